@@ -1,0 +1,1 @@
+"""From measurements to mean and variance components, and simulated production."""

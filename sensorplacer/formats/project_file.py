@@ -1,0 +1,115 @@
+"""The project file, NAME.sensors.json."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from sensorplacer.errors import InputError
+from sensorplacer.formats.files import PathLike, read_bytes, write_bytes
+from sensorplacer.formats.records import from_json, to_json
+from sensorplacer.project.items import Project
+from sensorplacer.project.names import by_name
+
+SUFFIX = ".sensors.json"
+FORMAT = "sensorplacer"
+VERSION = 1
+_MAX_BYTES = 200_000_000
+
+
+def load_project(path: PathLike) -> Project:
+    """Read a project. It may be unfinished (a locator off its panel, say), but not damaged."""
+    content, name = read_bytes(path, _MAX_BYTES), Path(path).name
+    try:
+        return _project(json.loads(content, object_pairs_hook=_without_repeats))
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"{name} is not UTF-8 text (line {line}). If it is a project file, save it as UTF-8."
+        ) from error
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{name} is damaged or not a project file: line {error.lineno}, column {error.colno}: {error.msg}."
+        ) from error
+    except RecursionError as error:
+        raise InputError(f"{name} is not a project file: it is nested too deeply.") from error
+    except ValueError as error:
+        raise InputError(f"{name}: {error}{'' if str(error).endswith('?') else '.'}") from error
+
+
+def save_project(project: Project, path: PathLike) -> None:
+    """Write a project. If that fails, a file that was there before stays whole."""
+    text = _laid_out({"format": FORMAT, "version": VERSION} | to_json(project), "") + "\n"
+    write_bytes(path, text.encode("utf-8", "backslashreplace"))
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in found:
+            raise InputError(f'the key "{key}" is given twice in one object')
+        found[key] = value
+    return found
+
+
+def _project(data: Any) -> Project:
+    keys = {key.strip().lower(): key for key in data} if isinstance(data, dict) else {}
+    if "format" not in keys or str(data.pop(keys["format"])).strip().lower() != FORMAT:
+        raise InputError(f'not a SensorPlacer project, since its "format" is not "{FORMAT}"')
+    version = from_json(int, data.pop(keys.get("version"), None), "version")
+    if version > VERSION:
+        raise InputError(
+            f"saved by a newer SensorPlacer, in format version {version}. This one reads up to version "
+            f"{VERSION}: update SensorPlacer to open it"
+        )
+    if version < 1:
+        raise InputError(f"version must be 1 or more, not {version}")
+    project: Project = from_json(Project, data, "")
+    if "panels" not in keys:
+        raise InputError("panels is missing")
+    _check_names(project)
+    return project
+
+
+def _check_names(project: Project) -> None:
+    for kind in ("panels", "keep_outs", "locators", "stations", "sensors", "sensor_types", "layouts"):
+        seen = set()
+        for index, item in enumerate(getattr(project, kind)):
+            if not item.name.strip() or item.name in seen:
+                fault = f'repeats "{item.name}"' if item.name in seen else "is empty"
+                raise InputError(f"{kind}[{index}].name {fault}")
+            seen.add(item.name)
+    known = {
+        kind: by_name(getattr(project, kind)) for kind in ("panels", "locators", "stations", "sensor_types")
+    }
+    for key, name, kind in _references(project):
+        if name and name not in known[kind]:
+            raise InputError(f'{key} is "{name}", which is not among the {kind}')
+
+
+def _references(project: Project) -> Iterator[tuple[str, str | None, str]]:
+    for index, locator in enumerate(project.locators):
+        yield f"locators[{index}].panel", locator.panel, "panels"
+    for index, station in enumerate(project.stations):
+        for number, fixture in enumerate(station.fixtures):
+            key = f"stations[{index}].fixtures[{number}]"
+            yield from ((f"{key}.panels[{n}]", name, "panels") for n, name in enumerate(fixture.panels))
+            yield f"{key}.four_way", fixture.four_way, "locators"
+            yield f"{key}.two_way", fixture.two_way, "locators"
+    for index, sensor in enumerate(project.sensors):
+        yield f"sensors[{index}].station", sensor.station, "stations"
+        yield f"sensors[{index}].panel", sensor.panel, "panels"
+        yield f"sensors[{index}].type", sensor.type, "sensor_types"
+
+
+def _laid_out(value: Any, indent: str) -> str:
+    """JSON with one point or one key on a line, so that it diffs well."""
+    inner = indent + " "
+    if isinstance(value, dict) and value:
+        lines = (
+            f"{inner}{json.dumps(k, ensure_ascii=False)}: {_laid_out(v, inner)}" for k, v in value.items()
+        )
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+    if isinstance(value, list) and any(isinstance(item, list | dict) for item in value):
+        return "[\n" + ",\n".join(inner + _laid_out(item, inner) for item in value) + f"\n{indent}]"
+    return json.dumps(value, ensure_ascii=False)

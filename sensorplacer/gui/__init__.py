@@ -1,0 +1,1 @@
+"""The window, pictures and reports: the only package that imports Qt."""

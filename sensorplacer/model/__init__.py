@@ -1,0 +1,1 @@
+"""From a project to candidates, system matrix, sensitivities and an optimised layout."""

@@ -1,0 +1,85 @@
+"""Panels and zones as shapely shapes, and what lies where."""
+
+import math
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from sensorplacer.project.items import Fixture, Panel, Point, Project, Ring, Station
+from sensorplacer.project.names import by_name
+
+# How far off an edge, or short of the spacing, a point may be through rounding alone (mm).
+TOLERANCE = 1e-6
+
+Bounds = tuple[float, float, float, float]
+
+
+def to_ring(points: Iterable[Sequence[float]]) -> Ring:
+    """Plain floats, without a closing repeat of the first point."""
+    ring = tuple((float(point[0]), float(point[1])) for point in points)
+    return ring[:-1] if len(ring) > 1 and ring[0] == ring[-1] else ring
+
+
+def _filled(ring: Ring) -> BaseGeometry:
+    shape = shapely.polygons(np.array(ring))
+    return shape if shape.is_valid else shapely.make_valid(shape, method="structure", keep_collapsed=False)
+
+
+# The cached shapes are shared between threads, which GEOS allows only while they are not prepared.
+@lru_cache(maxsize=1024)
+def enclosed(ring: Ring) -> BaseGeometry:
+    """The area inside a ring. Prepare a copy, never this shape."""
+    return _filled(ring)
+
+
+@lru_cache(maxsize=1024)
+def material(panel: Panel) -> BaseGeometry:
+    """A panel less its holes. Prepare a copy, never this shape."""
+    shape = shapely.Polygon(panel.outline, panel.holes)
+    if shape.is_valid:
+        return shape
+    return _filled(panel.outline).difference(shapely.union_all([_filled(hole) for hole in panel.holes]))
+
+
+def covers(shape: BaseGeometry, point: Point) -> bool:
+    return bool(shape.distance(shapely.Point(point)) <= TOLERANCE)
+
+
+def panels_at(project: Project, station: Station) -> tuple[Panel, ...]:
+    """The panels that a station holds, from the bottom one to the top one."""
+    held = set(station.panels)
+    return tuple(panel for panel in project.panels if panel.name in held)
+
+
+def top_panel(panels: Sequence[Panel], point: Point) -> Panel | None:
+    """The panel that a sensor aimed at `point` sees."""
+    return next((panel for panel in reversed(panels) if covers(material(panel), point)), None)
+
+
+def nearest_panel(panels: Sequence[Panel], point: Point) -> Panel:
+    """The top panel at `point`, or else the closest one. `panels` must not be empty."""
+    spot = shapely.Point(point)
+    return top_panel(panels, point) or min(reversed(panels), key=lambda p: material(p).distance(spot))
+
+
+def slot_angle(project: Project, fixture: Fixture) -> float:
+    """The slot's direction in radians from the x axis."""
+    if fixture.slot != "auto":
+        return math.radians(fixture.slot)
+    locators = by_name(project.locators)
+    (px, pz), (qx, qz) = locators[fixture.four_way].at, locators[fixture.two_way].at
+    return math.atan2(qz - pz, qx - px)
+
+
+def bounds(project: Project) -> Bounds | None:
+    """(x min, z min, x max, z max) of everything drawn, or None for an empty project."""
+    points = [point for panel in project.panels for point in panel.outline]
+    points += [point for zone in project.keep_outs for point in zone.outline]
+    points += [locator.at for locator in project.locators] + [sensor.at for sensor in project.sensors]
+    if not points:
+        return None
+    xs, zs = zip(*points, strict=True)
+    return min(xs), min(zs), max(xs), max(zs)

@@ -1,0 +1,1 @@
+"""Choosing blocks of rows to maximise a criterion. Arrays only."""
