@@ -29,7 +29,8 @@ def load_project(path: PathLike) -> Project:
         ) from error
     except json.JSONDecodeError as error:
         raise InputError(
-            f"{name} is damaged or not a project file: line {error.lineno}, column {error.colno}: {error.msg}."
+            f"{name} is damaged or not a project file: "
+            f"line {error.lineno}, column {error.colno}: {error.msg}."
         ) from error
     except RecursionError as error:
         raise InputError(f"{name} is not a project file: it is nested too deeply.") from error

@@ -131,7 +131,10 @@ class DrawingSource(Record):
 
 @dataclass(frozen=True)
 class Project(Record):
-    """Everything that is saved. `sensors_optimized` says that a search placed the unlocked sensors."""
+    """Everything that is saved.
+
+    `sensors_optimized`: a search placed the unlocked sensors. `sensors_outdated`: edits have come since.
+    """
 
     name: str = "Untitled"
     panels: tuple[Panel, ...] = ()
@@ -142,6 +145,7 @@ class Project(Record):
     settings: Settings = Settings()
     search: SearchSettings = SearchSettings()
     sensors_optimized: bool = False
+    sensors_outdated: bool = False
     sensor_types: tuple[SensorType, ...] = ()
     layouts: tuple[Layout, ...] = ()
     drawing: DrawingSource | None = None

@@ -1,0 +1,109 @@
+"""The marks on a drawing: locators, sensors, arrows and labels. Sizes are in pixels."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen, QPolygonF
+
+from sensorplacer.gui.theme import Colours, faded
+
+MARK_RADIUS = 8.0
+
+
+class Label(NamedTuple):
+    anchor: QPointF
+    text: str
+    colour: str
+
+
+def pen(colour: str | QColor, width: float = 1.0, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPen:
+    """A pen whose width does not change with the zoom."""
+    result = QPen(QColor(colour), width, style, Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.RoundJoin)
+    result.setCosmetic(True)
+    return result
+
+
+def paint_four_way(painter: QPainter, at: QPointF, colour: str, theme: Colours) -> None:
+    """A round pin with a cross: it holds both directions."""
+    painter.setPen(pen(colour, 2))
+    painter.setBrush(QColor(theme.paper))
+    painter.drawEllipse(at, 6.5, 6.5)
+    for arm in (QPointF(10, 0), QPointF(0, 10)):
+        painter.drawLine(at - arm, at + arm)
+
+
+def paint_two_way(painter: QPainter, at: QPointF, angle: float, colour: str, theme: Colours) -> None:
+    """A pin in a slot that lies at `angle` radians from the x axis."""
+    painter.save()
+    painter.translate(at)
+    painter.rotate(-math.degrees(angle))
+    painter.setPen(pen(colour, 2))
+    painter.setBrush(QColor(theme.paper))
+    painter.drawRoundedRect(QRectF(-12, -5, 24, 10), 5, 5)
+    painter.setBrush(QColor(colour))
+    painter.drawEllipse(QPointF(), 1.8, 1.8)
+    painter.restore()
+
+
+def paint_unused_locator(painter: QPainter, at: QPointF, theme: Colours) -> None:
+    painter.setPen(pen(faded(theme.muted, 0.8), 1.5))
+    painter.setBrush(faded(theme.paper, 0.6))
+    painter.drawEllipse(at, 5, 5)
+
+
+def paint_sensor(painter: QPainter, at: QPointF, locked: bool, theme: Colours) -> None:
+    """A diamond, or a square with a dot when locked."""
+    painter.setPen(pen(theme.paper, 1.5))
+    painter.setBrush(QColor(theme.sensor))
+    if locked:
+        painter.drawRect(QRectF(at.x() - 6, at.y() - 6, 12, 12))
+        painter.drawEllipse(at, 1.2, 1.2)
+    else:
+        painter.drawPolygon(QPolygonF([at + QPointF(*d) for d in ((0, -8), (8, 0), (0, 8), (-8, 0))]))
+
+
+def paint_ring(painter: QPainter, at: QPointF, colour: str, radius: float = 13) -> None:
+    painter.setPen(pen(colour, 2))
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    painter.drawEllipse(at, radius, radius)
+
+
+def paint_arrow(painter: QPainter, start: QPointF, end: QPointF, colour: str, theme: Colours) -> None:
+    length = math.hypot((end - start).x(), (end - start).y())
+    if length < 3:
+        return
+    along = (end - start) * (min(9, length) / length)
+    across = QPointF(-along.y(), along.x()) * 0.45
+    for shade, width in ((theme.paper, 4.5), (colour, 2.0)):
+        painter.setPen(pen(shade, width))
+        painter.setBrush(QColor(shade))
+        painter.drawLine(start, end - along)
+        painter.drawPolygon(QPolygonF([end, end - along + across, end - along - across]))
+
+
+def paint_labels(
+    painter: QPainter, labels: Iterable[Label], marks: Sequence[QPointF], area: QRectF, theme: Colours
+) -> None:
+    """Put each label beside its anchor, clear of marks and earlier labels, or leave it out."""
+    metrics, gap = QFontMetricsF(painter.font()), MARK_RADIUS + 2
+    corner = QPointF(MARK_RADIUS, MARK_RADIUS)
+    taken = [QRectF(mark - corner, mark + corner) for mark in marks if area.contains(mark)]
+    backing = faded(theme.paper, 0.8)
+    for anchor, text, colour in labels:
+        if not area.contains(anchor):
+            continue
+        text = metrics.elidedText(" ".join(text.split()), Qt.TextElideMode.ElideRight, 220)
+        width, height = metrics.horizontalAdvance(text) + 4, metrics.height()
+        above, level, below = -gap - height + 3, -height / 2, gap - 3
+        right, left, middle = gap, -gap - width, -width / 2
+        spots = [(right, above), (left, above), (right, below), (left, below), (right + 3, level)]
+        for x, y in [*spots, (left - 3, level), (middle, above - 4), (middle, below + 4)]:
+            box = QRectF(anchor.x() + x, anchor.y() + y, width, height)
+            if area.contains(box) and not any(map(box.intersects, taken)):
+                taken.append(box)
+                painter.fillRect(box, backing)
+                painter.setPen(QColor(colour))
+                painter.drawText(QPointF(box.left() + 2, box.top() + metrics.ascent()), text)
+                break

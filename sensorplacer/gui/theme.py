@@ -1,0 +1,91 @@
+"""Light and dark colours, and icons that match. Hues are Okabe and Ito's, safe for colour-blind users."""
+
+from dataclasses import dataclass
+from functools import cache
+
+from PySide6.QtCore import QByteArray, Qt
+from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPainter, QPalette, QPixmap
+from PySide6.QtSvg import QSvgRenderer
+from PySide6.QtWidgets import QApplication
+
+from sensorplacer.formats.bundled import ICONS
+
+
+@dataclass(frozen=True)
+class Colours:
+    window: str
+    paper: str
+    ink: str
+    muted: str
+    panel: str
+    edge: str
+    locator: str
+    sensor: str
+    keep_out: str
+    selection: str
+    warning: str
+    error: str
+    good: str
+
+
+LIGHT = Colours(
+    window="#f1f2f4", paper="#ffffff", ink="#1c2127", muted="#66707c", panel="#dfe5ec", edge="#4b5663",
+    locator="#0072b2", sensor="#d55e00", keep_out="#b0548a", selection="#1a73e8",
+    warning="#9a6400", error="#c22f1e", good="#007a59",
+)  # fmt: skip
+DARK = Colours(
+    window="#2a2e34", paper="#1b1e22", ink="#e8ebef", muted="#9aa4b0", panel="#39414b", edge="#aab4c0",
+    locator="#56b4e9", sensor="#ff8a3d", keep_out="#e08fbd", selection="#4c9aff",
+    warning="#e6b030", error="#ff7b6b", good="#35c79c",
+)  # fmt: skip
+
+
+def colours() -> Colours:
+    """The colours in use. A widget that keeps any should renew them on QEvent.PaletteChange."""
+    return DARK if QGuiApplication.palette().window().color().lightness() < 128 else LIGHT
+
+
+def faded(colour: str, opacity: float) -> QColor:
+    result = QColor(colour)
+    result.setAlphaF(opacity)
+    return result
+
+
+def apply_theme(choice: str = "system") -> None:
+    """`choice` is "light", "dark" or "system"."""
+    system_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    theme = DARK if choice == "dark" or (choice == "system" and system_dark) else LIGHT
+    if QApplication.style().objectName() != "fusion":
+        QApplication.setStyle("Fusion")
+    palette, role = QPalette(QColor(theme.window), QColor(theme.window)), QPalette.ColorRole
+    for roles, colour in (
+        ((role.Base, role.ToolTipBase), theme.paper),
+        ((role.AlternateBase,), theme.window),
+        ((role.Text, role.WindowText, role.ButtonText, role.ToolTipText), theme.ink),
+        ((role.PlaceholderText,), theme.muted),
+        ((role.Highlight, role.Link, role.Accent), theme.selection),
+        ((role.HighlightedText,), theme.paper),
+    ):
+        for each in roles:
+            palette.setColor(each, QColor(colour))
+    for each in (role.Text, role.WindowText, role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, each, faded(theme.muted, 0.7))
+    QApplication.setPalette(palette)
+
+
+def icon(name: str, colour: str | None = None) -> QIcon:
+    """resources/icons/NAME.svg, in the text colour unless another is given."""
+    return _icon(name, colour or colours().ink)
+
+
+@cache
+def _icon(name: str, colour: str) -> QIcon:
+    drawing = (ICONS / f"{name}.svg").read_bytes().replace(b"currentColor", colour.encode())
+    renderer, result = QSvgRenderer(QByteArray(drawing)), QIcon()
+    for size in (20, 40, 80):
+        pixmap = QPixmap(size, size)
+        pixmap.fill(Qt.GlobalColor.transparent)
+        with QPainter(pixmap) as painter:
+            renderer.render(painter)
+        result.addPixmap(pixmap)
+    return result

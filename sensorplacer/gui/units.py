@@ -1,0 +1,63 @@
+"""Lengths as they are shown and typed. The project itself is always in mm."""
+
+import math
+import re
+from dataclasses import dataclass
+
+from sensorplacer.errors import InputError
+from sensorplacer.project.items import Point
+from sensorplacer.project.limits import MAX_COORDINATE
+
+
+@dataclass(frozen=True)
+class LengthUnit:
+    name: str
+    mm: float
+    decimals: int
+
+    def number(self, length: float) -> str:
+        """For a field or a table: to a micron or so, without trailing zeros."""
+        return f"{round(length / self.mm, self.decimals + 2) + 0.0:.12g}"
+
+    def brief(self, length: float) -> str:
+        """Two significant figures and the unit, for a precision."""
+        return f"{float(f'{length / self.mm:.2g}'):g} {self.name}"
+
+    def position(self, point: Point) -> str:
+        x, z = (f"{value / self.mm:.{self.decimals}f}" for value in point)
+        return f"x {x}   z {z} {self.name}"
+
+    def parse(self, text: str) -> float:
+        """A typed length in mm. It may name its own unit."""
+        number, suffix = re.split(r'(?i)(?=(?:mm|in|")$)|$', text.strip(), maxsplit=1)
+        length = parse_number(number) * {"": self.mm, "mm": 1.0}.get(suffix.lower(), INCHES.mm)
+        if abs(length) > MAX_COORDINATE:
+            raise InputError(f"“{text.strip()}” is too large for a length.")
+        return length
+
+    def parse_point(self, text: str) -> Point:
+        text = re.sub(r'(?i)\s+(?=mm|in|")', "", text.strip())
+        for separator in (";", r",?\s+", ","):
+            if len(parts := re.split(separator, text)) == 2:
+                return self.parse(parts[0]), self.parse(parts[1])
+        raise InputError(f"“{text}” is not a point. Type x and z, such as 120.5, 40.")
+
+
+MILLIMETRES = LengthUnit("mm", 1.0, 2)
+INCHES = LengthUnit("in", 25.4, 3)
+
+
+def parse_number(text: str) -> float:
+    """A typed number, with a decimal point or a decimal comma."""
+    text = text.strip()
+    if re.fullmatch(r"[-+−]?[1-9]\d{0,2},\d{3}", text):
+        raise InputError(
+            f"“{text}” could be {text.replace(',', '')} or {text.replace(',', '.')}. Type one of those."
+        )
+    try:
+        value = float(text.replace(",", ".").replace("−", "-"))
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise InputError(f"“{text}” is not a number.")
+    return value

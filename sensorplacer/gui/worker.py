@@ -1,0 +1,110 @@
+"""Long work in a QThread, where the newest request wins."""
+
+import sys
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtCore import QObject, QThread, Signal, Slot
+
+from sensorplacer.errors import Cancelled, InputError
+
+
+class Job(QThread):
+    """Handed to the work function, which polls `should_stop` and may `report` progress."""
+
+    _reported = Signal(object)
+
+    def __init__(self, work: Callable[["Job"], Any]) -> None:
+        super().__init__()
+        self._work = work
+        self.stopped = self.discarded = False
+        self.result: Any = None
+        self.error: BaseException | None = None
+
+    def should_stop(self) -> bool:
+        return self.stopped
+
+    def report(self, progress: object) -> None:
+        self._reported.emit((self, progress))
+
+    def run(self) -> None:
+        try:
+            self.result = self._work(self)
+        except Exception as error:
+            self.error = error
+
+
+class Runner(QObject):
+    """Runs one job at a time. Its signals arrive in the UI thread, so any callable may be connected."""
+
+    finished = Signal(object)
+    failed = Signal(str)  # an InputError's message; any other exception goes to sys.excepthook
+    reported = Signal(object)
+    idle = Signal()
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self._job: Job | None = None
+        self._waiting: Callable[[Job], Any] | None = None
+        self._closed = False
+
+    @property
+    def busy(self) -> bool:
+        return self._job is not None
+
+    def start(self, work: Callable[[Job], Any]) -> None:
+        """Run `work` in place of whatever is running."""
+        self.cancel()
+        self.follow(work)
+
+    def follow(self, work: Callable[[Job], Any]) -> None:
+        """Run `work` next. A stream of quick jobs would never deliver if each cancelled the last."""
+        self._waiting = work
+        self._launch()
+
+    def stop(self) -> None:
+        """Ask the job to end early, and still deliver what it returns."""
+        self._waiting = None
+        if self._job:
+            self._job.stopped = True
+
+    def cancel(self) -> None:
+        self.stop()
+        if self._job:
+            self._job.discarded = True
+
+    def shutdown(self) -> None:
+        """Cancel, wait, and take no more work. Call it before the runner is destroyed."""
+        self._closed = True
+        self.cancel()
+        if self._job:
+            self._job.wait()
+
+    def _launch(self) -> None:
+        if self._job is None and self._waiting is not None and not self._closed:
+            self._job, self._waiting = Job(self._waiting), None
+            self._job._reported.connect(self._pass_on)
+            self._job.finished.connect(self._deliver)
+            self._job.start()
+
+    @Slot(object)
+    def _pass_on(self, message: tuple[Job, object]) -> None:
+        if not message[0].discarded:
+            self.reported.emit(message[1])
+
+    @Slot()
+    def _deliver(self) -> None:
+        job, self._job = self._job, None
+        assert job is not None
+        job.wait()
+        if job.discarded or isinstance(job.error, Cancelled):
+            pass
+        elif isinstance(job.error, InputError):
+            self.failed.emit(str(job.error))
+        elif job.error is not None:
+            sys.excepthook(type(job.error), job.error, job.error.__traceback__)
+        else:
+            self.finished.emit(job.result)
+        self._launch()
+        if not self.busy and not self._closed:
+            self.idle.emit()

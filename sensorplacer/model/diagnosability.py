@@ -1,0 +1,131 @@
+"""How well a layout estimates each source, and what it cannot tell apart."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sensorplacer.model.evaluation import information_matrix, spectrum, weighted_blocks
+from sensorplacer.model.kinematics import Kinematics, Source, build_kinematics, displacement
+from sensorplacer.project.items import Project
+
+SPREAD_PARTS = 100  # the batch for which the precision of a spread is quoted
+_NEGLIGIBLE = 1e-7
+
+
+@dataclass(frozen=True)
+class Precision:
+    """Standard errors in mm: of a position from one part, and of a healthy spread from SPREAD_PARTS.
+
+    None means that the layout cannot estimate it.
+    """
+
+    source: Source
+    mean: float | None
+    spread: float | None
+
+
+@dataclass(frozen=True)
+class Confusion:
+    """Sources whose shifts cannot be separated, and the (station, panel) pairs where a sensor would help."""
+
+    sources: tuple[Source, ...]
+    spreads_separable: bool
+    add_sensors_on: tuple[tuple[str, str], ...]
+    measure_at: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Diagnosability:
+    """`weakest` is the unit combination of sources that shows least, among those that show at all.
+
+    `losses` is the share of that sensitivity lost with each sensor; at 1, some fault goes unseen.
+    """
+
+    precisions: tuple[Precision, ...]
+    weakest: tuple[float, ...]
+    confusions: tuple[Confusion, ...]
+    losses: tuple[float, ...]
+
+
+def _null_space(matrix: np.ndarray) -> np.ndarray:
+    return np.linalg.eigh(matrix)[1][:, : np.count_nonzero(spectrum(matrix) == 0)]
+
+
+def inseparable_groups(matrix: np.ndarray) -> list[tuple[int, ...]]:
+    """The sets of sources that a singular information matrix mixes up. A set of one is not seen at all."""
+    null = _null_space(matrix)
+    linked = np.abs(null @ null.T) > _NEGLIGIBLE
+    while not np.array_equal(wider := linked @ linked, linked):
+        linked = wider
+    return sorted({tuple(np.flatnonzero(row).tolist()) for row in linked if row.any()})
+
+
+def _standard_errors(information: np.ndarray) -> list[float | None]:
+    values, vectors = spectrum(information), np.linalg.eigh(information)[1]
+    seen = values > 0
+    variances = (vectors[:, seen] ** 2 / values[seen]).sum(axis=1)
+    hidden = (vectors[:, ~seen] ** 2).sum(axis=1) > _NEGLIGIBLE
+    return [None if lost else float(np.sqrt(v)) for v, lost in zip(variances, hidden, strict=True)]
+
+
+def _precisions(project: Project, kinematics: Kinematics, information: np.ndarray) -> tuple[Precision, ...]:
+    noise, healthy = project.settings.sensor_sigma, project.settings.locator_sigma
+    # Eq. 12, with σ²·AᵀΣy⁻¹A = (I + M·θ/σ²)⁻¹M at the healthy variance θ.
+    damped = np.linalg.solve(np.eye(len(information)) + information * (healthy / noise) ** 2, information)
+    errors = zip(_standard_errors(information), _standard_errors(damped * damped.T), strict=True)
+    scale = noise**2 * np.sqrt(2 / (SPREAD_PARTS - 1))
+    return tuple(
+        Precision(
+            source,
+            None if mean is None else noise * mean,
+            None if variance is None else float(np.sqrt(healthy**2 + scale * variance) - healthy),
+        )
+        for source, (mean, variance) in zip(kinematics.sources, errors, strict=True)
+    )
+
+
+def _confusions(
+    project: Project, kinematics: Kinematics, information: np.ndarray, precisions: tuple[Precision, ...]
+) -> tuple[Confusion, ...]:
+    groups = inseparable_groups(information)
+    if not groups:
+        return ()
+    null = _null_space(information)
+    unseen = null @ null.T
+    corners = {p.name: np.array(p.outline[:: 1 + len(p.outline) // 8]) for p in project.panels}
+    reveals = {
+        place: np.abs(displacement(motion, corners[place[1]]) @ unseen).max(axis=(0, 1)) > 1e-5
+        for place, motion in kinematics.motions.items()
+    }
+    measured = {station.name for station in project.stations if station.measured}
+    confusions = []
+    for group in groups:
+        helpful = [place for place, revealed in reveals.items() if revealed[list(group)].any()]
+        confusions.append(
+            Confusion(
+                tuple(kinematics.sources[n] for n in group),
+                all(precisions[n].spread is not None for n in group),
+                tuple(place for place in helpful if place[0] in measured),
+                tuple(dict.fromkeys(station for station, _ in helpful if station not in measured)),
+            )
+        )
+    return tuple(confusions)
+
+
+def assess_diagnosability(project: Project, covariance: np.ndarray | None = None) -> Diagnosability:
+    """The project must have no blocking problem. Losses are given only without a full `covariance`."""
+    kinematics = build_kinematics(project)
+    information = information_matrix(project, kinematics, covariance)
+    precisions = _precisions(project, kinematics, information)
+    values = spectrum(information)
+    first_seen = np.count_nonzero(values == 0)
+    weakest, losses = np.zeros(len(values)), [0.0] * len(project.sensors)
+    if first_seen < len(values):
+        weakest = np.linalg.eigh(information)[1][:, first_seen]
+        weakest *= np.sign(weakest[np.abs(weakest).argmax()])
+        left = [spectrum(information - b.T @ b)[first_seen] for b in weighted_blocks(project, kinematics)]
+        losses = [max(0.0, float(1 - value / values[first_seen])) for value in left]
+    confusions = _confusions(project, kinematics, information, precisions)
+    return Diagnosability(
+        precisions, tuple(weakest.tolist()), confusions, tuple(losses) if covariance is None else ()
+    )

@@ -1,0 +1,25 @@
+import gc
+
+import pytest
+from PySide6.QtCore import QEvent
+from PySide6.QtWidgets import QApplication
+
+from sensorplacer.gui.theme import apply_theme
+from sensorplacer.gui.worker import Job
+
+
+@pytest.fixture(autouse=True)
+def application(qapp, tmp_path, monkeypatch):
+    """As the real program runs: themed, and collecting garbage only in the UI thread. No thread may leak."""
+    monkeypatch.setenv("SENSORPLACER_DATA", str(tmp_path / "user data"))
+    apply_theme("light")
+    gc.disable()
+    yield qapp
+    leaked = [job for job in gc.get_objects(0) if type(job) is Job and job.isRunning()]
+    for job in leaked:
+        job.stopped = True
+        job.wait()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.collect(0)
+    gc.enable()
+    assert not leaked, "a worker thread outlived its test"
