@@ -1,0 +1,90 @@
+"""What a DXF file shows, flattened to the plane and free of ezdxf. Lengths are in drawing units."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from sensorplacer.project.items import Point, Project
+
+_MOST_LISTED = 4
+
+
+class Stamp(NamedTuple):
+    """Marks an entity of our own export as item `number` of a list in the project stored with it."""
+
+    kind: str
+    number: int
+
+
+class Stroke(NamedTuple):
+    """One line or curve as (n, 2) points. A closed one repeats its first point.
+
+    Strokes from one placed block share an `instance`, and the loops of one hatch share a `hatch` above 0.
+    """
+
+    points: np.ndarray
+    layer: str
+    instance: int = 0
+    dashed: bool = False
+    hatch: int = 0
+    stamp: Stamp | None = None
+
+
+class Mark(NamedTuple):
+    """Something that can stand for a point: a POINT, a CIRCLE's centre or a block's insertion point."""
+
+    at: Point
+    layer: str
+    kind: str
+    in_block: bool
+    stamp: Stamp | None
+    name: str | None = None
+
+
+class Label(NamedTuple):
+    at: Point
+    layer: str
+    text: str
+    height: float
+    stamp: Stamp | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Drawing:
+    """`hidden` layers are frozen or off. `unread` counts entities, by layer and type, that give no stroke.
+
+    `tilt` counts, by layer, the strokes that leave the XY plane. `exported` is the project that our own
+    export stored in the file.
+    """
+
+    name: str
+    units: str | None
+    strokes: list[Stroke]
+    marks: list[Mark]
+    labels: list[Label]
+    hidden: frozenset[str]
+    unread: dict[tuple[str, str], int]
+    tilt: dict[str, int]
+    notes: tuple[str, ...]
+    exported: Project | None
+
+
+def place(point: Iterable[float]) -> str:
+    """A point as the user would type it into CAD."""
+    return "(" + ", ".join(f"{round(value, 6) + 0.0:.7g}" for value in point) + ")"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(words: Iterable[str], most: int = _MOST_LISTED) -> str:
+    """The first few of `words`, and how many more there are."""
+    every = list(dict.fromkeys(words))
+    return ", ".join(every[:most]) + (f" and {len(every) - most:,} more" if len(every) > most else "")
+
+
+def quoted(names: Iterable[str], most: int = _MOST_LISTED) -> str:
+    return listed((f'"{name}"' for name in names), most)

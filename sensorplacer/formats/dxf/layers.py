@@ -1,0 +1,113 @@
+"""What layer names say about their content, and which layers an import takes."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal
+
+from sensorplacer.errors import InputError
+from sensorplacer.formats.dxf.drawing import Drawing, quoted
+
+Meaning = Literal["annotation", "sheet", "holes", "keep_outs", "locators", "sensors", "outline", "unknown"]
+
+# A name has a meaning only if all its words agree, so "Centre pillar" is a panel and "Centre lines" is not.
+_FILLER = r"lines?|linien?|layers?|blocks?|up|down|iso|ansi|din|am|iv|sw|sp|narrow|thin|and|[a-z]"
+_WORDS: dict[Meaning, str] = {
+    "annotation": (
+        r"dim(s|ension(s|ing)?)?|te?xte?s?|notes?|anno(t|tations?)?|labels?|leaders?|symbols?|defpoints"
+        r"|cent(er|re)(lines?|marks?)?|cl|axis|axes|marks?|marking|bend(s|ing|lines?)?|fold(s|lines?)?"
+        r"|extents?|tangent|hidden|phantom|construction|title(block)?|tb|viewports?|engrav(e|ed|ing)"
+        r"|etch(ed|ing)?|scribe|pockets?|bema(ss|ß)ung(en)?|mittellinien?|biegelinien?|schriftfeld|gravur"
+        r"|cot(es?|as?|ation)|cartouche"
+    ),
+    "sheet": r"frame|border|sheet|format|paper|drawing|(zeichnungs)?rahmen|cadre",
+    "holes": r"holes?|through|thru|openings?|drill(s|ing)?|inner|interior|profiles"
+    r"|bohrung(en)?|l[oö]ch(er)?",
+    "keep_outs": r"keep|outs?|keepouts?|no|go|nogo|zones?|areas?|sperr(zonen?|fl[aä]chen?)",
+    "locators": r"locators?|plps?|rps|points?",
+    "sensors": r"sensors?|measur(ing|ement)|points?|messpunkte?",
+    "outline": r"outlines?|outer|profiles?|contours?|kontur|cut(s|ting|outs?)?|visible|geometry|default|parts?"
+    r"|panels?|sketch|dxf|continuous|objects?|hatch",
+}
+_KEY_WORDS: dict[Meaning, str] = {
+    "keep_outs": "keep ?out|no ?go|sperr",
+    "holes": "hole|opening|drill|inner|interior|bohr|l[oö]ch",
+    "locators": "locator|plp|rps",
+    "sensors": "sensor|meas|mess",
+}
+LEFT_OUT_BECAUSE = {
+    "hidden": "frozen or off",
+    "annotation": "annotation, by its name",
+    "dashed": "dashed lines only",
+    "points": "sensor or locator symbols",
+}
+
+
+@lru_cache(maxsize=4096)
+def meaning(layer: str) -> Meaning:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", layer.rpartition("|")[2]).lower()
+    words = [word for word in re.findall(r"[^\W\d_]+", spaced) if not re.fullmatch(_FILLER, word)]
+    if layer.startswith("SENSORS_"):
+        return "sensors"
+    if not words:
+        return "outline" if not re.search(r"[^\W\d_]", layer) or "layer" in spaced else "unknown"
+    if re.search(_KEY_WORDS["keep_outs"], " ".join(words)):
+        return "keep_outs"
+    for kind, pattern in _WORDS.items():
+        if all(re.fullmatch(pattern, word) for word in words) and re.search(
+            _KEY_WORDS.get(kind, ""), " ".join(words)
+        ):
+            return kind
+    return "unknown"
+
+
+@dataclass(frozen=True)
+class LayerInfo:
+    """A layer with lines on it. `left_out` is the key in LEFT_OUT_BECAUSE, unless it is taken by default."""
+
+    name: str
+    strokes: int
+    left_out: str | None
+
+
+def list_layers(drawings: Sequence[Drawing]) -> list[LayerInfo]:
+    counts = Counter(stroke.layer for drawing in drawings for stroke in drawing.strokes)
+    reasons: dict[str, str | None] = {}
+    for drawing in drawings:
+        for name, reason in reasons_to_leave_out(drawing).items():
+            reasons[name] = reasons.get(name, reason) and reason
+    return [LayerInfo(name, counts[name], reason) for name, reason in reasons.items()]
+
+
+def reasons_to_leave_out(drawing: Drawing) -> dict[str, str | None]:
+    """Every layer with lines on it, and why it is left out by default, or None."""
+    solid = {stroke.layer for stroke in drawing.strokes if not stroke.dashed}
+    ours = {stroke.layer for stroke in drawing.strokes if stroke.stamp and drawing.exported}
+
+    def reason(name: str) -> str | None:
+        if name in drawing.hidden:
+            return "hidden"
+        if name in ours:
+            return None
+        if meaning(name) in ("locators", "sensors"):
+            return "points"
+        if meaning(name) == "annotation":
+            return "annotation"
+        return None if name in solid or meaning(name) == "keep_outs" else "dashed"
+
+    return {name: reason(name) for name in dict.fromkeys(stroke.layer for stroke in drawing.strokes)}
+
+
+def match_layers(wanted: Iterable[str], known: Iterable[str], content: str) -> set[str]:
+    """The known layers that `wanted` names, in any case, as in CAD."""
+    names = list(known)
+    matched = set()
+    for layer in wanted:
+        found = {name for name in names if name.strip().casefold() == layer.strip().casefold()}
+        if not found:
+            others = f"The layers with {content} are: {quoted(names, 40)}." if names else "No layer has any."
+            raise InputError(f'There is no layer "{layer}" with {content} on it. {others}')
+        matched |= found
+    return matched

@@ -1,0 +1,209 @@
+"""Sensors and locators in a drawing: points, circles or blocks, named by the labels beside them."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial import KDTree
+
+from sensorplacer.errors import InputError
+from sensorplacer.formats.dxf.drawing import Drawing, Label, Mark, counted, quoted
+from sensorplacer.formats.dxf.layers import match_layers, meaning
+from sensorplacer.formats.dxf.text import label_text, layer_name, shown_text
+from sensorplacer.project.items import Locator, Point, Project, Ring, Sensor
+from sensorplacer.project.names import free_name
+from sensorplacer.project.placement import GivenPoint
+
+PointKind = Literal["sensors", "locators"]
+MAX_POINTS = 2_000
+# A label belongs to a point within this many text heights of it, besides the label's own length.
+_LABEL_REACH = 6.0
+
+
+def sensor_layers(project: Project) -> dict[str, str]:
+    """The layer of each station's sensors in our export."""
+    names = list(dict.fromkeys([*(s.name for s in project.stations), *(s.station for s in project.sensors)]))
+    if len(names) == 1:
+        return {names[0]: "SENSORS"}
+    layers: dict[str, str] = {}
+    for name in names:
+        layers[name] = free_name(f"SENSORS_{layer_name(name)}", layers.values())
+    return layers
+
+
+def point_layers(drawing: Drawing) -> dict[str, int]:
+    """The layers that have anything to take as points, and how many."""
+    by_layer = defaultdict(list)
+    for mark in drawing.marks:
+        by_layer[mark.layer].append(mark)
+    return {layer: len(_distinct(marks)) for layer, marks in by_layer.items()}
+
+
+def named_layers(drawing: Drawing, kind: PointKind) -> list[str]:
+    """The visible layers that hold `kind`, by their name or by our stamps."""
+    return list(
+        dict.fromkeys(
+            mark.layer
+            for mark in drawing.marks
+            if mark.layer not in drawing.hidden
+            and (meaning(mark.layer) == kind or (mark.stamp and mark.stamp.kind == kind))
+        )
+    )
+
+
+def choose_layers(drawing: Drawing, kind: PointKind, layer: str | None) -> list[str]:
+    """The layer asked for; or else those named for `kind`; or else the only one that could be meant."""
+    known = point_layers(drawing)
+    if layer is not None:
+        return sorted(match_layers([layer], known, "points, circles or blocks"))
+    if named := named_layers(drawing, kind):
+        return named
+    other = named_layers(drawing, "locators" if kind == "sensors" else "sensors")
+    free = [name for name in known if name not in {*drawing.hidden, *other} and name.lower() != "defpoints"]
+    with_points = {mark.layer for mark in drawing.marks if mark.kind == "POINT"}.intersection(free)
+    if len(with_points) == 1:
+        return list(with_points)
+    if not free or drawing.exported:
+        raise InputError(f"{drawing.name} has no {kind}: no points, circles or blocks on a layer for them.")
+    # Circles beside other geometry may be holes, and a block may be the whole part.
+    if len(free) == 1 and len(drawing.strokes) == sum(mark.kind == "CIRCLE" for mark in drawing.marks):
+        return free
+    choices = quoted(sorted(with_points) or free, 20)
+    raise InputError(f"{drawing.name} does not say which layer holds the {kind}. Choose one of: {choices}.")
+
+
+def _distinct(marks: Sequence[Mark]) -> list[Mark]:
+    """POINTs if the layer has any, since a circle is then a symbol or a hole. One mark for each spot."""
+    for kind in ("INSERT", "POINT", "CIRCLE"):
+        chosen = [mark for mark in marks if mark.kind == kind]
+        wraps_the_rest = kind == "INSERT" and len(chosen) == 1 and sum(m.kind == "POINT" for m in marks) > 1
+        if chosen and not wraps_the_rest:
+            break
+    else:
+        return []
+    if kind != "CIRCLE":
+        chosen = [mark for mark in marks if mark.kind == kind or (mark.kind == "POINT" and not mark.in_block)]
+    return list({(mark.at, mark.stamp): mark for mark in chosen}.values())
+
+
+def read_points(
+    drawing: Drawing, kind: PointKind, layers: Sequence[str], scale: float
+) -> tuple[list[GivenPoint], list[str]]:
+    """The points on `layers` in mm, and warnings."""
+    on_layers = [mark for mark in drawing.marks if mark.layer in layers]
+    marks = [one for layer in layers for one in _distinct([m for m in on_layers if m.layer == layer])]
+    if len(marks) > MAX_POINTS:
+        raise InputError(
+            f"{drawing.name} has {len(marks):,} points on layer {quoted(layers)}, "
+            f"and the limit is {MAX_POINTS:,}."
+        )
+    stored: Sequence[Sensor | Locator] = getattr(drawing.exported, kind, ())
+
+    def source(item: Mark | Label) -> int | None:
+        stamp = item.stamp
+        return stamp.number if stamp and stamp.kind == kind and stamp.number < len(stored) else None
+
+    def is_unmoved(mark: Mark) -> bool:
+        return (n := source(mark)) is not None and same_place(_in_mm(mark, scale), stored[n].at)
+
+    # An original keeps its name and its label ahead of its copies.
+    marks.sort(key=lambda mark: (source(mark) is None, source(mark) or 0, not is_unmoved(mark)))
+    texts = _labels_of(marks, drawing, kind)
+    stations = (
+        {layer: name for name, layer in sensor_layers(drawing.exported).items()} if drawing.exported else {}
+    )
+    points, seen = [], set()
+    for mark, text in zip(marks, texts, strict=True):
+        point = GivenPoint(mark.name or text, _in_mm(mark, scale), stations.get(mark.layer))
+        if point.station is None and mark.layer.startswith("SENSORS_"):
+            point = point._replace(station=mark.layer.removeprefix("SENSORS_"))
+        if (number := source(mark)) is not None:
+            point = _as_stored(point, stored[number], is_unmoved(mark), number in seen)
+            seen.add(number)
+        points.append(point)
+    loose = [mark for mark in on_layers if mark.kind == "CIRCLE" and not mark.in_block]
+    spots = {mark.at for mark in marks}
+    if ignored := sum(mark.at not in spots for mark in loose):
+        return points, [
+            f"{counted(ignored, 'circle')} on layer {quoted(layers)} gave way to its points or blocks."
+        ]
+    return points, []
+
+
+def _in_mm(mark: Mark, scale: float) -> Point:
+    return mark.at[0] * scale + 0.0, mark.at[1] * scale + 0.0
+
+
+def same_place(drawn: Point | Ring, stored: Point | Ring) -> bool:
+    """Whether points differ by no more than a change of units and a CAD program's rounding."""
+    return np.shape(drawn) == np.shape(stored) and np.allclose(drawn, stored, rtol=1e-12, atol=1e-9)
+
+
+def _as_stored(point: GivenPoint, item: Sensor | Locator, unmoved: bool, is_copy: bool) -> GivenPoint:
+    """What the drawing cannot show comes from the stored item; what it shows wins."""
+    name = point.name
+    if name is None or name == shown_text(label_text(item.name)):
+        name = None if is_copy else item.name
+    point = point._replace(
+        name=name, at=item.at if unmoved else point.at, panel=item.panel if unmoved else None
+    )
+    if isinstance(item, Locator):
+        return point._replace(likely_panel=item.panel, former=None if is_copy else item.name)
+    station = point.station or item.station
+    panel = point.panel if station == item.station else None
+    return point._replace(station=station, panel=panel, locked=item.locked, type=item.type)
+
+
+def _labels_of(marks: Sequence[Mark], drawing: Drawing, kind: PointKind) -> list[str | None]:
+    """Our own labels follow their points wherever they were moved. Others go to the points near them."""
+    texts: list[str | None] = [None] * len(marks)
+    ours = drawing.exported is not None
+    own_labels, own_marks = defaultdict(list), defaultdict(list)
+    for label in drawing.labels:
+        own_labels[label.stamp].append(label)
+    for index, mark in enumerate(marks):
+        own_marks[mark.stamp].append(index)
+    for stamp, indices in own_marks.items():
+        if ours and stamp:
+            for row, label in _pairs([marks[n] for n in indices], own_labels[stamp], math.inf):
+                texts[indices[row]] = label.text
+    other = "locators" if kind == "sensors" else "sensors"
+    free = [
+        label
+        for label in drawing.labels
+        if not (ours and label.stamp)
+        and label.layer not in drawing.hidden
+        and other[:-1] not in label.layer.lower()
+    ]
+    # Labels on the points' own layer, or on one named after it, come before any other text.
+    layers = {mark.layer.casefold() for mark in marks} | {kind[:-1]}
+    related = [label for label in free if any(name in label.layer.casefold() for name in layers)]
+    unnamed = [n for n, mark in enumerate(marks) if texts[n] is None and mark.name is None]
+    for labels in (related, free):
+        if pairs := _pairs([marks[n] for n in unnamed], labels, _LABEL_REACH):
+            for row, label in pairs:
+                texts[unnamed[row]] = label.text
+            break
+    return texts
+
+
+def _pairs(marks: Sequence[Mark], labels: Sequence[Label], reach: float) -> list[tuple[int, Label]]:
+    """Each label to one mark at most, with the least sum of squared distances."""
+    if not (marks and labels):
+        return []
+    spots = np.array([mark.at for mark in marks])
+    nearest = KDTree([label.at for label in labels]).query(spots, [1, 2, 3, 4])[1]
+    labels = [labels[n] for n in np.unique(nearest[nearest < len(labels)])]
+    distances = np.linalg.norm(spots[:, None] - [label.at for label in labels], axis=2)
+    if math.isinf(reach):
+        costs, allowed = distances**2, np.ones(distances.shape, dtype=bool)
+    else:
+        least = 0.02 * np.linalg.norm(np.ptp(spots, axis=0))
+        limits = np.array([max(label.height * (reach + min(len(label.text), 12)), least) for label in labels])
+        allowed = distances <= limits
+        costs = np.where(allowed, distances**2, 2 * limits.max() ** 2)
+    rows, columns = linear_sum_assignment(costs)
+    return [(int(r), labels[c]) for r, c in zip(rows, columns, strict=True) if allowed[r, c]]

@@ -1,0 +1,48 @@
+"""What our own export stores out of sight: the project, and on each entity which item it shows."""
+
+import base64
+import json
+import zlib
+from typing import Any
+
+from sensorplacer.formats.dxf.drawing import Stamp
+from sensorplacer.formats.records import from_json, to_json
+from sensorplacer.project.items import Project
+
+APP_ID = "SENSORPLACER"
+_CHUNK = 240
+_MAX_JSON_BYTES = 200_000_000
+
+
+def stamp(entity: Any, kind: str, number: int) -> None:
+    entity.set_xdata(APP_ID, [(1000, kind), (1071, number)])
+
+
+def stamp_of(entity: Any) -> Stamp | None:
+    if entity.xdata is None or not entity.has_xdata(APP_ID):
+        return None
+    values = dict(entity.get_xdata(APP_ID))
+    return Stamp(values[1000], values[1071]) if 1000 in values and values.get(1071, -1) >= 0 else None
+
+
+def store_project(document: Any, project: Project) -> None:
+    # Base 64 has no character that a CAD program would take for a control code.
+    text = base64.b64encode(zlib.compress(json.dumps(to_json(project)).encode("ascii"))).decode("ascii")
+    document.appids.add(APP_ID)
+    record = document.rootdict.add_xrecord(APP_ID)
+    record.reset([(1, text[start : start + _CHUNK]) for start in range(0, len(text), _CHUNK)])
+
+
+def stored_project(document: Any) -> Project | None:
+    """Raises ValueError where the record is there but damaged."""
+    record = document.rootdict.get(APP_ID)
+    if record is None:
+        return None
+    try:
+        packed = base64.b64decode("".join(value for code, value in record.tags if code == 1))
+        project: Project = from_json(
+            Project, json.loads(zlib.decompressobj().decompress(packed, _MAX_JSON_BYTES)), ""
+        )
+    except (zlib.error, AttributeError, RecursionError) as error:
+        raise ValueError(error) from error
+    return project
