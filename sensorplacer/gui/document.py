@@ -95,11 +95,21 @@ class Document(QObject):
             self._record(_Edit(text, self.project, project))
             self._show(project)
 
+    def load_result(self, text: str, project: Project) -> None:
+        """Like `adopt`, for a result that the user picked: any search under way is void."""
+        self.cancel_drag()
+        self.rewound.emit()
+        self.adopt(text, project)
+
     def amend(self, project: Project) -> None:
         """Fold the layout that follows from an edit into that edit's undo step."""
-        if self._done and not self.dragging:
+        if self.dragging:
+            self._show(project)
+        elif self._done and not self._undone:
             self._done[-1].after = project
-        self._show(project)
+            self._show(project)
+        else:
+            self.adopt("Optimise", project)
 
     def drag_to(self, project: Project) -> None:
         before = self.project

@@ -23,6 +23,10 @@ class LengthUnit:
         """Two significant figures and the unit, for a precision."""
         return f"{float(f'{length / self.mm:.2g}'):g} {self.name}"
 
+    def estimate(self, length: float | None) -> str:
+        """Three significant figures for a table; None is what cannot be estimated."""
+        return "not separable" if length is None else f"{length / self.mm:#.3g}"
+
     def position(self, point: Point) -> str:
         x, z = (f"{value / self.mm:.{self.decimals}f}" for value in point)
         return f"x {x}   z {z} {self.name}"

@@ -52,6 +52,11 @@ class Runner(QObject):
     def busy(self) -> bool:
         return self._job is not None
 
+    @property
+    def wanted(self) -> bool:
+        """Whether a result is still to come. A cancelled job may be busy a little longer."""
+        return self._waiting is not None or (self._job is not None and not self._job.discarded)
+
     def start(self, work: Callable[[Job], Any]) -> None:
         """Run `work` in place of whatever is running."""
         self.cancel()

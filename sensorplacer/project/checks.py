@@ -166,8 +166,8 @@ def _fixture_problems(project: Project, station: Station, fixture: Fixture) -> I
             refused = from_square < SLOT_REFUSED
             yield Problem(
                 f"At {station.name}, the slot of {slot.name} is {'' if refused else 'almost '}at right "
-                f"angles to the line from {pin.name}, so it {'cannot' if refused else 'can barely'} stop rotation. "
-                "Turn the slot, or set it to auto.",
+                f"angles to the line from {pin.name}, so it {'cannot' if refused else 'can barely'} "
+                "stop rotation. Turn the slot, or set it to auto.",
                 ItemRef("locators", slot.name),
                 blocking=refused,
             )

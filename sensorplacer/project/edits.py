@@ -33,8 +33,15 @@ def _task(project: Project) -> tuple[object, ...]:
     order = {panel.name: n for n, panel in enumerate(project.panels)}
     places = {locator.name: (locator.at, order.get(locator.panel)) for locator in project.locators}
     process = [
-        (n, station.measured, [order.get(name) for name in f.panels], f.slot, f.monitored)
-        + (places.get(f.four_way), places.get(f.two_way))
+        (
+            n,
+            station.measured,
+            f.slot,
+            f.monitored,
+            places.get(f.four_way),
+            places.get(f.two_way),
+            *map(order.get, f.panels),
+        )
         for n, station in enumerate(project.stations)
         for f in station.fixtures
     ]

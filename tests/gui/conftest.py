@@ -23,3 +23,13 @@ def application(qapp, tmp_path, monkeypatch):
     gc.collect(0)
     gc.enable()
     assert not leaked, "a worker thread outlived its test"
+
+
+@pytest.fixture
+def user(application):
+    """Someone in front of a new window, which shows the first example."""
+    from tests.gui.driver import User
+
+    person = User()
+    yield person
+    person.leave()

@@ -1,0 +1,61 @@
+"""The licence texts of everything that the bundle carries."""
+
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+from collections.abc import Iterator
+from importlib import metadata
+from pathlib import Path
+
+_QT = """Qt and PySide6 are used under the GNU Lesser General Public License, version 3. Their libraries are
+separate files in this bundle, and you may replace them. Their source is at https://download.qt.io/."""
+_LICENCE_FILE = re.compile(r"licen[cs]e|copying|notice", re.IGNORECASE)
+
+
+def _distributions(name: str, found: dict[str, metadata.Distribution]) -> dict[str, metadata.Distribution]:
+    distribution = metadata.distribution(name)
+    if found.setdefault(distribution.name, distribution) is distribution:
+        for requirement in distribution.requires or ():
+            if ";" not in requirement:
+                _distributions(re.split(r"[^\w.-]", requirement)[0], found)
+    return found
+
+
+def _python_packages() -> Iterator[tuple[str, str]]:
+    found = _distributions("sensorplacer", {}) | {"pyinstaller": metadata.distribution("pyinstaller")}
+    del found["sensorplacer"]
+    for name, distribution in sorted(found.items()):
+        files = [
+            f
+            for f in distribution.files or ()
+            if _LICENCE_FILE.search(str(f)) and f.suffix not in (".py", ".pyc")
+        ]
+        declared = (
+            distribution.metadata.get("License-Expression") or distribution.metadata.get("License") or ""
+        )
+        texts = [Path(file.locate()).read_text(encoding="utf-8", errors="replace") for file in files]
+        yield f"{name} {distribution.version}", "\n\n".join([declared.partition("\n")[0], *texts])
+    for folder in (sysconfig.get_path("stdlib"), sys.base_prefix):
+        if (path := Path(folder, "LICENSE.txt")).is_file():
+            yield f"Python {sys.version.split()[0]}", path.read_text(encoding="utf-8")
+            break
+
+
+def _system_libraries(bundle: Path) -> Iterator[tuple[str, str]]:
+    """Those that PyInstaller took from a Debian system, and the licence texts that they refer to."""
+    if not shutil.which("dpkg"):
+        return
+    names = [f"*/{path.name}" for path in bundle.glob("*/lib*.so*") if not path.is_symlink()]
+    owners = subprocess.run(["dpkg", "--search", *names], capture_output=True, encoding="utf-8").stdout
+    for package in sorted({line.partition(":")[0] for line in owners.splitlines()}):
+        if (path := Path("/usr/share/doc", package, "copyright")).is_file():
+            yield package, path.read_text(encoding="utf-8", errors="replace")
+    for name in ("LGPL-3", "LGPL-2.1", "GPL-3", "GPL-2", "Apache-2.0"):
+        yield name, Path("/usr/share/common-licenses", name).read_text(encoding="utf-8")
+
+
+def third_party_notices(bundle: Path) -> str:
+    sections = [("Qt", _QT), *_python_packages(), *_system_libraries(bundle)]
+    return "\n\n".join(f"{'=' * 78}\n{title}\n{'=' * 78}\n\n{text}" for title, text in sections)

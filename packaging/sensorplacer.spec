@@ -1,0 +1,41 @@
+# PyInstaller's recipe. bundle.py runs it, after drawing the icon.
+import re
+import sys
+from pathlib import Path
+
+root = Path(SPECPATH).parent
+icon = root / "build" / ("sensorplacer.icns" if sys.platform == "darwin" else "sensorplacer.ico")
+package = root / "sensorplacer"
+# The package loads many of its modules on first use, out of PyInstaller's sight.
+modules = [".".join(p.relative_to(root).with_suffix("").parts) for p in package.rglob("[!_]*.py")]
+
+UNUSED_MODULES = [
+    *(f"PySide6.Qt{name}" for name in "Network Qml Quick QuickWidgets Sql Xml DBus PrintSupport Designer".split()),
+    *(f"scipy.{name}" for name in "cluster datasets differentiate integrate interpolate io ndimage odr signal stats".split()),
+    *"tkinter matplotlib PIL pandas pytest mypy setuptools IPython pyogrio readline".split(),
+    *"pyqtgraph.examples pyqtgraph.opengl ezdxf.addons.drawing ezdxf.addons.browser".split(),
+]
+UNUSED_FILES = re.compile(
+    r"Qt6(Qml|Quick|Network|Pdf|VirtualKeyboard|EglFS|EglFs)|[/\\]translations[/\\]|opengl32sw"
+    r"|[/\\]plugins[/\\](egldeviceintegrations|generic|tls|networkinformation)[/\\]"
+    r"|q(vnc|eglfs|linuxfb|minimalegl|vkkhrdisplay|gtk3|pdf|tiff|webp|tga|wbmp|gif|jpeg)\."
+    r"|lib(gtk|gdk|atk|atspi|cairo|pango|epoxy)"
+)
+
+analysis = Analysis(
+    [str(package / "__main__.py")],
+    pathex=[str(root)],
+    datas=[(str(root / name), f"sensorplacer/bundled/{name}") for name in ("resources", "docs")],
+    hiddenimports=modules,
+    excludes=UNUSED_MODULES,
+)
+binaries, datas = ([e for e in entries if not UNUSED_FILES.search(e[0])] for entries in (analysis.binaries, analysis.datas))
+archive = PYZ(analysis.pure)
+# Windows fixes at build time whether a program has a console, so there is one of each.
+programs = [
+    EXE(archive, analysis.scripts, exclude_binaries=True, name=name, console=console, icon=str(icon))
+    for name, console in (("sensorplacer", True), ("sensorplacer-gui", False))
+]
+folder = COLLECT(*programs[::-1], binaries, datas, name="SensorPlacer")
+if sys.platform == "darwin":
+    BUNDLE(folder, name="SensorPlacer.app", icon=str(icon), info_plist={"LSBackgroundOnly": False})

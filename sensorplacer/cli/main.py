@@ -1,0 +1,63 @@
+"""The `sensorplacer` command: opens the window, or runs one of the commands."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from sensorplacer import __version__
+from sensorplacer.errors import InputError
+from sensorplacer.gui.preflight import missing_library, require_display
+
+_COMMANDS = ("import", "evaluate", "optimize", "export", "simulate", "diagnose")
+
+
+def _parser() -> argparse.ArgumentParser:
+    from sensorplacer.cli import design, diagnosis
+
+    parser = argparse.ArgumentParser(
+        prog="sensorplacer",
+        usage="sensorplacer [FILE]\n       sensorplacer COMMAND ...",
+        description="Without a command, opens the window, on a project or a DXF drawing if one is given.",
+    )
+    parser.add_argument("--version", action="version", version=f"SensorPlacer {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", prog="sensorplacer", required=True)
+    design.add_commands(commands)
+    diagnosis.add_commands(commands)
+    return parser
+
+
+def _open_window(path: Path | None) -> int:
+    if path and not path.is_file():
+        raise InputError(f"{path} is neither a file nor a command. The commands are {', '.join(_COMMANDS)}.")
+    require_display()
+    try:
+        from sensorplacer.gui.app import run
+    except ImportError as error:
+        raise missing_library(error) from error
+    return run(path)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    for stream in (sys.stdout, sys.stderr):
+        # A Windows pipe uses a code page that lacks most of what a name may hold.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        if not words or (len(words) == 1 and words[0] not in _COMMANDS and not words[0].startswith("-")):
+            return _open_window(Path(words[0]) if words else None)
+        options = _parser().parse_args(words)
+        options.run(options)
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        # The reader has gone; without this, Python would complain again while it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    return 0

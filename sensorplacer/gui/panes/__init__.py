@@ -1,0 +1,1 @@
+"""The lists, forms, tables and charts around the canvas."""

@@ -1,0 +1,79 @@
+"""The layout as PNG or SVG, in the light colours."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QBuffer, QPointF, QRectF, QSize
+from PySide6.QtGui import QColor, QFont, QImage, QPainter
+from PySide6.QtSvg import QSvgGenerator
+
+from sensorplacer.errors import InputError
+from sensorplacer.formats.files import PathLike, write_bytes
+from sensorplacer.gui import symbols
+from sensorplacer.gui.plan_view import Viewport
+from sensorplacer.gui.scene import SceneOptions, paint_project
+from sensorplacer.gui.theme import LIGHT
+from sensorplacer.project.geometry import bounds
+from sensorplacer.project.items import Project
+
+_WIDTH, _KEY_HEIGHT, _MARGIN = 1000, 30, 40
+
+
+def picture_size(project: Project) -> QSize:
+    if (box := bounds(project)) is None:
+        raise InputError("The project is empty, so there is nothing to draw.")
+    height = (_WIDTH - 2 * _MARGIN) * (box[3] - box[1]) / max(box[2] - box[0], 1e-3)
+    return QSize(_WIDTH, round(min(max(height, 120), 620)) + 2 * _MARGIN + _KEY_HEIGHT)
+
+
+def paint_picture(painter: QPainter, project: Project, station: str | None = None) -> Viewport:
+    """The drawing and its key, over (0, 0) to `picture_size`."""
+    size, font = picture_size(project), QFont()
+    font.setPixelSize(13)
+    painter.setFont(font)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.fillRect(0, 0, size.width(), size.height(), QColor(LIGHT.paper))
+    view = Viewport.fitted(QRectF(0, 0, size.width(), size.height() - _KEY_HEIGHT), bounds(project), _MARGIN)
+    paint_project(painter, view, project, LIGHT, SceneOptions(station))
+    key: dict[str, Callable[[QPointF], None]] = {
+        "Sensor": lambda at: symbols.paint_sensor(painter, at, False, LIGHT),
+        "Four-way locator": lambda at: symbols.paint_four_way(painter, at, LIGHT.locator, LIGHT),
+        "Two-way locator": lambda at: symbols.paint_two_way(painter, at, 0, LIGHT.locator, LIGHT),
+    }
+    if any(sensor.locked for sensor in project.sensors):
+        key["Locked sensor"] = lambda at: symbols.paint_sensor(painter, at, True, LIGHT)
+    at = QPointF(_MARGIN + 10, size.height() - _KEY_HEIGHT * 0.7)
+    for text, paint in key.items():
+        paint(at)
+        painter.setPen(QColor(LIGHT.muted))
+        painter.drawText(at + QPointF(18, 4), text)
+        at += QPointF(painter.fontMetrics().horizontalAdvance(text) + 56, 0)
+    return view
+
+
+def render_picture(
+    project: Project, station: str | None = None, on_top: Callable[[QPainter, Viewport], None] | None = None
+) -> QImage:
+    """At twice the nominal size, for print."""
+    image = QImage(picture_size(project) * 2, QImage.Format.Format_RGB32)
+    image.setDevicePixelRatio(2)
+    with QPainter(image) as painter:
+        view = paint_picture(painter, project, station)
+        if on_top:
+            on_top(painter, view)
+    return image
+
+
+def export_picture(project: Project, path: PathLike, suffix: str, station: str | None = None) -> None:
+    buffer = QBuffer()
+    buffer.open(QBuffer.OpenModeFlag.WriteOnly)
+    if suffix == ".png":
+        render_picture(project, station).save(buffer, "PNG")  # type: ignore[call-overload]
+    else:
+        svg, size = QSvgGenerator(), picture_size(project)
+        svg.setOutputDevice(buffer)
+        svg.setSize(size)
+        svg.setViewBox(QRectF(0, 0, size.width(), size.height()))
+        svg.setTitle("Sensor layout")
+        with QPainter(svg) as painter:
+            paint_picture(painter, project, station)
+    write_bytes(path, bytes(buffer.data().data()))
