@@ -11,8 +11,9 @@ import shapely
 from sensorplacer.errors import ShouldStop, raise_if_cancelled
 from sensorplacer.formats.dxf.crossings import crossed_outlines, leaning_outlines
 from sensorplacer.formats.dxf.drawing import Stamp, Stroke
-from sensorplacer.formats.dxf.loops import Loop, find_loops, polygons_of, running_along
-from sensorplacer.formats.dxf.network import Mend, Network, as_lines
+from sensorplacer.formats.dxf.loops import Loop, find_loops
+from sensorplacer.formats.dxf.network import Mend, Network
+from sensorplacer.formats.dxf.planar import as_lines, noded, polygons_of, running_along
 from sensorplacer.project.items import Point
 
 # Lines can cross one another a number of times that grows with the square of their number.
@@ -160,9 +161,11 @@ class _Tracer:
 
     def _untwisted(self, shape: shapely.Polygon) -> list[shapely.Polygon]:
         """The simple rings in one that touches or crosses itself, without its spikes and specks."""
-        edges = shapely.get_parts(shapely.union_all([shape.exterior], grid_size=self._noise / 10))
         filled = polygons_of(shapely.make_valid(shape))
-        filled = filled if len(filled) else polygons_of(shapely.build_area(shapely.multilinestrings(edges)))
+        if not len(filled):
+            filled = polygons_of(
+                shapely.build_area(shapely.multilinestrings(noded([shape.exterior], self._noise)))
+            )
         rings = shapely.polygons(shapely.get_rings(filled))
         areas = shapely.area(rings)
         speck = min(self._tolerance**2, 1e-3 * areas.max(initial=0))
@@ -234,7 +237,7 @@ class _Tracer:
         contours = sorted(self._found.contours, key=lambda c: (c.hatch > 0, c.dashed, c.doubtful, c.order))
         shapes = shapes_of(contours)
         boxes, areas, lengths = shapely.bounds(shapes), shapely.area(shapes), shapely.length(shapes)
-        slack = np.minimum(np.maximum(self._tolerance / 10, 2e-5 * lengths), 1e-3 * lengths)
+        slack = np.minimum(np.maximum(self._tolerance, 2e-5 * lengths), 5e-3 * lengths)
         low = shapely.points(boxes[:, :2])
         later, earlier = shapely.STRtree(low).query(low, "dwithin", slack)
         alike = (earlier < later) & (np.abs(boxes[later] - boxes[earlier]).max(axis=1) <= slack[later])
@@ -243,7 +246,10 @@ class _Tracer:
         for copy, first in sorted(zip(later[alike].tolist(), earlier[alike].tolist(), strict=True)):
             if copy in dropped or first in dropped or contours[copy].stamp != contours[first].stamp:
                 continue
-            if shapes[copy].symmetric_difference(shapes[first]).area <= slack[copy] * lengths[copy]:
+            # Rings that do not meet are the two sides of a thin frame, unless they are very close.
+            meet = shapes[copy].exterior.intersects(shapes[first].exterior)
+            apart = shapely.symmetric_difference(*shapely.make_valid(shapes[[copy, first]])).area
+            if apart <= slack[copy] * lengths[copy] * (0.5 if meet else 0.05):
                 dropped.add(copy)
                 self._found.twins.append((contours[first], contours[copy]))
         kept = (contour for n, contour in enumerate(contours) if n not in dropped)

@@ -6,14 +6,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import shapely
 
-from sensorplacer.formats.dxf.loops import faces_of, running_along, silhouettes
+from sensorplacer.formats.dxf.planar import chains_of, faces_of, noded, running_along, silhouettes
 
 # A corner or two may be left untrimmed; more stubs than this are centre lines, dimensions or a table.
 _MOST_STUBS = 2
-
-
-def _chains(lines: np.ndarray) -> np.ndarray:
-    return shapely.get_parts(shapely.line_merge(shapely.multilinestrings(lines)))
 
 
 def _tips(chains: np.ndarray) -> np.ndarray:
@@ -29,23 +25,24 @@ def _landings(chains: np.ndarray, edges: np.ndarray, tolerance: float) -> dict[i
     return {int(tip[n]): ways[n] for n in np.argsort(-shapely.length(ways))}
 
 
-def _faces(chains: np.ndarray, edges: np.ndarray, tolerance: float, noise: float) -> np.ndarray:
+def faces_between(chains: np.ndarray, edges: np.ndarray, tolerance: float, noise: float) -> np.ndarray:
+    """The areas between chains and edges, with each tip carried on to a line that it nearly reaches."""
     bridges = []
     for way in _landings(chains, edges, tolerance).values():
         if way.length > 0:
             # Slightly too long, since a line that ends on another may miss it through rounding.
             start, end = shapely.get_coordinates(way)
             bridges.append(shapely.LineString([start, end + (end - start) * noise / way.length]))
-    return faces_of(shapely.get_parts(shapely.union_all([*chains, *edges, *bridges], grid_size=noise / 10)))
+    return faces_of(noded([*chains, *edges, *bridges], noise))
 
 
 def crossed_outlines(
     lines: np.ndarray, tolerance: float, noise: float
 ) -> Iterator[tuple[shapely.Polygon, np.ndarray, bool]]:
     """Each area that crossing lines enclose, the lines along its edge, and whether it is doubtful."""
-    chains = _chains(lines)
+    chains = chains_of(lines)
     line_tree, chain_tree = shapely.STRtree(lines), shapely.STRtree(chains)
-    for ring in silhouettes(_faces(chains, lines[:0], tolerance, noise)):
+    for ring in silhouettes(faces_between(chains, lines[:0], tolerance, noise)):
         if ring.area < tolerance * ring.length / 2:
             continue
         edge = ring.exterior.buffer(2 * noise)
@@ -80,7 +77,7 @@ def leaning_outlines(
         by_layer[layers[number]].append(number)
     if not by_layer:
         return []
-    chains = np.concatenate([_chains(lines[own]) for own in by_layer.values()])
+    chains = np.concatenate([chains_of(lines[own]) for own in by_layer.values()])
     near = np.unique(shapely.STRtree(_tips(chains)).query(contours, "dwithin", tolerance)[0])
     edges = shapely.boundary(contours[near])
     landed = _landings(chains, edges, tolerance)
@@ -90,7 +87,7 @@ def leaning_outlines(
 
     offers = []
     tree, lengths = shapely.STRtree(middles), shapely.length(lines)
-    for face in _faces(chains, edges, tolerance, noise):
+    for face in faces_between(chains, edges, tolerance, noise):
         if shapely.contains(contours[near], face.point_on_surface()).any():
             continue
         ring = shapely.Polygon(face.exterior)

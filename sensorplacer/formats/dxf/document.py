@@ -17,6 +17,7 @@ from ezdxf.tools.codepage import toencoding
 
 from sensorplacer.errors import Cancelled, InputError, ShouldStop, raise_if_cancelled
 from sensorplacer.formats.dxf.drawing import listed
+from sensorplacer.formats.dxf.text import escape_beyond_ascii
 from sensorplacer.formats.dxf.units import unit_of_code
 from sensorplacer.formats.files import PathLike, read_bytes
 
@@ -132,7 +133,7 @@ def _load_text(text: str, name: str, notes: list[str], should_stop: ShouldStop) 
         if (9, "$ACADVER") not in tags:
             tags[:0] = [(0, "SECTION"), (2, "HEADER"), (9, "$ACADVER"), (1, "AC1015"), (0, "ENDSEC")]
     lines = "".join(f"{code}\n{value}\n" for code, value in tags)
-    document, auditor = recover.read(io.BytesIO(lines.encode("ascii", "dxfreplace")))
+    document, auditor = recover.read(io.BytesIO(escape_beyond_ascii(lines).encode("ascii")))
     if removed := [fix.message for fix in auditor.fixes if re.match("Deleted|Removed", fix.message)]:
         notes.append(f"The repair left out what it could not read: {listed(removed, 2)}")
     return document

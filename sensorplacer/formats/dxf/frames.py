@@ -8,7 +8,7 @@ import shapely
 from sensorplacer.formats.dxf.contours import Tracing, shapes_of
 from sensorplacer.formats.dxf.drawing import Label
 from sensorplacer.formats.dxf.layers import meaning
-from sensorplacer.formats.dxf.network import as_lines
+from sensorplacer.formats.dxf.planar import as_lines, is_round
 
 _MOST_BORDERS = 3
 
@@ -73,7 +73,3 @@ def _with_title_block(
             in_margin &= shapely.covers(shapes[borders[0]], shapes)
             return {*borders[:count], *np.flatnonzero(in_block | in_margin).tolist()}
     return set()
-
-
-def is_round(shapes: np.ndarray) -> np.ndarray:
-    return 4 * np.pi * shapely.area(shapes) > 0.99 * shapely.length(shapes) ** 2

@@ -25,11 +25,11 @@ _WORDS: dict[Meaning, str] = {
     "sheet": r"frame|border|sheet|format|paper|drawing|(zeichnungs)?rahmen|cadre",
     "holes": r"holes?|through|thru|openings?|drill(s|ing)?|inner|interior|profiles"
     r"|bohrung(en)?|l[oö]ch(er)?",
-    "keep_outs": r"keep|outs?|keepouts?|no|go|nogo|zones?|areas?|sperr(zonen?|fl[aä]chen?)",
+    "keep_outs": r"keep|outs?|keepouts?|no|go|nogo|zones?|areas?|sperr\w+",
     "locators": r"locators?|plps?|rps|points?",
     "sensors": r"sensors?|measur(ing|ement)|points?|messpunkte?",
-    "outline": r"outlines?|outer|profiles?|contours?|kontur|cut(s|ting|outs?)?|visible|geometry|default|parts?"
-    r"|panels?|sketch|dxf|continuous|objects?|hatch",
+    "outline": r"outlines?|outer|profiles?|contours?|kontur|cut(s|ting|outs?)?|visible|geometry"
+    r"|default|parts?|panels?|sketch|dxf|continuous|objects?|hatch",
 }
 _KEY_WORDS: dict[Meaning, str] = {
     "keep_outs": "keep ?out|no ?go|sperr",

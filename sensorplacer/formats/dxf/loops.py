@@ -5,12 +5,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 
-from sensorplacer.formats.dxf.network import Mend, Network, as_lines, components
-
-# An inner loop cut into more faces than a hole with a centre cross is a grid of lines.
-_MOST_FACES_OF_A_HOLE = 4
+from sensorplacer.formats.dxf.network import Mend, Network, components
+from sensorplacer.formats.dxf.tangles import untangled
 
 
 class Loop(NamedTuple):
@@ -30,22 +27,31 @@ def find_loops(network: Network) -> list[Loop]:
     copies = defaultdict(list)
     for line in np.flatnonzero(network.original != np.arange(len(pairs))).tolist():
         copies[int(network.original[line])].append(line)
+    walker = _Walker(network)
 
-    loops = []
-    ends_at = _Ends(network)
-    for ends in _cycles(network.node, alive & ~branched):
+    def simple_loop(ends: list[int]) -> Loop:
         lines = [end // 2 for end in ends]
         doubles = [copy for line in lines if line in copies for copy in copies[line]]
         mends = [Mend("doubled", tuple(network.lines[copy][0].tolist()), 0.0) for copy in doubles]
-        loops.append(Loop(ends_at.ring(ends), lines + doubles, mends))
-    tangles = defaultdict(list)
-    for line in np.flatnonzero(alive[network.original] & branched).tolist():
-        tangles[component[line]].append(line)
-    for lines in tangles.values():
-        if runs := ends_at.loops_in_file_order(lines):
-            loops += [Loop(ends_at.ring(ends), [end // 2 for end in ends], []) for ends in runs]
+        return Loop(walker.ring(ends), lines + doubles, mends)
+
+    loops = [simple_loop(ends) for ends in _cycles(network.node, np.flatnonzero(alive & ~branched))]
+    for block in _blocks(pairs.tolist(), np.flatnonzero(alive & branched).tolist()):
+        lines = sorted(block + [copy for line in block if line in copies for copy in copies[line]])
+        nodes = len(np.unique(pairs[block]))
+        if nodes == len(block):
+            loops += [simple_loop(ends) for ends in _cycles(network.node, np.sort(block))]
+        elif nodes > len(block):  # a single line from one loop to another
+            continue
+        elif runs := walker.loops_in_file_order(lines):
+            loops += [Loop(walker.ring(ends), [end // 2 for end in ends], []) for ends in runs]
         else:
-            loops += _untangled(network, lines)
+            rings = list(untangled(network, lines))
+            for ring, own in rings:
+                drawn = np.linalg.norm(ring - np.roll(ring, 1, axis=0), axis=1).sum()
+                doubled = len(rings) == 1 and network.lengths[own].sum() > drawn * (1 + 1e-3)
+                mends = [Mend("doubled", tuple(ring[0].tolist()), 0.0)] if doubled else []
+                loops.append(Loop(ring, own, mends))
     if network.mends:
         for loop in loops:
             loop.mends.extend(mend for line in loop.lines for mend in network.mends.get(line, ()))
@@ -72,23 +78,58 @@ def _without_dangles(network: Network) -> np.ndarray:
 
 
 def _cycles(node: np.ndarray, lines: np.ndarray) -> Iterator[list[int]]:
-    """The ends by which each loop enters its lines. Every node of `lines` must have two ends."""
-    ends = np.flatnonzero(np.repeat(lines, 2))
-    ends = ends[np.argsort(node[ends], kind="stable")]
-    partners = np.zeros(len(node), dtype=int)
-    partners[ends[::2]], partners[ends[1::2]] = ends[1::2], ends[::2]
-    partner, waiting = partners.tolist(), lines.tolist()
-    for first in np.flatnonzero(lines).tolist():
+    """The ends by which each loop enters its lines. Every node of `lines` must have two of their ends."""
+    ends = np.concatenate((2 * lines, 2 * lines + 1))
+    order = ends[np.argsort(node[ends], kind="stable")].tolist()
+    partner = dict(zip(order[::2] + order[1::2], order[1::2] + order[::2], strict=True))
+    for first in lines.tolist():
         cycle, end = [], 2 * first
-        while waiting[end // 2]:
-            waiting[end // 2] = False
+        while end in partner:
             cycle.append(end)
-            end = partner[end ^ 1]
+            del partner[end]
+            end = partner.pop(end ^ 1)
         if cycle:
             yield cycle
 
 
-class _Ends:
+def _blocks(pairs: list[list[int]], lines: list[int]) -> Iterator[list[int]]:
+    """The biconnected components (Hopcroft and Tarjan): loops that only touch, or hang on a line, part."""
+    leaving = defaultdict(list)
+    for line in lines:
+        first, second = pairs[line]
+        if first == second:
+            yield [line]
+        else:
+            leaving[first].append((line, second))
+            leaving[second].append((line, first))
+    depth: dict[int, int] = {}
+    highest: dict[int, int] = {}
+    for root in leaving:
+        if root in depth:
+            continue
+        depth[root] = highest[root] = 0
+        path, pending = [(root, -1, 0, iter(leaving[root]))], list[int]()
+        while path:
+            node, came_by, start, ways = path[-1]
+            line, other = next(ways, (-1, -1))
+            if line < 0:
+                path.pop()
+                if path:
+                    parent = path[-1][0]
+                    highest[parent] = min(highest[parent], highest[node])
+                    if highest[node] >= depth[parent]:
+                        yield pending[start:]
+                        del pending[start:]
+            elif other not in depth:
+                depth[other] = highest[other] = len(path)
+                path.append((other, line, len(pending), iter(leaving[other])))
+                pending.append(line)
+            elif line != came_by and depth[other] < depth[node]:
+                highest[node] = min(highest[node], depth[other])
+                pending.append(line)
+
+
+class _Walker:
     """Walks along the lines of a network from end to end."""
 
     def __init__(self, network: Network) -> None:
@@ -125,83 +166,3 @@ class _Ends:
                 runs.append(run)
                 run = []
         return None if run else runs
-
-
-def polygons_of(shape: shapely.Geometry) -> np.ndarray:
-    parts = shapely.get_parts(shapely.get_parts(shape))
-    return parts[(shapely.get_type_id(parts) == shapely.GeometryType.POLYGON) & ~shapely.is_empty(parts)]
-
-
-def faces_of(edges: np.ndarray) -> np.ndarray:
-    """The areas that lines enclose, where they already meet only at their ends."""
-    return polygons_of(shapely.polygonize(edges))
-
-
-def silhouettes(faces: np.ndarray) -> np.ndarray:
-    """The outer edge of each connected group of faces, as a polygon."""
-    return shapely.polygons(shapely.get_exterior_ring(polygons_of(shapely.union_all(faces))))
-
-
-def running_along(lines: np.ndarray, edges: np.ndarray, distance: float) -> np.ndarray:
-    """Which lines stay within `distance` of the edges, judged at five points of each."""
-    along = np.full(len(lines), len(edges) > 0)
-    if not along.any():
-        return along
-    points, owner = shapely.get_coordinates(edges, return_index=True)
-    joined = owner[1:] == owner[:-1]
-    tree = shapely.STRtree(shapely.linestrings(np.stack((points[:-1][joined], points[1:][joined]), axis=1)))
-    for share in (0.5, 0.03, 0.27, 0.71, 0.97):
-        left = np.flatnonzero(along)
-        samples = shapely.line_interpolate_point(lines[left], share, normalized=True)
-        along[left] = np.isin(np.arange(len(left)), tree.query(samples, "dwithin", distance)[0])
-    return along
-
-
-def _untangled(network: Network, lines: list[int]) -> Iterator[Loop]:
-    """Loops from lines that branch. A line across a part leaves it whole; an edge drawn twice does not."""
-    shapes = as_lines([network.points(line) for line in lines])
-    near = 4 * network.noise
-    edges = shapely.get_parts(shapely.union_all(shapes, grid_size=network.noise / 10))
-    outlines = silhouettes(faces_of(edges))
-    if not len(outlines):
-        return
-    middles = shapely.line_interpolate_point(edges, 0.5, normalized=True)
-    drawn = np.bincount(shapely.STRtree(shapes).query(middles, "dwithin", near)[0], minlength=len(edges))
-    outer = running_along(edges, shapely.boundary(outlines), near)
-    shared = ~outer & (drawn >= 2 * np.median(drawn[outer]))
-    rings = _assembly(edges, outer, shared, outlines, near) if shared.any() else []
-    if len(rings) < 2:
-        rings = [*outlines, *_openings(edges, ~outer)]
-    tree = shapely.STRtree(shapely.line_interpolate_point(shapes, 0.5, normalized=True))
-    for ring in rings:
-        close = np.sort(tree.query(ring.exterior, "dwithin", near))
-        own = close[running_along(shapes[close], np.array([ring.exterior]), near)]
-        members = [lines[index] for index in (own if len(own) else close)] or lines[:1]
-        yield Loop(shapely.get_coordinates(ring.exterior)[:-1], members, [])
-
-
-def _openings(edges: np.ndarray, inner: np.ndarray) -> list[shapely.Polygon]:
-    """Holes that lines connect to the outline, but not the cells of lines that merely cross."""
-    faces = faces_of(edges[inner])
-    tips = shapely.get_coordinates(np.concatenate([shapely.get_point(edges, end) for end in (0, -1)]))
-    nodes, degree = np.unique(tips, axis=0, return_counts=True)
-    crossings = set(map(tuple, nodes[degree >= 4].tolist()))
-    return [
-        ring
-        for ring in silhouettes(faces)
-        if shapely.covers(ring, faces).sum() <= _MOST_FACES_OF_A_HOLE
-        and not set(ring.exterior.coords) <= crossings
-    ]
-
-
-def _assembly(
-    edges: np.ndarray, outer: np.ndarray, shared: np.ndarray, outlines: np.ndarray, near: float
-) -> list[shapely.Polygon]:
-    """The panels between the shared edges, without the openings that they enclose together."""
-    openings = np.array(_openings(edges, ~outer & ~shared), dtype=object)
-    kept = outer | shared | running_along(edges, shapely.boundary(openings), near)
-    faces = faces_of(edges[kept])
-    panels = faces[~shapely.intersects(shapely.union_all(openings), shapely.point_on_surface(faces))]
-    if len(panels) <= len(outlines):
-        return []
-    return list(shapely.polygons(shapely.get_rings(panels)))

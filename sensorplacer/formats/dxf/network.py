@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 from shapely.ops import substring
 
+from sensorplacer.formats.dxf.planar import as_lines
 from sensorplacer.project.items import Point
 
 # A gap may be at most this share of the lines on either side, so that short lines are not swallowed.
@@ -29,13 +30,6 @@ def components(count: int, first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return connected_components(links, directed=False)[1]
 
 
-def as_lines(lines: Sequence[np.ndarray]) -> np.ndarray:
-    if not len(lines):
-        return np.empty(0, dtype=object)
-    owners = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
-    return shapely.linestrings(np.concatenate(lines), indices=owners)
-
-
 class Network:
     """Line i has the ends 2i and 2i + 1. Only lines of one group meet.
 
@@ -47,7 +41,7 @@ class Network:
         self.lines, self.noise = list(lines), noise
         self.mends: dict[int, list[Mend]] = {}
         self._shapes = as_lines(lines)
-        self._lengths = shapely.length(self._shapes)
+        self.lengths = shapely.length(self._shapes)
         self._middles = shapely.get_coordinates(
             shapely.line_interpolate_point(self._shapes, 0.5, normalized=True)
         )
@@ -88,6 +82,7 @@ class Network:
         tolerance = min(tolerance, self._reach)
         if tolerance <= self.noise:
             return
+        self._fold_near_copies(tolerance / 2)
         # The closest ends first: they make longer chains, which may then bridge wider gaps.
         for radius in (tolerance / 100, tolerance / 10, tolerance, tolerance):
             self._join_ends(radius, _NEIGHBOURS)
@@ -104,7 +99,7 @@ class Network:
         if len(ends) < 2:
             return
         chain, spots = self._chains(), self.position[self.node[ends]]
-        room = _GAP_SHARE * np.bincount(chain, self._lengths)[chain[ends // 2]]
+        room = _GAP_SHARE * np.bincount(chain, self.lengths)[chain[ends // 2]]
         gaps, others = KDTree(spots).query(spots, neighbours, distance_upper_bound=radius * (1 + 1e-9))
         own, rank = np.nonzero(np.isfinite(gaps) & (gaps > 0))
         other, gap = others[own, rank], gaps[own, rank]
@@ -152,24 +147,50 @@ class Network:
             self._attach(ends[cut_ends], self.node[ends[kept]], "overlap")
 
     def _join_to_branches(self, tolerance: float) -> None:
-        """Join an end to a place where other lines already meet, unless those form a loop of their own."""
+        """Join an end to a place where other lines already meet."""
         ends = self._loose_ends()
-        if not len(ends):
-            return
-        chain = self._chains()
-        chain_of_end = np.repeat(chain, 2)
-        counted = np.repeat(self.counts, 2)
-        is_open = np.bincount(chain_of_end, counted & (self.degree[self.node] != 2)) > 0
-        targets = np.flatnonzero(counted & (self.degree[self.node] > 1) & is_open[chain_of_end])
-        if not len(targets):
+        targets = np.flatnonzero(np.repeat(self.counts, 2) & (self.degree[self.node] > 1))
+        if not (len(ends) and len(targets)):
             return
         tree = KDTree(self.position[self.node[targets]])
         gaps, nearest = tree.query(self.position[self.node[ends]], distance_upper_bound=tolerance)
-        room = _GAP_SHARE * np.bincount(chain, self._lengths)[chain_of_end[ends]]
-        ends, found = ends[gaps <= room], targets[nearest[gaps <= room]]
-        foreign = chain_of_end[ends] != chain_of_end[found]
-        if foreign.any():
-            self._attach(ends[foreign], self.node[found[foreign]], "gap")
+        near = np.isfinite(gaps)
+        ends, gaps, found = ends[near], gaps[near], targets[nearest[near]]
+        chain = self._chains()
+        own, other = chain[ends // 2], chain[found // 2]
+        # On its own chain, an end must not fall back on the start of its own line.
+        room = np.where(own == other, self.lengths[ends // 2], np.bincount(chain, self.lengths)[own])
+        if (fits := gaps <= _GAP_SHARE * room).any():
+            self._attach(ends[fits], self.node[found[fits]], "gap")
+
+    def _fold_near_copies(self, tolerance: float) -> None:
+        """Make a line with a loose end an exact copy of one that it nearly repeats."""
+        nodes = self.node.reshape(-1, 2)
+        loose = (self.degree[nodes] == 1).sum(axis=1)
+        lines = np.flatnonzero(self.counts)
+        suspects = lines[loose[lines] > 0]
+        if not len(suspects) or len(lines) < 2:
+            return
+        middles = np.column_stack((self._middles, self.position[nodes[:, 0], 2]))
+        gaps, ranks = KDTree(middles[lines]).query(middles[suspects], 4, distance_upper_bound=tolerance)
+        copy, first = suspects[np.nonzero(np.isfinite(gaps))[0]], lines[ranks[np.isfinite(gaps)]]
+        own, other = self.position[nodes[copy]], self.position[nodes[first]]
+        apart = np.minimum(
+            *(np.linalg.norm(own - way, axis=2).max(axis=1) for way in (other, other[:, ::-1]))
+        )
+        apart = np.maximum(apart, gaps[np.isfinite(gaps)])
+        alike = apart <= np.minimum(tolerance, _GAP_SHARE * self.lengths[copy])
+        alike &= (loose[first] < loose[copy]) | ((loose[first] == loose[copy]) & (first < copy))
+        pairs = zip(copy[alike].tolist(), first[alike].tolist(), strict=True)
+        for line, model in sorted(pairs, key=lambda pair: (loose[pair[0]], pair[0])):
+            self.lines[line], self._middles[line], nodes[line] = (
+                self.lines[model],
+                self._middles[model],
+                nodes[model],
+            )
+            self.lengths[line] = self.lengths[model]
+        if alike.any():
+            self._merge(lines[:0], lines[:0])
 
     def _attach(self, ends: np.ndarray, nodes: np.ndarray, kind: Literal["gap", "overlap"]) -> None:
         start, target = self.position[self.node[ends]], self.position[nodes]

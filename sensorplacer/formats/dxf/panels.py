@@ -8,9 +8,9 @@ import numpy as np
 import shapely
 
 from sensorplacer.formats.dxf.contours import Contour, Tracing
+from sensorplacer.formats.dxf.crossings import faces_between
 from sensorplacer.formats.dxf.layers import meaning
-from sensorplacer.formats.dxf.loops import faces_of, polygons_of
-from sensorplacer.formats.dxf.network import as_lines
+from sensorplacer.formats.dxf.planar import as_lines, chains_of, polygons_of
 from sensorplacer.formats.dxf.roles import Roles
 from sensorplacer.project.items import Ring
 
@@ -48,27 +48,17 @@ def cut_pieces(tracing: Tracing, roles: Roles) -> list[Piece]:
 
 def split_pieces(pieces: Sequence[Piece], tracing: Tracing, tolerance: float, noise: float) -> list[Piece]:
     """Cut the pieces along the open lines that run right across them."""
-    lines = as_lines([line.points for line in tracing.lines if not line.dashed])
-    chains = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(lines))) if len(lines) else lines
-    cuts = np.array([_lengthened(chain, max(tolerance, 4 * noise)) for chain in chains], dtype=object)
-    tree, result = shapely.STRtree(cuts), []
+    chains = chains_of(as_lines([line.points for line in tracing.lines if not line.dashed]))
+    tree, result = shapely.STRtree(chains), []
     for piece in pieces:
-        across = cuts[tree.query(piece.shape, "intersects")]
-        parts = []
+        across, parts = chains[tree.query(piece.shape, "intersects")], []
         if len(across):
-            faces = faces_of(shapely.get_parts(shapely.union_all([piece.shape.boundary, *across])))
+            faces = faces_between(across, shapely.get_rings(piece.shape), max(tolerance, noise), noise)
             inside = shapely.contains(piece.shape, shapely.point_on_surface(faces))
-            parts = sorted(faces[inside & (shapely.area(faces) > 4 * tolerance**2)], key=lambda p: p.bounds)
+            wide = shapely.area(faces) > tolerance * shapely.length(faces) / 4
+            parts = sorted(faces[inside & wide], key=lambda part: part.bounds)
         result += [Piece(part, piece.contour) for part in parts] if len(parts) > 1 else [piece]
     return result
-
-
-def _lengthened(line: shapely.LineString, extra: float) -> shapely.LineString:
-    points = shapely.get_coordinates(shapely.remove_repeated_points(line))
-    for end, inner in ((0, 1), (-1, -2)):
-        outward = points[end] - points[inner]
-        points[end] += outward * extra / (np.linalg.norm(outward) or 1)
-    return shapely.LineString(points)
 
 
 def piece_names(pieces: Sequence[Piece], file_stem: str | None) -> list[str]:

@@ -10,8 +10,9 @@ import shapely
 
 from sensorplacer.formats.dxf.contours import Tracing, shapes_of
 from sensorplacer.formats.dxf.drawing import Label
-from sensorplacer.formats.dxf.frames import find_frame, is_round
+from sensorplacer.formats.dxf.frames import find_frame
 from sensorplacer.formats.dxf.layers import meaning
+from sensorplacer.formats.dxf.planar import is_round
 
 Role = Literal["panel", "hole", "keep_out", "ignored"]
 Reason = Literal[

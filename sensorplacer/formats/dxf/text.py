@@ -19,6 +19,13 @@ def unescape(text: str) -> str:
     return decoded.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
 
 
+def escape_beyond_ascii(text: str) -> str:
+    def escaped(run: re.Match[str]) -> str:
+        return re.sub("....", r"\\U+\g<0>", run[0].encode("utf-16-be", "replace").hex().upper())
+
+    return re.sub(r"[^\x00-\x7f]+", escaped, text)
+
+
 def shown_text(raw: str) -> str:
     """What CAD shows for the content of a TEXT or ATTRIB."""
 

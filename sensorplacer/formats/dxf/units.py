@@ -74,12 +74,12 @@ def unit_warnings(declared: str | None, chosen: str | None, width: float, height
         warnings.append(f"The drawing declares no units, so mm were assumed. That makes it {size}.")
     if not is_plausible(longest * scale):
         others = [
-            f"as {other} it would be {size_text(width * MM_PER_UNIT[other], height * MM_PER_UNIT[other])}"
-            for other in ("mm", "in", "m")
+            f"in {word} it would be {size_text(width * MM_PER_UNIT[other], height * MM_PER_UNIT[other])}"
+            for other, word in (("mm", "mm"), ("in", "inches"), ("m", "metres"))
             if is_plausible(longest * MM_PER_UNIT[other])
         ]
         warnings.append(
-            f"Read in {unit}, the drawing is {size}, which is implausibly "
+            f"With the unit {unit}, the drawing is {size}, which is implausibly "
             f"{'large' if longest * scale > _LARGEST_PART else 'small'} for a panel. "
             f"Check the units{': ' if others else ''}{'; '.join(others)}."
         )

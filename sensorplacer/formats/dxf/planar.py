@@ -1,0 +1,57 @@
+"""Small operations on arrays of shapely lines and polygons."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+
+def as_lines(lines: Sequence[np.ndarray]) -> np.ndarray:
+    if not len(lines):
+        return np.empty(0, dtype=object)
+    owners = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
+    return shapely.linestrings(np.concatenate(lines), indices=owners)
+
+
+def chains_of(lines: np.ndarray) -> np.ndarray:
+    """The lines, joined wherever exactly two of their ends meet."""
+    return shapely.get_parts(shapely.line_merge(shapely.multilinestrings(lines))) if len(lines) else lines
+
+
+def noded(lines: Sequence[shapely.Geometry] | np.ndarray, noise: float) -> np.ndarray:
+    """The lines cut wherever they cross or touch, with those that coincide taken once."""
+    return shapely.get_parts(shapely.union_all(lines, grid_size=noise / 10))
+
+
+def is_round(shapes: np.ndarray) -> np.ndarray:
+    return 4 * np.pi * shapely.area(shapes) > 0.99 * shapely.length(shapes) ** 2
+
+
+def polygons_of(shape: shapely.Geometry) -> np.ndarray:
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    return parts[(shapely.get_type_id(parts) == shapely.GeometryType.POLYGON) & ~shapely.is_empty(parts)]
+
+
+def faces_of(edges: np.ndarray) -> np.ndarray:
+    """The areas that lines enclose, where they already meet only at their ends."""
+    return polygons_of(shapely.polygonize(edges))
+
+
+def silhouettes(faces: np.ndarray) -> np.ndarray:
+    """The outer edge of each connected group of faces, as a polygon."""
+    return shapely.polygons(shapely.get_exterior_ring(polygons_of(shapely.union_all(faces))))
+
+
+def running_along(lines: np.ndarray, edges: np.ndarray, distance: float) -> np.ndarray:
+    """Which lines stay within `distance` of the edges, judged at five points of each."""
+    along = np.full(len(lines), len(edges) > 0)
+    if not along.any():
+        return along
+    points, owner = shapely.get_coordinates(edges, return_index=True)
+    joined = owner[1:] == owner[:-1]
+    tree = shapely.STRtree(shapely.linestrings(np.stack((points[:-1][joined], points[1:][joined]), axis=1)))
+    for share in (0.5, 0.03, 0.27, 0.71, 0.97):
+        left = np.flatnonzero(along)
+        samples = shapely.line_interpolate_point(lines[left], share, normalized=True)
+        along[left] = np.isin(np.arange(len(left)), tree.query(samples, "dwithin", distance)[0])
+    return along

@@ -1,0 +1,69 @@
+"""Rings from lines that branch. A line across a part leaves it whole; an edge drawn twice divides panels."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import shapely
+
+from sensorplacer.formats.dxf.network import Network
+from sensorplacer.formats.dxf.planar import as_lines, faces_of, noded, running_along, silhouettes
+
+# An inner loop cut into more faces than a hole with a centre cross is a grid of lines.
+_MOST_FACES_OF_A_HOLE = 4
+
+
+def untangled(network: Network, lines: list[int]) -> Iterator[tuple[np.ndarray, list[int]]]:
+    """Each ring, and the lines along it."""
+    shapes = as_lines([network.points(line) for line in lines])
+    near = 4 * network.noise
+    edges = noded(shapes, network.noise)
+    outlines = silhouettes(faces_of(edges))
+    if not len(outlines):
+        return
+    middles = shapely.line_interpolate_point(edges, 0.5, normalized=True)
+    drawn = np.bincount(shapely.STRtree(shapes).query(middles, "dwithin", near)[0], minlength=len(edges))
+    outer = running_along(edges, shapely.boundary(outlines), near)
+    shared = ~outer & (drawn >= 2 * np.median(drawn[outer]))
+    rings = _assembly(edges, outer, shared, outlines, near) if shared.any() else []
+    if len(rings) < 2:
+        rings = [*outlines, *_openings(edges, ~outer, near)]
+    tree = shapely.STRtree(shapely.line_interpolate_point(shapes, 0.5, normalized=True))
+    for ring in rings:
+        close = np.sort(tree.query(ring.exterior, "dwithin", near))
+        own = close[running_along(shapes[close], np.array([ring.exterior]), near)]
+        members = [lines[index] for index in (own if len(own) else close)] or lines[:1]
+        yield shapely.get_coordinates(ring.exterior)[:-1], members
+
+
+def _openings(edges: np.ndarray, inner: np.ndarray, near: float) -> list[shapely.Polygon]:
+    """Holes that lines connect to the outline, but not the cells of lines that merely cross."""
+    faces = faces_of(edges[inner])
+    tree = shapely.STRtree(edges)
+
+    def is_cell(ring: shapely.Polygon) -> bool:
+        """Whether a line runs straight on past every corner."""
+        corners = shapely.get_coordinates(ring.simplify(near))[:-1]
+        passed = np.zeros(len(corners), dtype=bool)
+        for neighbours in (np.roll(corners, 1, axis=0), np.roll(corners, -1, axis=0)):
+            beyond = shapely.points(corners + 0.002 * (corners - neighbours))
+            passed[tree.query(beyond, "dwithin", near)[0]] = True
+        return bool(passed.all())
+
+    return [
+        ring
+        for ring in silhouettes(faces)
+        if shapely.covers(ring, faces).sum() <= _MOST_FACES_OF_A_HOLE and not is_cell(ring)
+    ]
+
+
+def _assembly(
+    edges: np.ndarray, outer: np.ndarray, shared: np.ndarray, outlines: np.ndarray, near: float
+) -> list[shapely.Polygon]:
+    """The panels between the shared edges, without the openings that they enclose together."""
+    openings = np.array(_openings(edges, ~outer & ~shared, near), dtype=object)
+    kept = outer | shared | running_along(edges, shapely.boundary(openings), near)
+    faces = faces_of(edges[kept])
+    panels = faces[~shapely.intersects(shapely.union_all(openings), shapely.point_on_surface(faces))]
+    if len(panels) <= len(outlines):
+        return []
+    return list(shapely.polygons(shapely.get_rings(panels)))
