@@ -3,17 +3,19 @@
 import copy
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from itertools import pairwise
 
 import numpy as np
 import shapely
 
-from sensorplacer.errors import InputError
+from sensorplacer.errors import InputError, ShouldStop, never_stop
 from sensorplacer.project.geometry import TOLERANCE, enclosed, material, panels_at
 from sensorplacer.project.items import KeepOut, Panel, Project
 from sensorplacer.project.limits import MAX_CANDIDATES
 
 _CELLS_AT_ONCE = 500_000
+_COARSE_POINTS = 1500
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +30,18 @@ class Candidates:
     def __len__(self) -> int:
         return len(self.points)
 
+    @cached_property
+    def coarse(self) -> "Candidates":
+        """A fixed random sample that leaves no panel out."""
+        changes = np.flatnonzero(np.diff(self.station) | np.diff(self.panel)) + 1
+        rng, picks = np.random.default_rng(0), []
+        for start, end in pairwise([0, *changes.tolist(), len(self)]):
+            picks.append(
+                start + np.sort(rng.choice(end - start, min(end - start, _COARSE_POINTS), replace=False))
+            )
+        kept = np.concatenate(picks)
+        return Candidates(self.points[kept], self.station[kept], self.panel[kept], self.grid)
+
 
 def estimate_count(project: Project) -> float:
     """About how many grid points lie on measured panels, without listing them."""
@@ -37,7 +51,7 @@ def estimate_count(project: Project) -> float:
     return sum(material(panel).area for panel in held) / project.settings.grid**2
 
 
-def find_candidates(project: Project) -> Candidates:
+def find_candidates(project: Project, *, should_stop: ShouldStop = never_stop) -> Candidates:
     """Cached: moving a locator gives the same object back."""
     settings = project.settings
     if (estimate := estimate_count(project)) > MAX_CANDIDATES:

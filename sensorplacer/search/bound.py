@@ -1,0 +1,160 @@
+"""Proven upper bounds on λmin.
+
+For any *witness* Z ⪰ 0 of trace 1, λmin(M) ≤ tr(ZM) = tr(Z·base) + Σ tr(A_j Z A_jᵀ), and the sum is at most
+that of the heaviest options, one from each spacing cell. A *curve* holds that bound for 0, 1, 2, … sensors.
+The numerical work only looks for a good witness: the bound holds whatever it finds.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sensorplacer.errors import ShouldStop, never_stop, raise_if_cancelled
+from sensorplacer.search.blocks import gram
+from sensorplacer.search.problem import Pool, Problem
+from sensorplacer.search.rank import options_needed
+from sensorplacer.search.relaxation import relax
+
+_ROUNDING = 1 + 1e-9
+_CLOSE_ENOUGH = 1 + 2e-4
+_ROUNDS = 12
+_MOST_CELLS = 60
+_MOST_OPTIONS = 400
+
+
+def _whole_numbers(curves: list[np.ndarray], count: int) -> float:
+    """The bound when no option serves two of the curves, so that the sensors must be shared out.
+
+    A level is reached only if every curve reaches it, and each point below it costs one sensor.
+    """
+    return float(np.sort(np.concatenate([curve[: count + 1] for curve in curves]))[count])
+
+
+def quick_ceilings(problem: Problem, most: int) -> np.ndarray:
+    """The bounds for 0 to `most` sensors that the problem's probes give, in one pass each."""
+    curves, claimed = [], np.zeros(problem.blocks.options, dtype=bool)
+    apart = []
+    for probe in problem.probes:
+        weights = problem.blocks.traces(np.outer(probe, probe)[None])[0]
+        curves.append(probe @ problem.base @ probe + weights.max(initial=0) * np.arange(most + 1))
+        serving = weights > 1e-12 * weights.max(initial=0)
+        if not (claimed & serving).any():
+            claimed |= serving
+            apart.append(curves[-1])
+    if not curves:
+        return np.full(most + 1, np.inf)
+    return np.minimum(np.min(curves, axis=0), np.sort(np.concatenate(apart))[: most + 1])
+
+
+def upper_bound(problem: Problem, count: int, should_stop: ShouldStop = never_stop) -> float:
+    """No layout of `count` options has a higher λmin."""
+    if not count or not problem.blocks.sites or not problem.quotas.sum():
+        return max(float(np.linalg.eigvalsh(problem.base)[0]), 0.0) * _ROUNDING
+    parts = [_Curve(part, count, should_stop) for part in _independent_parts(problem, should_stop)]
+    while True:
+        bound = _whole_numbers([part.bounds for part in parts], count)
+        shares = [(part, min(int(part.bounds.searchsorted(bound)), count)) for part in parts]
+        untried = [(part, share) for part, share in shares if share not in part.tried]
+        if not untried or bound <= 0:
+            break
+        for part, share in untried:
+            part.tighten(share)
+    if len(parts) > 1 and bound > 0 and problem.quotas.min() < count:
+        whole = _Curve(problem, count, should_stop)  # the parts compete for the scarce kinds
+        whole.tighten(count)
+        bound = min(bound, float(whole.bounds[count]))
+    return max(bound, 0.0) * _ROUNDING
+
+
+def _independent_parts(problem: Problem, should_stop: ShouldStop) -> list[Problem]:
+    """The problem split into sets of columns that no option and no part of the base connects."""
+    blocks = problem.blocks
+    touched = np.abs(blocks.take(blocks.spanning())).sum(axis=1)
+    linked = (
+        gram((touched > 1e-14 * touched.max()).astype(float)) + np.abs(problem.base) + np.eye(blocks.columns)
+        > 0
+    )
+    for _ in range(blocks.columns.bit_length()):
+        linked = gram(linked.astype(float)) > 0
+    if linked.all():
+        return [problem]
+    parts = []
+    for columns in np.unique(linked, axis=0):
+        raise_if_cancelled(should_stop)
+        weights = blocks.traces(np.diag(columns.astype(float))[None]).reshape(blocks.kinds, -1).max(axis=0)
+        part = Pool(problem, np.flatnonzero(weights > 1e-24 * touched.max() ** 2)).problem
+        basis = np.eye(blocks.columns)[:, columns]
+        probes = problem.probes[~problem.probes[:, ~columns].any(axis=1)] @ basis
+        parts.append(
+            replace(
+                part, blocks=part.blocks.transformed(basis), base=basis.T @ part.base @ basis, probes=probes
+            )
+        )
+    return parts
+
+
+class _Curve:
+    """`bounds[n]` holds for n sensors, and is the lowest that any witness so far has given."""
+
+    def __init__(self, problem: Problem, count: int, should_stop: ShouldStop) -> None:
+        self._problem, self._should_stop = problem, should_stop
+        self.tried = {0}
+        self.bounds = np.full(
+            count + 1, np.inf if problem.blocks.sites else np.linalg.eigvalsh(problem.base)[0]
+        )
+        self.bounds[0] = np.linalg.eigvalsh(problem.base)[0]
+        if not problem.blocks.sites:
+            self.tried = set(range(count + 1))
+            return
+        if problem.blocks.rows == 2:
+            self.bounds[: options_needed(problem.blocks, problem.base)] = 0
+        weakest = np.linalg.eigh(problem.base + count * problem.typical)[1][:, 0]
+        for probe in (weakest, *problem.probes):
+            self._apply(np.outer(probe, probe), np.zeros(problem.blocks.kinds))
+
+    def _apply(self, witness: np.ndarray, prices: np.ndarray) -> np.ndarray:
+        """Lower the bounds by a witness, and return the best option of each cell, heaviest first.
+
+        Charging a price for each sensor of a kind, and refunding it for the whole quota, keeps the bound true.
+        """
+        raise_if_cancelled(self._should_stop)
+        problem, cells = self._problem, self._problem.spacing.cells
+        raise_if_cancelled(self._should_stop)
+        weights = problem.blocks.traces(witness[None]).reshape(len(prices), -1) - prices[:, None]
+        by_site = weights.max(axis=0)
+        heaviest = np.full(cells.max() + 1, -np.inf)
+        np.maximum.at(heaviest, cells, by_site)
+        leaders, winning = np.zeros(len(heaviest), dtype=int), np.flatnonzero(by_site == heaviest[cells])
+        leaders[cells[winning]] = winning
+        wanted = min(len(heaviest), 2 * len(self.bounds) + _MOST_OPTIONS)
+        order = np.argpartition(-heaviest, wanted - 1)[:wanted]
+        order = order[np.argsort(-heaviest[order], kind="stable")]
+        gains = np.zeros(len(self.bounds))
+        gains[1 : len(order) + 1] = np.maximum(heaviest[order[: len(gains) - 1]], 0)
+        curve = (witness * problem.base).sum() + prices @ problem.quotas + gains.cumsum()
+        self.bounds = np.minimum.accumulate(np.minimum(self.bounds, curve)[::-1])[::-1]
+        return weights[:, leaders[order]].argmax(axis=0) * problem.blocks.sites + leaders[order]
+
+    def tighten(self, count: int) -> None:
+        """Solve the relaxation on a few options, add those that its witness finds heaviest, and repeat."""
+        self.tried.add(count)
+        problem, rng = self._problem, np.random.default_rng(0)
+        sites = problem.blocks.sample(40, rng)
+        options = (sites + problem.blocks.sites * np.arange(problem.blocks.kinds)[:, None]).ravel()
+        options = rng.permutation(options)[:_MOST_OPTIONS]
+        # With many sensors, neighbouring cells are merged and hold several, to keep the relaxation small.
+        merged = -(-count // _MOST_CELLS)
+        scarce = np.flatnonzero(problem.quotas < count)
+        for _ in range(_ROUNDS):
+            cells = problem.spacing.cells[problem.sites_of(options)] // merged
+            by_cell = cells == np.unique(cells)[:, None]
+            usage = np.vstack([problem.kinds_of(options) == scarce[:, None], by_cell, np.ones(len(options))])
+            limits = np.concatenate([problem.quotas[scarce], np.full(len(by_cell), merged), [count]])
+            relaxed = relax(problem.blocks.take(options), problem.base, usage, limits, self._should_stop)
+            prices = np.zeros(problem.blocks.kinds)
+            prices[scarce] = relaxed.prices[: len(scarce)]
+            heaviest = self._apply(relaxed.witness, prices)
+            new = np.setdiff1d(heaviest[: 2 * count + 2 * problem.blocks.columns + 10 : merged], options)
+            if self.bounds[count] <= relaxed.value * _CLOSE_ENOUGH or not len(new):
+                return
+            options = np.concatenate([new, options[np.argsort(-relaxed.weights)[:_MOST_OPTIONS]]])

@@ -1,0 +1,111 @@
+"""The spectrum of a matrix after two rows are added, without decomposing it again.
+
+In the eigenbasis of the old matrix, split the rows into U, on its two smallest eigenvalues Λ₁, and V, on
+the others, Λ₂. With S = I + V (Λ₂ − t)⁻¹ Vᵀ, the new matrix less tI has the 2 × 2 Schur complement
+
+    F(t) = Λ₁ − t + Uᵀ S⁻¹ U.
+
+Below the old third eigenvalue, the new λmin is the root of λmin(F(t)), which is concave and falling.
+Here `values` is (p, ...), rising along its first axis, and `rows` is (2, p, ...).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+_NEWTON_STEPS = 12
+_PRECISION = 1e-8
+
+
+class _Schur(NamedTuple):
+    """F, −dF/dt, det S, and tr(S⁻¹ dS/dt). The matrices are (2, 2, ...)."""
+
+    complement: np.ndarray
+    slope: np.ndarray
+    determinant: np.ndarray
+    shrinkage: np.ndarray
+
+
+def _product(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    return np.einsum("ak...,kb...->ab...", first, second)
+
+
+def _determinant(matrix: np.ndarray) -> np.ndarray:
+    return matrix[0, 0] * matrix[1, 1] - matrix[0, 1] * matrix[1, 0]
+
+
+def _adjugate(matrix: np.ndarray) -> np.ndarray:
+    return np.array([[matrix[1, 1], -matrix[0, 1]], [-matrix[1, 0], matrix[0, 0]]])
+
+
+def _plus_diagonal(matrix: np.ndarray, first: np.ndarray | float, second: np.ndarray | float) -> np.ndarray:
+    matrix[0, 0] += first
+    matrix[1, 1] += second
+    return matrix
+
+
+def _schur(values: np.ndarray, rows: np.ndarray, shift: np.ndarray | float) -> _Schur:
+    low, high = rows[:, :2], rows[:, 2:]
+    scaled = high / (values[2:] - shift)
+    inner = _plus_diagonal(_product(scaled, high.swapaxes(0, 1)), 1, 1)
+    growth = _product(scaled, scaled.swapaxes(0, 1))
+    determinant = np.maximum(_determinant(inner), 1)
+    inverse = _adjugate(inner) / determinant
+    solved = _product(inverse, low)
+    return _Schur(
+        _plus_diagonal(_product(low.swapaxes(0, 1), solved), values[0] - shift, values[1] - shift),
+        _plus_diagonal(_product(solved.swapaxes(0, 1), _product(growth, solved)), 1, 1),
+        determinant,
+        np.einsum("ab...,ab...->...", inverse, growth),
+    )
+
+
+def smallest_at_most(values: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """An upper bound on the new λmin, for which `rows` needs only its first two columns."""
+    (a, b), (c, d) = rows[:, :2]
+    first, second, cross = values[0] + a * a + c * c, values[1] + b * b + d * d, a * b + c * d
+    half = (first - second) / 2
+    return np.minimum(first - half - np.sqrt(half * half + cross * cross), values[2])
+
+
+def smallest(values: np.ndarray, rows: np.ndarray, start: np.ndarray, floor: np.ndarray) -> np.ndarray:
+    """The new λmin of n cases, by Newton's method down from an upper bound.
+
+    A case is dropped once it is at or below its `floor`, and is NaN where the method has not settled.
+    """
+    tolerance = _PRECISION * values[2] + 1e-15 * values[-1]
+    shift = np.minimum(start, values[2] - 10 * tolerance)
+    found, open_cases = np.full(len(start), np.nan), np.arange(len(start))
+    for _ in range(_NEWTON_STEPS):
+        ((a, b), (_, d)), ((p, q), (_, r)), *_ = _schur(values, rows, shift)
+        half = (a - d) / 2
+        radius = np.sqrt(half * half + b * b) + 1e-300
+        excess = np.minimum(a - half - radius, 0)
+        slope = np.maximum((p + r) / 2 - (half * (p - r) / 2 + b * q) / radius, 1)
+        shift = shift + excess / slope
+        # The slope is at least 1 everywhere, so the excess bounds the error.
+        settled = (excess >= -10 * tolerance) | (shift <= floor)
+        found[open_cases[settled]] = shift[settled]
+        if settled.all():
+            break
+        if settled.any():
+            rest = np.flatnonzero(~settled)
+            values, rows = values.take(rest, axis=-1), rows.take(rest, axis=-1)
+            shift, floor, tolerance, open_cases = shift[rest], floor[rest], tolerance[rest], open_cases[rest]
+    return found
+
+
+def log_determinant(values: np.ndarray, rows: np.ndarray, ridge: np.ndarray) -> np.ndarray:
+    """Of the new matrix. Its eigenvalues count as at least `ridge`."""
+    complement, _, determinant, _ = _schur(values, rows, 0.0)
+    lowest = _determinant(_plus_diagonal(complement, ridge, ridge))
+    return np.log(values[2:]).sum(axis=0) + np.log(determinant * np.maximum(lowest, ridge**2))
+
+
+def inverse_trace(values: np.ndarray, rows: np.ndarray, ridge: np.ndarray) -> np.ndarray:
+    """tr M⁻¹ of the new matrix, as the slope of its log det."""
+    complement, slope, _, shrinkage = _schur(values, rows, 0.0)
+    complement = _plus_diagonal(complement, ridge, ridge)
+    lowest = np.maximum(_determinant(complement), ridge * (complement[0, 0] + complement[1, 1]) / 2)
+    weakest = np.einsum("ab...,ab...->...", _adjugate(complement), slope) / lowest
+    return (1 / values[2:]).sum(axis=0) - shrinkage + weakest

@@ -1,0 +1,129 @@
+"""Feasible layouts to start from: random ones, and tight packings where those run out of room."""
+
+import numpy as np
+
+from sensorplacer.errors import InputError
+from sensorplacer.search.problem import Problem
+from sensorplacer.search.run import Run
+from sensorplacer.search.spacing import Spacing
+
+_SWEEP_DIRECTIONS = 24
+_MAX_PACKING_SITES = 150_000
+_SHAKES_PER_SENSOR = 60
+
+
+class NoRoom(InputError):
+    """The tightest packing found holds only `fitted` sensors."""
+
+    def __init__(self, fitted: int) -> None:
+        super().__init__(f"Only {fitted} fit at this spacing.")
+        self.fitted = fitted
+
+
+def random_layout(problem: Problem, count: int, run: Run) -> np.ndarray:
+    """Raises NoRoom, for every seed alike, where no packing holds `count` sensors."""
+    spacing, rng = problem.spacing, run.rng
+    sites = _first_fit(
+        spacing, rng.choice(len(spacing.x), min(len(spacing.x), 40 * count), replace=False), count
+    )
+    if len(sites) < count:
+        sites = rng.permutation(pack(spacing, count, run))[:count]
+    stock = np.repeat(np.arange(len(problem.quotas)), np.minimum(problem.quotas, count))
+    return rng.permutation(stock)[:count] * problem.blocks.sites + sites
+
+
+def easy_fit(spacing: Spacing, count: int) -> int:
+    """How many of `count` sensors fit without any effort at packing."""
+    return len(_first_fit(spacing, np.arange(len(spacing.x)), count))
+
+
+def _first_fit(spacing: Spacing, order: np.ndarray, count: int) -> np.ndarray:
+    taken: list[int] = []
+    while len(order) and len(taken) < count:
+        taken.append(order[0])
+        order = order[~spacing.clash(order[:1], order)]
+    return np.array(taken, dtype=int)
+
+
+def pack(spacing: Spacing, count: int, run: Run) -> np.ndarray:
+    """At least `count` sites that keep the spacing."""
+    sites = np.arange(len(spacing.x))
+    if not spacing.reach or not len(sites):
+        best = sites
+    else:
+        rng = np.random.default_rng(0)
+        if len(sites) > _MAX_PACKING_SITES:
+            sites = _thinned(spacing, rng)
+        best = sites[_tightest(spacing.restricted(sites), count, rng, run)]
+    if len(best) < count:
+        raise NoRoom(len(best))
+    return best
+
+
+def _thinned(spacing: Spacing, rng: np.random.Generator) -> np.ndarray:
+    """The ends of every row of the grid, which a packing leans on, and a share of the rest."""
+    jumps = np.flatnonzero(np.abs(np.diff(spacing.x)) > 1.5 * spacing.pitch)
+    keep = rng.random(len(spacing.x), np.float32) < _MAX_PACKING_SITES / len(spacing.x)
+    keep[jumps] = keep[jumps + 1] = keep[0] = keep[-1] = True
+    return np.flatnonzero(keep)
+
+
+def _tightest(spacing: Spacing, count: int, rng: np.random.Generator, run: Run) -> np.ndarray:
+    # Stretches of x that are out of each other's reach, such as stations, each take their own best sweep.
+    order = np.argsort(spacing.x, kind="stable")
+    parts = np.split(order, np.flatnonzero(np.diff(spacing.x[order]) >= spacing.reach) + 1)
+    best = [np.empty(0, dtype=int) for _ in parts]
+    quarter_turns = [(1.0, 0.0), (0.0, 1.0), (-1.0, 0.0), (0.0, -1.0)]
+    angles = rng.uniform(0, 2 * np.pi, _SWEEP_DIRECTIONS - 4)
+    for direction in [*quarter_turns, *zip(np.cos(angles), np.sin(angles), strict=True)]:
+        for number, part in enumerate(parts):
+            best[number] = max(best[number], _sweep(spacing, part, direction, count, run), key=len)
+            if sum(map(len, best)) >= count:
+                return np.concatenate(best)
+    return _shaken(spacing, np.concatenate(best), count, rng, run)
+
+
+def _sweep(
+    spacing: Spacing, part: np.ndarray, direction: tuple[float, float], count: int, run: Run
+) -> np.ndarray:
+    """Fill from one side, always taking the first free site."""
+    run.check()
+    along = direction[0] * spacing.x[part] + direction[1] * spacing.z[part]
+    order = np.argsort(along, kind="stable")
+    part, along = part[order], along[order]
+    free, taken, first = np.ones(len(part), dtype=bool), [], 0
+    while free[first] and len(taken) < count:
+        run.check()
+        taken.append(part[first])
+        strip = slice(first, along.searchsorted(along[first] + spacing.reach, side="right"))
+        free[strip] &= ~spacing.clash(part[first : first + 1], part[strip])
+        first += int(free[first:].argmax())
+    return np.array(taken, dtype=int)
+
+
+def _shaken(
+    spacing: Spacing, sites: np.ndarray, count: int, rng: np.random.Generator, run: Run
+) -> np.ndarray:
+    """Push sensors away from a random spot, again and again, and fill every gap that opens."""
+    blockers = spacing.blockers(sites[None])[0]
+    taken = sites.tolist()
+    if count > 1.25 * len(taken) + 4:
+        return sites
+    for _ in range(_SHAKES_PER_SENSOR if len(taken) > 30 else 5 * _SHAKES_PER_SENSOR):
+        spot = rng.integers(len(blockers), size=1)
+        for slot in np.argsort(-spacing.squared_distances(spot, np.array(taken)), kind="stable"):
+            run.check()
+            room = spacing.within(taken[slot], spacing.reach)
+            blockers[room] -= 1
+            room = room[blockers[room] == 0]
+            while len(room):
+                site = int(room[spacing.squared_distances(spot, room).argmax()])
+                blockers[spacing.within(site, spacing.reach)] += 1
+                if slot < 0:
+                    taken.append(site)
+                else:
+                    taken[slot], slot = site, -1
+                room = room[blockers[room] == 0]
+            if len(taken) >= count:
+                return np.array(taken)
+    return np.array(taken)

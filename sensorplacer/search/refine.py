@@ -1,0 +1,119 @@
+"""Improving a layout with as few moves as will do."""
+
+import numpy as np
+
+from sensorplacer.search.blocks import gram
+from sensorplacer.search.bound import quick_ceilings
+from sensorplacer.search.criteria import best_ranked
+from sensorplacer.search.packing import NoRoom
+from sensorplacer.search.polish import fine_pool, swap_kinds
+from sensorplacer.search.population import Population, rough_scale
+from sensorplacer.search.problem import Problem
+from sensorplacer.search.run import TIE, Run
+
+# A layout changes only if the criterion gains this share; one sensor moves only for a fifth of it.
+WORTHWHILE = 5e-4
+_GAPS = (0.09, 0.02, 0.004, 0.0008)
+_LEAST_GAIN = 1.02
+_WEAK_SHARE = 0.2
+
+
+def without_least_useful(problem: Problem, layout: np.ndarray, count: int, run: Run) -> np.ndarray:
+    """The positions in the layout of the `count` sensors to keep."""
+    kept, terms = np.arange(len(layout)), gram(problem.blocks.take(layout))
+    at_once = max(4, 200_000 // problem.blocks.columns**2)
+    while len(kept) > count:
+        information, rankings = problem.information(layout[kept]), []
+        for start in range(0, len(kept), at_once):
+            run.check()
+            rankings.append(problem.criterion.ranking(information - terms[kept[start : start + at_once]]))
+        kept = np.delete(kept, best_ranked(np.concatenate(rankings), TIE))
+    return kept
+
+
+def grown(problem: Problem, layout: np.ndarray, count: int, run: Run) -> np.ndarray:
+    """The layout with the most helpful sensors added, one at a time. Raises NoRoom if they run out of space."""
+    if len(layout) >= count:
+        return layout
+    population = Population(problem, layout[None], rough_scale(problem, count), run)
+    while population.layouts.shape[1] < count:
+        if not population.grow():
+            raise NoRoom(population.layouts.shape[1])
+    return population.layouts[0]
+
+
+def refine(run: Run, start: np.ndarray, goal: float = -np.inf) -> np.ndarray:
+    """A better layout, in which each sensor has kept its position in the array; or `start` itself.
+
+    A gain that takes the criterion past `goal` is worthwhile however small.
+    """
+    problem, count = run.problem, len(start)
+    before = problem.value(start)
+    enough = np.inf
+    if problem.criterion.name == "mean":
+        ceiling = quick_ceilings(problem, count)[count]
+        if before >= max(ceiling * (1 - WORTHWHILE), goal) or not count:
+            return start
+        enough = max(ceiling * (1 - WORTHWHILE / 5), goal)
+    run.adopt(start)
+    _climb(run, start, enough, (*_GAPS, 1e-4, 2e-5) if before < goal else _GAPS)
+    assert run.best is not None
+    after = problem.value(run.best)
+    if problem.criterion.gain(before, after) < WORTHWHILE and not before < goal <= after:
+        return start
+    return _without_idle_moves(run, start, run.best, goal if after >= goal else -np.inf)
+
+
+def _climb(run: Run, start: np.ndarray, enough: float, gaps: tuple[float, ...]) -> None:
+    problem = run.problem
+    pool = fine_pool(problem, start, run.rng)
+    scale = rough_scale(problem, len(start))
+    population = Population(pool.problem, pool.inward(start)[None], scale, run)
+    # An edit usually weakens one fixture, and that fixture's own sensors can make up for it.
+    for weak_only in (True, False) if np.isfinite(enough) else (False,):
+        for gap in gaps:
+            for _ in range(2):
+                scorer = population.scorer(gap)
+                slots = _on_weak_directions(population, enough) if weak_only else range(len(start))
+                least_gain = _LEAST_GAIN if problem.criterion.name == "mean" else 1 + WORTHWHILE / 5
+                moves = [population.exchange(slot, scorer, least_gain) for slot in slots]
+                if problem.blocks.kinds > 1:
+                    swapped = swap_kinds(pool.problem, population.layouts[0], run, WORTHWHILE)
+                    if swapped is not None:
+                        population, moves = Population(pool.problem, swapped[None], scale, run), [True]
+                if not any(moves):
+                    break
+                run.offer(pool.outward(population.layouts), population.information)
+                if problem.criterion.value(population.information)[0] >= enough:
+                    return
+
+
+def _on_weak_directions(population: Population, enough: float) -> np.ndarray:
+    """The sensors that see most of the eigenvectors whose eigenvalues fall short."""
+    values, vectors = np.linalg.eigh(population.information[0])
+    weak = vectors[:, values <= max(enough, values[0])]
+    seen = ((population.problem.blocks.take(population.layouts[0]) @ weak) ** 2).sum(axis=(1, 2))
+    return np.flatnonzero(seen >= _WEAK_SHARE * seen.max())
+
+
+def _without_idle_moves(run: Run, start: np.ndarray, layout: np.ndarray, goal: float) -> np.ndarray:
+    """Take back the moves that the gain does not rest on: those of one weak direction together, then singly."""
+    problem = run.problem
+    best = problem.value(layout)
+    rows = problem.blocks.take(start)
+    columns = np.abs(rows).sum(axis=1) > 1e-12 * np.abs(rows).max()
+    together = [np.flatnonzero((columns == pattern).all(axis=1)) for pattern in np.unique(columns, axis=0)]
+    for slots in [*together, *np.arange(len(start))[:, None]]:
+        if (layout[slots] == start[slots]).all():
+            continue
+        run.check()
+        trial = layout.copy()
+        trial[slots] = start[slots]
+        value = problem.value(trial)
+        if (
+            value >= goal
+            and problem.criterion.gain(value, best) < WORTHWHILE / 5
+            and problem.is_feasible(trial)
+        ):
+            layout = trial
+    return layout

@@ -1,0 +1,162 @@
+"""Smooth stand-ins for the criteria, scored for every option at once.
+
+λmin has ridges where eigenvalues meet, and no single exchange climbs them. Each scorer therefore takes a
+`gap`: near 1 it weighs all eigenvalues, and as the gap shrinks it becomes the criterion itself.
+"""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from sensorplacer.search.blocks import gram
+from sensorplacer.search.problem import Problem
+
+_RITZ_VECTORS = 4
+
+
+class Scorer(ABC):
+    """For B layouts whose M is `information`. `scale` is a rough size for their λmin."""
+
+    def __init__(
+        self, problem: Problem, information: np.ndarray, gap: float, scale: float, rng: np.random.Generator
+    ) -> None:
+        self._problem, self._gap, self._rng = problem, gap, rng
+        self._smallest = np.linalg.eigvalsh(information)[:, 0]
+        self._size = np.maximum(self._smallest, scale)
+
+    @abstractmethod
+    def gains(self, rest: np.ndarray, held: np.ndarray, free: np.ndarray) -> np.ndarray:
+        """(B, options): the factor gained by adding each option to `rest` in place of `held`.
+
+        It is 1 for `held`, and at most 0 for an option that must not be taken. It need only be right
+        where `free` is set.
+        """
+
+    def _determinant_gains(self, rest: np.ndarray, held: np.ndarray, threshold: np.ndarray) -> np.ndarray:
+        """The factor on det(M − tI), with t the threshold."""
+        identity = np.eye(rest.shape[1])
+        shifted = rest - threshold[:, None, None] * identity
+        try:
+            inverse = np.linalg.inv(shifted)
+        except np.linalg.LinAlgError:
+            inverse = np.linalg.pinv(shifted + 1e-9 * self._size[:, None, None] * identity, hermitian=True)
+        return self._problem.blocks.gains((inverse + inverse.swapaxes(1, 2)) / 2, held)
+
+
+class _Mean(Scorer):
+    def gains(self, rest: np.ndarray, held: np.ndarray, free: np.ndarray) -> np.ndarray:
+        return self._determinant_gains(rest, held, self._smallest - self._gap * self._size)
+
+
+class _Determinant(Scorer):
+    def gains(self, rest: np.ndarray, held: np.ndarray, free: np.ndarray) -> np.ndarray:
+        return self._determinant_gains(rest, held, -self._size * (0.1 * self._gap + 1e-7))
+
+
+class _InverseTrace(Scorer):
+    def gains(self, rest: np.ndarray, held: np.ndarray, free: np.ndarray) -> np.ndarray:
+        # tr M⁻¹ is the slope of log det(M + εI) in ε, taken here as a difference.
+        step = 1e-3
+        ridge = self._size * (0.1 * self._gap + 1e-5)
+        near = self._determinant_gains(rest, held, -ridge)
+        far = self._determinant_gains(rest, held, -ridge - step * self._size)
+        change = np.divide(near, far, out=np.zeros_like(near), where=(near > 1e-4) & (far > 1e-4))
+        return 1 + (change - 1) / step
+
+
+class _Trace(Scorer):
+    def gains(self, rest: np.ndarray, held: np.ndarray, free: np.ndarray) -> np.ndarray:
+        traces = self._problem.blocks.traces(np.eye(rest.shape[1])[None]) + 1e-300
+        return traces / np.maximum(traces[0, held], 1e-12 * traces.max())[:, None]
+
+
+class _Variance(Scorer):
+    """An exchange changes M∘M in full rank, so an estimate picks a shortlist, which is scored exactly."""
+
+    def gains(self, rest: np.ndarray, held: np.ndarray, free: np.ndarray) -> np.ndarray:
+        blocks, chains = self._problem.blocks, np.arange(len(held))[:, None]
+        estimate = np.where(free, self._estimate(rest, rest + gram(blocks.take(held))), -np.inf)
+        shortlist = np.column_stack([held, self._shortlist(estimate, held, free)])
+        merit = self._merit(rest[:, None] + gram(blocks.take(shortlist)))
+        gains = np.zeros(free.shape)
+        gains[chains, shortlist] = merit / merit[:, :1]
+        return gains
+
+    def _shortlist(self, estimate: np.ndarray, held: np.ndarray, free: np.ndarray) -> np.ndarray:
+        """The best estimate in each of several stretches of the options, and at several distances."""
+        problem = self._problem
+        picks = int(np.clip(200 // problem.blocks.columns, 2, min(12, max(2, estimate.shape[1]))))
+        cuts = np.unique(np.linspace(0, estimate.shape[1], picks + 1).astype(int))
+        found = [
+            start + estimate[:, start:end].argmax(axis=1) for start, end in zip(cuts, cuts[1:], strict=False)
+        ]
+        distances = np.tile(
+            problem.spacing.squared_distances(problem.sites_of(held)[:, None]), problem.blocks.kinds
+        )
+        distances[np.arange(len(held)), held] = np.inf
+        limit = distances.min(axis=1, keepdims=True) + 1e-300
+        for _ in range(picks // 2):
+            limit = limit * self._rng.uniform(2, 6)
+            found.append(np.where(distances <= limit, estimate, -np.inf).argmax(axis=1))
+        return np.column_stack(found)
+
+    def _soft_minimum(self, values: np.ndarray, floor: np.ndarray, axis: int) -> np.ndarray:
+        """(Σ λ^−q)^(−1/q), which tends to the smallest λ as the gap 1/q closes."""
+        values = np.maximum(values, 0) + floor
+        smallest = values.min(axis=axis, keepdims=True)
+        return smallest.squeeze(axis) * ((smallest / values) ** (1 / self._gap)).sum(axis=axis) ** -self._gap
+
+    def _merit(self, information: np.ndarray) -> np.ndarray:
+        criterion, floor = self._problem.criterion, 1e-4 * self._gap * self._size[:, None, None]
+        variances = np.linalg.eigvalsh(criterion.variance_matrix(information))
+        merit = criterion.c2 * self._soft_minimum(variances, floor * self._size[:, None, None], 2)
+        if criterion.c1:
+            merit += criterion.c1 * self._soft_minimum(np.linalg.eigvalsh(information), floor, 2) ** 2
+        return merit
+
+    def _estimate(self, rest: np.ndarray, information: np.ndarray) -> np.ndarray:
+        """The merit, had the weakest eigenvectors stayed as they are."""
+        criterion, blocks = self._problem.criterion, self._problem.blocks
+        vectors = np.linalg.eigh(criterion.variance_matrix(information))[1][..., :_RITZ_VECTORS]
+        estimate = criterion.c2 * _harmonic(variance_quotients(self._problem, rest, vectors))
+        if criterion.c1:
+            weakest = np.linalg.eigh(information)[1][..., :_RITZ_VECTORS].swapaxes(1, 2)
+            outer = gram(weakest[:, :, None])
+            quotients = blocks.traces(outer.reshape(-1, *rest.shape[1:])).reshape(*outer.shape[:2], -1)
+            quotients += (outer * rest[:, None]).sum(axis=(2, 3))[..., None]
+            estimate += criterion.c1 * _harmonic(quotients) ** 2
+        return estimate
+
+
+def _harmonic(quotients: np.ndarray) -> np.ndarray:
+    """A cheap soft minimum over axis 1."""
+    inverse = 1 / np.maximum(quotients, 1e-12 * quotients.max() + 1e-300)
+    largest = inverse.max(axis=1)
+    inverse /= largest[:, None]
+    inverse *= inverse
+    inverse *= inverse
+    return 1 / (largest * np.sqrt(np.sqrt(inverse.sum(axis=1))))
+
+
+def variance_quotients(problem: Problem, rest: np.ndarray, vectors: np.ndarray) -> np.ndarray:
+    """(B, k, options): vᵀ(M∘M)v with M = rest + A_jᵀA_j, for columns v of `vectors`. Each is at least S_v."""
+    criterion = problem.criterion
+    if criterion.variance_basis is not None:
+        vectors = criterion.variance_basis @ vectors
+    basis = np.eye(rest.shape[1]) if criterion.to_sources is None else criterion.to_sources
+    # vᵀ(M∘M)v = tr(DMDM) with D = diag(v)
+    diagonal = (basis.T * vectors.swapaxes(1, 2)[:, :, None]) @ basis
+    cross = diagonal @ rest[:, None] @ diagonal
+    quotients = problem.blocks.squares(diagonal.reshape(-1, *rest.shape[1:]))
+    quotients += problem.blocks.traces(2 * cross.reshape(-1, *rest.shape[1:]))
+    return quotients.reshape(*cross.shape[:2], -1) + (cross * rest[:, None]).sum(axis=(2, 3))[..., None]
+
+
+SCORERS: dict[str, type[Scorer]] = {
+    "mean": _Mean,
+    "variance": _Variance,
+    "weighted": _Variance,
+    "d": _Determinant,
+    "a": _InverseTrace,
+    "trace": _Trace,
+}
