@@ -28,6 +28,7 @@ def polish(
     """Exchange at each gap in turn, offering the layouts to the run, until the value is `enough`."""
     pool = fine_pool(run.problem, layout, run.rng)
     population = Population(pool.problem, pool.inward(layout)[None], scale, run)
+    run.offer(layout[None])
     for gap in gaps:
         for _ in range(_SWEEPS):
             moved = population.sweep(population.scorer(gap))

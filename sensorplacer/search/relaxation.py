@@ -1,6 +1,8 @@
-"""The best design when an option may be taken in any fraction, by a barrier method.
+"""The best design when an option may be taken in any fraction, by a primal-dual interior-point method.
 
-maximise t  subject to  base + Σ w_j A_jᵀA_j ⪰ tI,  w ≥ 0,  usage · w ≤ limits
+    maximise t  subject to  S = base + Σ w_j A_jᵀA_j − tI ⪰ 0,  w ≥ 0,  usage · w ≤ limits
+
+The dual variable of S is the witness Z. The steps are Mehrotra's, in the HKM direction.
 """
 
 from contextlib import suppress
@@ -11,9 +13,9 @@ import numpy as np
 from sensorplacer.errors import ShouldStop, raise_if_cancelled
 from sensorplacer.search.blocks import gram
 
-_PRECISION = 2e-5
-_STAGES = 10
-_NEWTON_STEPS = 30
+_PRECISION = 1e-6
+_MOST_STEPS = 50
+_SHORT_OF_THE_EDGE = 0.95
 
 
 class Relaxed(NamedTuple):
@@ -25,75 +27,105 @@ class Relaxed(NamedTuple):
     prices: np.ndarray
 
 
-class _Barrier:
-    """t/μ + log det(M(w) − tI) + Σ log w + Σ log slack, as a function of the point (w, t)."""
+class _Cone(NamedTuple):
+    """S with the slacks of the linear constraints, or Z with their prices, or a step in either."""
 
+    matrix: np.ndarray
+    vector: np.ndarray
+
+    def plus(self, step: "_Cone", length: float) -> "_Cone":
+        return _Cone(self.matrix + length * step.matrix, self.vector + length * step.vector)
+
+    def dot(self, other: "_Cone") -> float:
+        return float((self.matrix * other.matrix).sum() + self.vector @ other.vector)
+
+    def room(self, step: "_Cone") -> float:
+        """The share of a step, at most 1, that stays positive."""
+        root = np.linalg.inv(np.linalg.cholesky(self.matrix))
+        steepest = min(np.linalg.eigvalsh(root @ step.matrix @ root.T)[0], (step.vector / self.vector).min())
+        return _SHORT_OF_THE_EDGE / max(-float(steepest), _SHORT_OF_THE_EDGE)
+
+
+class _Path:
     def __init__(self, rows: np.ndarray, base: np.ndarray, usage: np.ndarray, limits: np.ndarray) -> None:
-        self._rows, self._base, self._usage, self._limits = rows, base, usage, limits
+        self._rows, self._usage = rows.swapaxes(0, 1), usage
+        shares = limits / np.maximum(usage.sum(axis=1), 1)
+        self.point = np.append(0.5 * np.where(usage > 0, shares[:, None], np.inf).min(axis=0), 0.0)
+        values = np.linalg.eigvalsh(base + self._change(self.point).matrix)
+        self.point[-1] = values[0] - max(values[0], 1e-6 * values[-1], 1e-100)
+        offset = _Cone(base, np.append(np.zeros(len(rows)), limits))
+        self.primal = offset.plus(self._change(self.point), 1)
+        inverse = np.linalg.inv(self.primal.matrix)
+        self.dual = _Cone(inverse / inverse.trace(), 1 / (inverse.trace() * self.primal.vector))
 
-    def spectrum(self, point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Of M(w) − tI."""
-        weighted = (self._rows * np.sqrt(point[:-1])[:, None, None]).reshape(-1, len(self._base))
-        values, vectors = np.linalg.eigh(self._base + gram(weighted))
-        return values - point[-1], vectors
+    def _change(self, step: np.ndarray) -> _Cone:
+        """What a step in (w, t) adds to S and to the slacks."""
+        weights, identity = step[:-1], np.eye(self._rows.shape[2])
+        matrix = ((self._rows * weights[:, None]).swapaxes(1, 2) @ self._rows).sum(axis=0)
+        return _Cone(matrix - step[-1] * identity, np.append(weights, -self._usage @ weights))
 
-    def slack(self, point: np.ndarray) -> np.ndarray:
-        return self._limits - self._usage @ point[:-1]
+    def _adjoint(self, dual: _Cone) -> np.ndarray:
+        own, shared = np.split(dual.vector, [self._rows.shape[1]])
+        by_option = (self._rows @ dual.matrix * self._rows).sum(axis=(0, 2)) + own - shared @ self._usage
+        return np.append(by_option, -dual.matrix.trace())
 
-    def newton_step(self, point: np.ndarray, softness: float) -> tuple[np.ndarray, float]:
-        """The next point, and the squared Newton decrement at this one."""
-        (values, vectors), weights, slack = self.spectrum(point), point[:-1], self.slack(point)
-        whitened = (self._rows @ (vectors / np.sqrt(values))).swapaxes(0, 1)
-        pressure = self._usage / slack[:, None]
-        gradient = np.append(
-            (whitened**2).sum(axis=(0, 2)) + 1 / weights - pressure.sum(axis=0),
-            1 / softness - (1 / values).sum(),
+    def _normal_matrix(self, inverse: np.ndarray) -> np.ndarray:
+        size, witness = self._rows.shape[1], self.dual.matrix
+        own, shared = np.split(self.dual.vector / self.primal.vector, [size])
+        normal = np.empty((size + 1, size + 1))
+        normal[:-1, :-1] = gram(self._usage * np.sqrt(shared)[:, None]) + np.diag(own)
+        for left in self._rows:
+            for right in self._rows:
+                normal[:-1, :-1] += (left @ witness @ right.T) * (left @ inverse @ right.T)
+        normal[-1] = normal[:, -1] = -self._adjoint(_Cone(witness @ inverse, np.zeros(len(self.dual.vector))))
+        return normal
+
+    def advance(self) -> None:
+        primal, dual = self.primal, self.dual
+        inverse = np.linalg.inv(primal.matrix)
+        normal = self._normal_matrix(inverse)
+        scale = np.abs(normal.diagonal()) ** -0.5
+        normal *= scale * scale[:, None]
+
+        def direction(aim: _Cone) -> tuple[np.ndarray, _Cone, _Cone]:
+            """Towards Z·S = aim."""
+            wanted = _Cone(aim.matrix @ inverse, aim.vector / primal.vector)
+            pull = self._adjoint(wanted)
+            pull[-1] += 1
+            step = scale * np.linalg.solve(normal, scale * pull)
+            change = self._change(step)
+            matrix = wanted.matrix - dual.matrix - dual.matrix @ change.matrix @ inverse
+            vector = wanted.vector - dual.vector * (1 + change.vector / primal.vector)
+            return step, change, _Cone((matrix + matrix.T) / 2, vector)
+
+        _, change, response = direction(_Cone(0 * inverse, 0 * primal.vector))
+        gap = primal.dot(dual)
+        left = primal.plus(change, primal.room(change)).dot(dual.plus(response, dual.room(response)))
+        level = gap * np.clip(left / gap, 0.1, 1) ** 2 / (len(inverse) + len(primal.vector))
+        step, change, response = direction(
+            _Cone(
+                level * np.eye(len(inverse)) - response.matrix @ change.matrix,
+                level - response.vector * change.vector,
+            )
         )
-        hessian = np.empty((len(point), len(point)))
-        hessian[:-1, :-1] = gram(pressure) + np.diag(weights**-2.0)
-        for first in whitened:
-            for second in whitened:
-                hessian[:-1, :-1] += (first @ second.T) ** 2
-        hessian[-1, :-1] = hessian[:-1, -1] = -(whitened**2 / values).sum(axis=(0, 2))
-        hessian[-1, -1] = (values**-2.0).sum()
-        scale = hessian.diagonal() ** -0.5
-        step = scale * np.linalg.solve(hessian * scale * scale[:, None], gradient * scale)
-        # Along the step, every term of the barrier is log(1 + length × rate), so the line search is exact.
-        change = sum((rows.T * step[:-1]) @ rows for rows in whitened) - np.diag(step[-1] / values)
-        rates = np.concatenate([np.linalg.eigvalsh(change), step[:-1] / weights, -pressure @ step[:-1]])
-        lengths = min(1.5, 0.97 / max(-rates.min(), 1e-9)) * 0.8 ** np.arange(16)
-        merits = lengths * step[-1] / softness + np.log1p(lengths[:, None] * rates).sum(axis=1)
-        return point + lengths[merits.argmax()] * step, float(gradient @ step)
+        length = primal.room(change)
+        self.dual = dual.plus(response, dual.room(response))
+        self.point, self.primal = self.point + length * step, primal.plus(change, length)
 
 
 def relax(
     rows: np.ndarray, base: np.ndarray, usage: np.ndarray, limits: np.ndarray, should_stop: ShouldStop
 ) -> Relaxed:
     """`rows` is (n, r, p), `usage` (m, n) holds 0 and 1, and `limits` (m,) are positive."""
-    barrier = _Barrier(rows, base, usage, limits)
-    shares = limits / np.maximum(usage.sum(axis=1), 1)
-    point = np.append(0.5 * np.where(usage > 0, shares[:, None], np.inf).min(axis=0), 0.0)
-    values = barrier.spectrum(point)[0]
-    size = max(values[0], 1e-9 * values[-1])
-    point[-1] = values[0] - size
-    terms = len(point) + len(limits) + len(base)
-    softness = 4 * size / terms
+    path = _Path(rows, base, usage, limits)
     # Any point gives a valid witness, so numerical trouble only ends the refinement.
     with suppress(np.linalg.LinAlgError):
-        for _ in range(_STAGES):
-            last = softness * terms < 20 * _PRECISION * point[-1]
-            softness /= 20
-            for _ in range(_NEWTON_STEPS):
-                raise_if_cancelled(should_stop)
-                following, decrement = barrier.newton_step(point, softness)
-                if not (following[:-1].min() > 0 and barrier.spectrum(following)[0][0] > 0):
-                    raise np.linalg.LinAlgError
-                point = following
-                if decrement < (1e-6 if last else 0.3):
-                    break
-            if last:
+        for _ in range(_MOST_STEPS):
+            raise_if_cancelled(should_stop)
+            path.advance()
+            if path.primal.dot(path.dual) < _PRECISION * abs(path.point[-1]):
                 break
-    values, vectors = barrier.spectrum(point)
-    total = (1 / values).sum()
-    prices = 1 / (total * np.maximum(barrier.slack(point), 1e-300))
-    return Relaxed(point[:-1], float(values[0] + point[-1]), (vectors / (values * total)) @ vectors.T, prices)
+    values, vectors = np.linalg.eigh(path.dual.matrix)
+    values = np.maximum(values, 0)
+    witness, prices = (vectors * values) @ vectors.T, np.maximum(path.dual.vector[len(rows) :], 0)
+    return Relaxed(path.point[:-1], float(path.point[-1]), witness / values.sum(), prices / values.sum())
