@@ -39,8 +39,15 @@ def make_ready(project: Project) -> tuple[Project, list[str]]:
     }
     total = sum(material(panel).area for panel in held)
     grid, points = _grid(visible, total)
-    watched = {name for name in watched if len(points[name]) >= _FEWEST_ON_A_PANEL / 4} or watched
-    spacing = _spacing([points[name] for name in watched], _usual_grid(total))
+    if (
+        0
+        < len(seen := {name for name in watched if len(points[name]) >= _FEWEST_ON_A_PANEL / 4})
+        < len(watched)
+    ):
+        # What is too small for any grid must not make the grid of the others finer.
+        watched = seen
+        grid, points = _grid({name: visible[name] for name in watched}, total)
+    spacing = _spacing([points[name] for name in sorted(watched)], _usual_grid(total))
 
     stations = []
     for number, layer in enumerate(layers, 1):

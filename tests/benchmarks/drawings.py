@@ -74,7 +74,12 @@ def refusal_of_block_bomb(path):
         raise AssertionError("the drawing was accepted")
 
     ratio = best_time(refuse) / best_time(partial(ezdxf.readfile, path))
-    return Figure("Refusing blocks that expand to 81^29 circles, against ezdxf's read", f"{ratio:.2f}×", "≤ 3×", ratio <= 3)
+    return Figure(
+        "Refusing blocks that expand to 81^29 circles, against ezdxf's read",
+        f"{ratio:.2f}×",
+        "≤ 3×",
+        ratio <= 3,
+    )
 
 
 def figures() -> Iterator[Figure]:
@@ -92,10 +97,14 @@ def figures() -> Iterator[Figure]:
             seconds = best_time(partial(import_drawing, large), 2)
             ratio = seconds / best_time(partial(ezdxf.readfile, large), 2)
             what = f"{SEGMENTS:,} loose segments, {name}"
-            yield Figure(f"{what}: import against ezdxf's read", f"{ratio:.2f}×", "≤ 3×", is_right and ratio <= 3)
+            yield Figure(
+                f"{what}: import against ezdxf's read", f"{ratio:.2f}×", "≤ 3×", is_right and ratio <= 3
+            )
             growth = seconds / best_time(partial(import_drawing, small), 2)
             yield Figure(f"{what}: time against a quarter as many", f"{growth:.2f}×", "≤ 6×", growth <= 6)
             if make is many_holes:
                 growth = peak_memory(large) / peak_memory(small)
-                yield Figure(f"{what}: Python's peak memory against a quarter", f"{growth:.2f}×", "≤ 5×", growth <= 5)
+                yield Figure(
+                    f"{what}: Python's peak memory against a quarter", f"{growth:.2f}×", "≤ 5×", growth <= 5
+                )
         yield refusal_of_block_bomb(Path(folder, "blocks.dxf"))

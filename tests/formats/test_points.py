@@ -72,7 +72,10 @@ def test_two_layers_of_points_need_a_choice_and_a_wrong_one_lists_them(drawing):
             found(plate(), drawing, layer=layer)
 
 
-@pytest.mark.parametrize(("declared", "chosen", "warning"), [(1, None, ""), (0, None, "no units"), (6, None, "instead"), (6, "in", "")])
+@pytest.mark.parametrize(
+    ("declared", "chosen", "warning"),
+    [(1, None, ""), (0, None, "no units"), (6, None, "instead"), (6, "in", "")],
+)
 def test_points_are_in_the_units_declared_or_else_in_those_of_the_panels(tmp_path, declared, chosen, warning):
     sketch = Sketch(tmp_path / "points.dxf", units=declared)
     sketch.space.add_point((10, 5), {"layer": "Sensors"})
@@ -85,7 +88,10 @@ def test_points_are_in_the_units_declared_or_else_in_those_of_the_panels(tmp_pat
 def test_a_table_gets_its_panels_worked_out(tmp_path):
     (tmp_path / "points.csv").write_text("name,x,z\nFront,300,300\nRear,3200,600\n", encoding="utf-8")
     sensors, warnings = load_sensors(example("suv-panels"), tmp_path / "points.csv")
-    assert [(s.name, s.panel, s.station) for s in sensors] == [("Front", "A-pillar", "Framing"), ("Rear", "Rear quarter", "Framing")]
+    assert [(s.name, s.panel, s.station) for s in sensors] == [
+        ("Front", "A-pillar", "Framing"),
+        ("Rear", "Rear quarter", "Framing"),
+    ]
     assert warnings == []
 
 

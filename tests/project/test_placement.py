@@ -37,7 +37,11 @@ def test_names_are_made_distinct_without_taking_one_that_comes_later():
 def test_locators_move_by_name_and_the_rest_are_added():
     project = plate(holes=(rectangle(190.0, 190.0, 20.0, 20.0),))
     project, notes = place_locators(project, [GivenPoint("p2", (200.0, 200.0)), GivenPoint(None, (5.0, 5.0))])
-    assert [(p.name, p.at) for p in project.locators] == [("P1", (100, 100)), ("P2", (200, 200)), ("P3", (5, 5))]
+    assert [(p.name, p.at) for p in project.locators] == [
+        ("P1", (100, 100)),
+        ("P2", (200, 200)),
+        ("P3", (5, 5)),
+    ]
     assert notes == []
 
 

@@ -31,7 +31,10 @@ def reloads(tmp_path):
 
 def test_the_same_panels_under_other_names_and_in_another_order_change_nothing():
     panels = [replace(panel, name=f"Panel {n}") for n, panel in enumerate(SUV.panels[::-1], 1)]
-    assert revise(SUV, drawing_of(*panels, keep_outs=SUV.keep_outs)) == (SUV, ["The panels are the same as before."])
+    assert revise(SUV, drawing_of(*panels, keep_outs=SUV.keep_outs)) == (
+        SUV,
+        ["The panels are the same as before."],
+    )
 
 
 def test_a_renamed_layer_is_matched_by_its_place():
@@ -61,7 +64,10 @@ def test_a_panel_that_is_gone_leaves_no_dangling_name(reloads):
 
 
 def test_a_panel_cut_in_two_stays_on_its_fixture():
-    halves = Panel("Panel 1", rectangle(0.0, 0.0, 350.0, 400.0)), Panel("Panel 2", rectangle(350.0, 0.0, 250.0, 400.0))
+    halves = (
+        Panel("Panel 1", rectangle(0.0, 0.0, 350.0, 400.0)),
+        Panel("Panel 2", rectangle(350.0, 0.0, 250.0, 400.0)),
+    )
     revised, _ = revise(plate((550.0, 300.0)), drawing_of(*halves))
     assert revised.stations[0].fixtures[0].panels == ("Plate", "Panel 2")
     assert (revised.locators[1].panel, revised.sensors[0].panel) == ("Panel 2", "Panel 2")
@@ -76,7 +82,10 @@ def test_two_panels_merged_into_one(reloads):
 
 
 def test_a_new_panel_and_a_new_zone_are_added_ready_to_optimise():
-    door, zone = Panel("Door", rectangle(4000.0, 0.0, 500.0, 500.0)), KeepOut("Handle", rectangle(4200.0, 200.0, 50.0, 50.0))
+    door, zone = (
+        Panel("Door", rectangle(4000.0, 0.0, 500.0, 500.0)),
+        KeepOut("Handle", rectangle(4200.0, 200.0, 50.0, 50.0)),
+    )
     revised, notes = revise(SUV, drawing_of(door, *SUV.panels, keep_outs=(zone,)))
     assert (revised.panels, revised.keep_outs) == ((*SUV.panels, door), (*SUV.keep_outs, zone))
     assert revised.stations[-1].fixtures[-1].panels == ("Door",)

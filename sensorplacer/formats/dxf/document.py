@@ -5,7 +5,7 @@ import io
 import logging
 import re
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -65,10 +65,13 @@ def open_document(path: PathLike, should_stop: ShouldStop) -> Opened:
 
 
 def _interruptible(tags: Iterable[Any], should_stop: ShouldStop) -> Iterator[Any]:
-    remaining = iter(tags)
-    while batch := list(islice(remaining, _TAGS_BETWEEN_CHECKS)):
-        raise_if_cancelled(should_stop)
-        yield from batch
+    def batches() -> Iterator[Iterable[Any]]:
+        remaining = iter(tags)
+        for first in remaining:
+            raise_if_cancelled(should_stop)
+            yield chain((first,), islice(remaining, _TAGS_BETWEEN_CHECKS))
+
+    return chain.from_iterable(batches())
 
 
 def _dxf_text(content: bytes, name: str) -> str:

@@ -1,7 +1,9 @@
 """From DXF files to a project that is ready to optimise."""
 
+import gc
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -31,6 +33,19 @@ class ImportedDrawing:
     warnings: tuple[str, ...]
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A large drawing is millions of objects that all stay alive, so searching them for garbage is waste."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_collector_paused()
 def import_drawing(
     path: PathLike | Sequence[PathLike],
     *,

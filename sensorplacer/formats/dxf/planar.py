@@ -55,3 +55,7 @@ def running_along(lines: np.ndarray, edges: np.ndarray, distance: float) -> np.n
         samples = shapely.line_interpolate_point(lines[left], share, normalized=True)
         along[left] = np.isin(np.arange(len(left)), tree.query(samples, "dwithin", distance)[0])
     return along
+
+
+def scaled(shapes: np.ndarray, factor: float) -> np.ndarray:
+    return shapely.transform(shapes, lambda points: points * factor)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from ezdxf.entities.dxfgfx import DXFGraphic
 from ezdxf.lldxf.const import DXFError
 from ezdxf.xclip import XClip
 
@@ -147,7 +148,7 @@ class _Sheet:
         for entity in entities:
             raise_if_cancelled(self._should_stop)
             kind = entity.dxftype()
-            if not hasattr(entity, "ocs"):
+            if not isinstance(entity, DXFGraphic):
                 self.unread["0", kind] += not _ANNOTATION.fullmatch(kind)
                 continue
             if entity.dxf.invisible:

@@ -48,6 +48,7 @@ class Traced:
     layers: frozenset[str]
     tolerance: float
     noise: float
+    negligible: float
     tracing: Tracing
     warnings: tuple[str, ...]
 
@@ -106,14 +107,15 @@ def _traced(
     tolerance = float(f"{min(_GAP_SHARE * size, _GAP_MM * millimetre):.2g}")
     tolerance = tolerance if options.tolerance is None else options.tolerance
     tracing = trace(strokes, tolerance, noise, should_stop)
+    negligible = min(2e-6 * size, 5e-4 * millimetre)
     said = reasons if options.layers is None else dict.fromkeys(reasons)
     warnings = (
-        *findings.tracing_warnings(tracing, min(2e-6 * size, 5e-4 * millimetre)),
+        *findings.tracing_warnings(tracing, negligible),
         *drawing.notes,
         *findings.layer_warnings(drawing, layers, said),
         *findings.line_warnings(tracing, options.split_at_lines),
     )
-    return Traced(drawing, options, scale, layers, tolerance, noise, tracing, warnings)
+    return Traced(drawing, options, scale, layers, tolerance, noise, negligible, tracing, warnings)
 
 
 def _extent(strokes: Sequence[Stroke]) -> tuple[float, float]:

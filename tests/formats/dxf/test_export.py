@@ -19,7 +19,16 @@ from sensorplacer.project.items import DrawingSource, KeepOut, Panel, Project, S
 from tests.cases import plate, rectangle, with_reference_layout
 
 INCHES = DrawingSource("part.dxf", "in", 25.4)
-AWKWARD = ["%%c 100%%%", "a^J^b^", r"\U+0041\P\M+18140", "Tür 門 🚗", '$ "x" <a/b>:?*|=`,;', "two\nlines", "Sensors", "0"]
+AWKWARD = [
+    "%%c 100%%%",
+    "a^J^b^",
+    r"\U+0041\P\M+18140",
+    "Tür 門 🚗",
+    '$ "x" <a/b>:?*|=`,;',
+    "two\nlines",
+    "Sensors",
+    "0",
+]
 
 
 @pytest.fixture
@@ -49,7 +58,9 @@ def stripped(path):
     document.saveas(path)
 
 
-@pytest.mark.parametrize("source", [None, INCHES, DrawingSource("a.dxf", "m", 1000.0), DrawingSource(scale=7.0)])
+@pytest.mark.parametrize(
+    "source", [None, INCHES, DrawingSource("a.dxf", "m", 1000.0), DrawingSource(scale=7.0)]
+)
 def test_the_round_trip_is_exact_in_any_units(path, source):
     project = replace(line_project(), drawing=source, sensors_optimized=True)
     export_dxf(project, path)
@@ -70,17 +81,26 @@ def test_an_independent_reader_finds_the_sensors_their_names_and_the_panel(path)
     raw = pytest.importorskip("pyogrio.raw")
     names = ["M1", "Tür 門", "a^b", "50% $"]
     project = plate(*((10.0 + 100 * n, 20.5) for n in range(4)))
-    export_dxf(replace(project, sensors=tuple(replace(s, name=n) for s, n in zip(project.sensors, names, strict=True))), path)
+    export_dxf(
+        replace(
+            project, sensors=tuple(replace(s, name=n) for s, n in zip(project.sensors, names, strict=True))
+        ),
+        path,
+    )
     meta, _, geometry, values = raw.read(path, ENCODING="UTF-8")
     columns, shapes = dict(zip(meta["fields"], values, strict=True)), shapely.from_wkb(geometry)
-    assert shapely.get_coordinates(shapes[columns["Layer"] == "SENSORS"]).tolist() == [list(s.at) for s in project.sensors]
+    assert shapely.get_coordinates(shapes[columns["Layer"] == "SENSORS"]).tolist() == [
+        list(s.at) for s in project.sensors
+    ]
     assert columns["Text"][columns["Layer"] == "SENSOR_LABELS"].tolist() == names
     assert shapes[columns["Layer"] == "Plate"][0].bounds == (0, 0, 600, 400)
 
 
 @pytest.mark.parametrize("name", AWKWARD)
 def test_any_name_survives_and_stays_text(path, name):
-    project = replace(plate((10.0, 20.0)), name=name, keep_outs=(KeepOut(name, rectangle(300.0, 300.0, 50.0, 50.0)),))
+    project = replace(
+        plate((10.0, 20.0)), name=name, keep_outs=(KeepOut(name, rectangle(300.0, 300.0, 50.0, 50.0)),)
+    )
     for item in (("panels", "Plate"), ("locators", "P1"), ("sensors", "M1"), ("stations", "Gauge")):
         project = edits.rename(project, ItemRef(*item), name)
     export_dxf(project, path)
@@ -99,7 +119,10 @@ def test_control_codes_are_written_as_cad_escapes_them(path):
 def test_panels_that_repeat_or_lie_on_one_another_come_back_as_they_were(path):
     project = plate()
     hole = rectangle(210.0, 210.0, 10.0, 10.0)
-    extra = (replace(project.panels[0], name="plate"), Panel("Patch", rectangle(200.0, 200.0, 50.0, 50.0), (hole,)))
+    extra = (
+        replace(project.panels[0], name="plate"),
+        Panel("Patch", rectangle(200.0, 200.0, 50.0, 50.0), (hole,)),
+    )
     project = replace(project, panels=project.panels + extra)
     export_dxf(project, path)
     assert import_drawing(path).project.panels == project.panels
@@ -133,7 +156,13 @@ def test_points_copied_relabelled_deleted_and_added_in_cad(path):
 
     edited(path, change)
     found = {sensor.name: sensor.at for sensor in load_sensors(project, path)[0]}
-    assert found == {"M1": (50, 50), "Copy": (50, 250), "Sill": (250, 50), "M2": (250, 250), "New": (450, 350)}
+    assert found == {
+        "M1": (50, 50),
+        "Copy": (50, 250),
+        "Sill": (250, 50),
+        "M2": (250, 250),
+        "New": (450, 350),
+    }
 
 
 def test_a_point_put_on_another_stations_layer_changes_station(path):
@@ -155,7 +184,11 @@ def test_locators_moved_relabelled_and_deleted_in_cad_leave_no_dangling_name(pat
     edited(path, change)
     imported = import_drawing(path)
     fixtures = imported.project.stations[0].fixtures
-    assert (imported.project.locators[0].at, fixtures[0].four_way, fixtures[3].two_way) == ((290, 420), "RPS 1", "")
+    assert (imported.project.locators[0].at, fixtures[0].four_way, fixtures[3].two_way) == (
+        (290, 420),
+        "RPS 1",
+        "",
+    )
     assert any("P8 is gone" in warning for warning in imported.warnings)
 
 

@@ -1,0 +1,1 @@
+"""The dialogs that bring in drawings and points."""
