@@ -18,7 +18,7 @@ def gram(rows: np.ndarray) -> np.ndarray:
 
 
 def same_inertia(determinants: np.ndarray, traces: np.ndarray, held: np.ndarray) -> np.ndarray:
-    """The `gains` of 2 × 2 matrices K_j, from their determinants and traces. Overwrites both."""
+    """The `gains` of 2 × 2 matrices K_j, from their determinants and traces. Overwrites the first."""
     chains = np.arange(len(held))
     own = determinants[chains, held]
     own[own == 0] = np.inf
@@ -26,7 +26,7 @@ def same_inertia(determinants: np.ndarray, traces: np.ndarray, held: np.ndarray)
     # A positive determinant leaves open whether both eigenvalues are negative; the trace settles it.
     both_negative = (own > 0) & (traces[chains, held] < 0)
     if both_negative.any():
-        determinants *= (traces < 0) | ~both_negative[:, None]
+        determinants *= traces < np.where(both_negative, 0, np.inf)[:, None]
     return determinants
 
 
@@ -37,6 +37,8 @@ class Blocks(ABC):
     kinds: int
     rows: int
     columns: int
+    sample_size: int  # how many sites a sample needs to stand for all
+    work_per_option: float  # nominal microseconds in `gains`
 
     @property
     def options(self) -> int:
@@ -86,6 +88,10 @@ class DenseBlocks(Blocks):
         self._array = array
         self.kinds = 1
         self.sites, self.rows, self.columns = array.shape
+        self.sample_size = 10_000 if self.rows == 1 else 1000
+        self.work_per_option = 0.002 + self.columns**2 / 30_000
+        if self.rows > 1:
+            self.work_per_option = 0.05 + self.rows * self.columns / 200 + (self.rows > 2) * self.rows**2 / 10
 
     def take(self, options: np.ndarray) -> np.ndarray:
         return self._array[options]

@@ -6,7 +6,7 @@ import numpy as np
 
 from sensorplacer.search.blocks import gram
 from sensorplacer.search.exchanges import Exchanges
-from sensorplacer.search.packing import random_layout
+from sensorplacer.search.packing import Starts
 from sensorplacer.search.population import Population, rough_scale
 from sensorplacer.search.run import Run
 
@@ -112,7 +112,7 @@ def _start(run: Run, count: int) -> np.ndarray:
     """A random layout. From a singular one no exchange raises λmin, so that is first made regular."""
     problem = run.problem
     population = Population(
-        problem, random_layout(problem, count, run)[None], rough_scale(problem, count), run
+        problem, Starts(problem, count, run).draw()[None], rough_scale(problem, count), run
     )
     for slot in np.tile(np.arange(count), 5):
         values = np.linalg.eigvalsh(population.information[0])

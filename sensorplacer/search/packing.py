@@ -20,16 +20,36 @@ class NoRoom(InputError):
         self.fitted = fitted
 
 
-def random_layout(problem: Problem, count: int, run: Run) -> np.ndarray:
-    """Raises NoRoom, for every seed alike, where no packing holds `count` sensors."""
-    spacing, rng = problem.spacing, run.rng
-    sites = _first_fit(
-        spacing, rng.choice(len(spacing.x), min(len(spacing.x), 40 * count), replace=False), count
-    )
-    if len(sites) < count:
-        sites = rng.permutation(pack(spacing, count, run))[:count]
-    stock = np.repeat(np.arange(len(problem.quotas)), np.minimum(problem.quotas, count))
-    return rng.permutation(stock)[:count] * problem.blocks.sites + sites
+class Starts:
+    """Random feasible layouts. Raises NoRoom where no packing holds `count` sensors."""
+
+    def __init__(self, problem: Problem, count: int, run: Run) -> None:
+        self._problem, self._count, self._run = problem, count, run
+        self._stock = np.repeat(np.arange(len(problem.quotas)), np.minimum(problem.quotas, count))
+        self._packing: np.ndarray | None = None
+        self._fallback: np.ndarray | None = None
+
+    def draw(self) -> np.ndarray:
+        spacing, count, rng = self._problem.spacing, self._count, self._run.rng
+        self._run.check()
+        sites = _first_fit(
+            spacing, rng.choice(len(spacing.x), min(len(spacing.x), 40 * count), replace=False), count
+        )
+        if len(sites) == count:
+            self._fallback = sites
+        else:
+            sites = rng.permutation(self._packed())[:count]
+        return rng.permutation(self._stock)[:count] * self._problem.blocks.sites + sites
+
+    def _packed(self) -> np.ndarray:
+        if self._packing is None:
+            try:
+                self._packing = pack(self._problem.spacing, self._count, self._run)
+            except NoRoom:
+                if self._fallback is None:
+                    raise
+                self._packing = self._fallback  # chance has already done better
+        return self._packing
 
 
 def easy_fit(spacing: Spacing, count: int) -> int:
@@ -91,7 +111,8 @@ def _sweep(
     along = direction[0] * spacing.x[part] + direction[1] * spacing.z[part]
     order = np.argsort(along, kind="stable")
     part, along = part[order], along[order]
-    free, taken, first = np.ones(len(part), dtype=bool), [], 0
+    taken: list[int] = []
+    free, first = np.ones(len(part), dtype=bool), 0
     while free[first] and len(taken) < count:
         run.check()
         taken.append(part[first])

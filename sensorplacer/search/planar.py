@@ -42,6 +42,9 @@ def planar_blocks(
 
 
 class PlanarBlocks(Blocks):
+    sample_size = 400
+    work_per_option = 0.005
+
     def __init__(
         self, monomials: np.ndarray, starts: np.ndarray, motions: np.ndarray, weights: np.ndarray
     ) -> None:

@@ -1,69 +1,76 @@
 """Bringing one good layout to the top of its hill, on the full grid."""
 
-from itertools import combinations
+from collections.abc import Sequence
 
 import numpy as np
 
-from sensorplacer.search.blocks import gram
-from sensorplacer.search.population import Population
+from sensorplacer.search.population import Population, rough_scale
 from sensorplacer.search.problem import Pool, Problem
 from sensorplacer.search.run import Run
 
-_MOST_SITES = 30_000
-_SWEEPS = 3
+_FINE_SITES = 30_000
+_REPACKING_GAP = 0.02
+_MOST_REPACKED = 24
 
 
 def fine_pool(problem: Problem, layouts: np.ndarray, rng: np.random.Generator) -> Pool:
     """Every site; or on a large grid, those near the layouts' sensors and a sample of the rest."""
-    if problem.blocks.sites <= _MOST_SITES:
+    if problem.blocks.sites <= _FINE_SITES:
         return Pool(problem)
     sites = np.unique(problem.sites_of(layouts))
-    near = problem.spacing.around(sites, _MOST_SITES / 3 / len(sites))
-    return Pool(problem, np.concatenate([near, problem.blocks.sample(_MOST_SITES // 3, rng)]))
+    near = problem.spacing.around(sites, _FINE_SITES / 3 / len(sites))
+    return Pool(problem, np.concatenate([near, problem.blocks.sample(_FINE_SITES // 3, rng)]))
 
 
-def polish(
-    run: Run, layout: np.ndarray, gaps: np.ndarray, scale: float, enough: float = np.inf
-) -> np.ndarray:
-    """Exchange at each gap in turn, offering the layouts to the run, until the value is `enough`."""
-    pool = fine_pool(run.problem, layout, run.rng)
-    population = Population(pool.problem, pool.inward(layout)[None], scale, run)
-    run.offer(layout[None])
-    for gap in gaps:
-        for _ in range(_SWEEPS):
-            moved = population.sweep(population.scorer(gap))
-            if (
-                run.problem.blocks.kinds > 1
-                and (swapped := swap_kinds(pool.problem, population.layouts[0], run)) is not None
-            ):
-                population, moved = Population(pool.problem, swapped[None], scale, run), True
-            if not moved:
-                break
-            run.offer(pool.outward(population.layouts), population.information)
-            if run.problem.criterion.value(population.information)[0] >= enough:
-                return pool.outward(population.layouts[0])
-    return pool.outward(population.layouts[0])
+class Polisher:
+    """Offers what it finds to the run, and does nothing once the run's best value is `enough`."""
 
+    def __init__(self, run: Run, count: int, enough: float) -> None:
+        self._run, self._problem, self.enough = run, run.problem, enough
+        self.scale = rough_scale(run.problem, count)
+        self.progress = 0.0
 
-def swap_kinds(problem: Problem, layout: np.ndarray, run: Run, least_gain: float = 1e-6) -> np.ndarray | None:
-    """The layout after the best swap of two sensors' kinds, or None if none gains.
+    @property
+    def done(self) -> bool:
+        return self._run.best_value >= self.enough
 
-    When a kind is used up, no single exchange can hand it to another sensor.
-    """
-    kinds, sites = problem.kinds_of(layout), problem.sites_of(layout)
-    pairs = np.array(
-        [pair for pair in combinations(range(len(layout)), 2) if kinds[pair[0]] != kinds[pair[1]]]
-    )
-    if not len(pairs):
-        return None
-    run.check()
-    pairs = run.rng.permutation(pairs)[: max(8, 200_000 // problem.blocks.columns**2)]
-    swapped = kinds[pairs[:, ::-1]] * problem.blocks.sites + sites[pairs]
-    change = gram(problem.blocks.take(swapped)) - gram(problem.blocks.take(layout[pairs]))
-    values = problem.criterion.value(problem.information(layout) + change.sum(axis=1))
-    best = values.argmax()
-    if problem.criterion.gain(problem.value(layout), values[best]) <= least_gain:
-        return None
-    layout = layout.copy()
-    layout[pairs[best]] = swapped[best]
-    return layout
+    def _offer(self, pool: Pool, population: Population, note: str) -> None:
+        if self._run.offer(pool.outward(population.layouts), population.information):
+            self._run.report(self.progress, note)
+
+    def polish(self, layout: np.ndarray, gaps: Sequence[float], sweeps: int = 1) -> np.ndarray:
+        """Exchange at each gap in turn, and return where that ends."""
+        if self.done:
+            return layout
+        pool = fine_pool(self._problem, layout, self._run.rng)
+        population = Population(pool.problem, pool.inward(layout)[None], self.scale, self._run)
+        for gap in gaps:
+            for _ in range(sweeps):
+                if self.done or not (population.sweep(population.scorer(gap)) | population.swap_kinds()):
+                    break
+                self._offer(pool, population, "Fine search")
+        return pool.outward(population.layouts[0])
+
+    def is_crowded(self) -> bool:
+        """Whether most sensors of the best layout are hemmed in by two others."""
+        spacing, sites = self._problem.spacing, self._problem.sites_of(self._run.best_layout)
+        close = spacing.squared_distances(sites[:, None], sites) < (1.2 * spacing.reach) ** 2
+        return bool((close.sum(axis=1) > 2).mean() > 0.5)
+
+    def repack(self, work: float) -> None:
+        """Clear a patch of the best layout and fill it again, repeatedly: jammed sensors cannot move singly."""
+        run, end = self._run, self._run.work + work
+        while run.work < end and not self.done:
+            pool = fine_pool(self._problem, run.best_layout, run.rng)
+            layout = pool.inward(run.best_layout)
+            sites = pool.problem.sites_of(layout)
+            nearest = np.argsort(
+                pool.problem.spacing.squared_distances(run.rng.choice(sites, 1), sites), kind="stable"
+            )
+            population = Population(pool.problem, layout[nearest][None], self.scale, run)
+            cleared = int(run.rng.integers(2, min(len(layout) // 2, _MOST_REPACKED) + 3))
+            population.scatter(cleared)
+            scorer, slots = population.scorer(_REPACKING_GAP), list(range(len(layout)))
+            for slot in slots[cleared : 2 * cleared + 4] + slots[:cleared]:
+                population.exchange(slot, scorer)
+            self._offer(pool, population, "Repacking")

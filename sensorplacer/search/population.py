@@ -9,6 +9,7 @@ from sensorplacer.search.scores import SCORERS, Scorer
 
 _LEAST_GAIN = 1 + 1e-9
 _GROWTH_GAP = 0.07
+_WORK_PER_CALL = 70
 
 
 def rough_scale(problem: Problem, count: int) -> float:
@@ -18,98 +19,113 @@ def rough_scale(problem: Problem, count: int) -> float:
 
 
 class Population:
-    """`layouts` (B, s) stay feasible throughout, and `information` (B, p, p) holds their M."""
+    """`layouts` (B, s) stay feasible throughout. `rows` holds their blocks, and `information` their M."""
 
     def __init__(self, problem: Problem, layouts: np.ndarray, scale: float, run: Run) -> None:
         self.problem, self.layouts, self._scale, self._run = problem, layouts.copy(), scale, run
-        self.information = problem.information(layouts)
         self._chains = np.arange(len(layouts))
         self._blockers = problem.spacing.blockers(problem.sites_of(layouts))
         self._spare = np.array([problem.spare(layout) for layout in layouts])
+        self._recompute()
 
-    def keep(self, chains: np.ndarray) -> None:
-        """Go on with these chains, which may repeat."""
-        self.layouts, self.information = self.layouts[chains], self.information[chains]
-        self._blockers, self._spare = self._blockers[chains], self._spare[chains]
-        self._chains = np.arange(len(chains))
+    def _recompute(self) -> None:
+        self.rows = self.problem.blocks.take(self.layouts)
+        chains, sensors, rows, columns = self.rows.shape
+        self.information = self.problem.base + gram(self.rows.reshape(chains, sensors * rows, columns))
 
     def scorer(self, gap: float, name: str | None = None) -> Scorer:
         """For the problem's criterion, unless another is named."""
-        self.information = self.problem.information(self.layouts)  # drops the rounding of many updates
+        self._recompute()  # drops the rounding of many updates
         kind = SCORERS[name or self.problem.criterion.name]
         return kind(self.problem, self.information, gap, self._scale, self._run.rng)
 
-    def sweep(self, scorer: Scorer, heat: float = 0.0) -> bool:
-        """Give every sensor its best exchange in turn, and say whether any moved.
+    def sweep(self, scorer: Scorer) -> bool:
+        """Give every sensor its best exchange in turn, and say whether any moved."""
+        moves = [self.exchange(slot, scorer) for slot in self._run.rng.permutation(self.layouts.shape[1])]
+        return any(moves)
 
-        With `heat`, an option is drawn instead, with a probability in proportion to gain^(1/heat).
-        """
-        rng, options = self._run.rng, self.problem.blocks.options
-        size = len(self.layouts) * options
-        noise = (rng.standard_exponential(size + options, np.float32) + 1e-12) ** -heat if heat else None
-        moved = False
-        for slot in rng.permutation(self.layouts.shape[1]):
-            if noise is None:
-                moved |= self.exchange(slot, scorer)
-            else:
-                start = rng.integers(options)
-                moved |= self.exchange(slot, scorer, 0.0, noise[start : start + size].reshape(-1, options))
-        return moved
-
-    def exchange(
-        self, slot: int, scorer: Scorer, least_gain: float = _LEAST_GAIN, bias: np.ndarray | None = None
-    ) -> bool:
-        """Move one sensor of each layout to its best option, if gain × `bias` exceeds `least_gain`."""
+    def exchange(self, slot: int, scorer: Scorer, least_gain: float = _LEAST_GAIN) -> bool:
+        """Move one sensor of each layout to its best option, if the gain exceeds `least_gain`."""
         self._run.check()
-        held = self.layouts[:, slot]
-        rest = self.information - gram(self.problem.blocks.take(held))
-        free = self._lift(slot)
+        self._run.work += _WORK_PER_CALL + len(self.layouts) * self.problem.work(self.problem.blocks.sites)
+        held, rest = self.layouts[:, slot], self.information - gram(self.rows[:, slot])
+        blockers, free = self._without(held)
         gains = scorer.gains(rest, held, free)
         gains *= free
-        if bias is not None:
-            gains *= bias
         best = gains.argmax(axis=1)
         moves = (gains[self._chains, best] > least_gain) & (best != held)
-        self._place(slot, np.where(moves, best, held))
         if not moves.any():
             return False
-        self.information = rest + gram(self.problem.blocks.take(self.layouts[:, slot]))
+        self._move(slot, np.where(moves, best, held), blockers)
+        self.rows[:, slot] = self.problem.blocks.take(self.layouts[:, slot])
+        self.information = rest + gram(self.rows[:, slot])
         return True
 
-    def scatter(self, slots: np.ndarray) -> None:
-        """Move these sensors of every layout to random free options."""
-        for slot in slots:
+    def swap_kinds(self, least_gain: float = 1e-6) -> bool:
+        """In each layout, swap the kinds of the two sensors for which that gains most, if any.
+
+        When a kind is used up, no single exchange can hand it to another sensor.
+        """
+        blocks, criterion, swapped = self.problem.blocks, self.problem.criterion, False
+        if blocks.kinds == 1:
+            return False
+        for layout, rows, information in zip(self.layouts, self.rows, self.information, strict=True):
             self._run.check()
-            free = self._lift(slot)
-            self._place(slot, ((self._run.rng.random(free.shape, np.float32) + 1) * free).argmax(axis=1))
-        self.information = self.problem.information(self.layouts)
+            kinds, sites = np.divmod(layout, blocks.sites)
+            pairs = self._run.rng.permutation(np.argwhere(kinds[:, None] < kinds))
+            if not len(pairs := pairs[: max(8, min(200, 100_000 // blocks.columns**2))]):
+                continue
+            self._run.work += _WORK_PER_CALL + len(pairs) * self.problem.work(0)
+            options = kinds[pairs[:, ::-1]] * blocks.sites + sites[pairs]
+            values = criterion.value(
+                information + (gram(blocks.take(options)) - gram(rows[pairs])).sum(axis=1)
+            )
+            best = values.argmax()
+            if criterion.gain(float(criterion.value(information)), values[best]) > least_gain:
+                layout[pairs[best]], swapped = options[best], True
+        self._recompute()
+        return swapped
+
+    def scatter(self, sensors: int) -> None:
+        """Move the first sensors of each layout to random free options."""
+        for slot in range(min(sensors, self.layouts.shape[1])):
+            self._run.check()
+            blockers, free = self._without(self.layouts[:, slot])
+            self._run.work += _WORK_PER_CALL / 2 + free.size / 400
+            self._move(
+                slot, ((self._run.rng.random(free.shape, np.float32) + 1) * free).argmax(axis=1), blockers
+            )
+        self._recompute()
 
     def grow(self) -> bool:
         """Add to each layout the sensor that helps most, unless one has no room left."""
-        free = self._free()
+        free = self._free(self._blockers, self._spare)
         if not free.any(axis=1).all():
             return False
-        self.layouts = np.column_stack([self.layouts, np.zeros(len(free), dtype=int)])
-        self._place(-1, free.argmax(axis=1))
+        first = free.argmax(axis=1)
+        self.layouts = np.column_stack([self.layouts, first])
+        self.problem.spacing.mark(self._blockers, self.problem.sites_of(first), 1)
+        self._spare[self._chains, self.problem.kinds_of(first)] -= 1
         self.exchange(-1, self.scorer(_GROWTH_GAP))
         return True
 
-    def _lift(self, slot: int) -> np.ndarray:
-        """Take one sensor out of each layout, and return the options (B, options) that it may then take."""
-        kinds, sites = np.divmod(self.layouts[:, slot], self.problem.blocks.sites)
-        self.problem.spacing.mark(self._blockers, sites, -1)
+    def _without(self, held: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The blockers, and the free options (B, options), were these sensors taken out."""
+        blockers, spare = self._blockers.copy(), self._spare
+        self.problem.spacing.mark(blockers, self.problem.sites_of(held), -1)
         if self.problem.blocks.kinds > 1:
-            self._spare[self._chains, kinds] += 1
-        return self._free()
+            spare = spare + (np.arange(spare.shape[1]) == self.problem.kinds_of(held)[:, None])
+        return blockers, self._free(blockers, spare)
 
-    def _free(self) -> np.ndarray:
+    def _free(self, blockers: np.ndarray, spare: np.ndarray) -> np.ndarray:
         if self.problem.blocks.kinds == 1:
-            return self._blockers == 0
-        return ((self._spare > 0)[:, :, None] & (self._blockers == 0)[:, None]).reshape(len(self._spare), -1)
+            return blockers == 0
+        return ((spare > 0)[:, :, None] & (blockers == 0)[:, None]).reshape(len(spare), -1)
 
-    def _place(self, slot: int, options: np.ndarray) -> None:
-        kinds, sites = np.divmod(options, self.problem.blocks.sites)
-        self.problem.spacing.mark(self._blockers, sites, 1)
+    def _move(self, slot: int, options: np.ndarray, blockers_without: np.ndarray) -> None:
+        self._blockers = blockers_without
+        self.problem.spacing.mark(self._blockers, self.problem.sites_of(options), 1)
         if self.problem.blocks.kinds > 1:
-            self._spare[self._chains, kinds] -= 1
+            self._spare[self._chains, self.problem.kinds_of(self.layouts[:, slot])] += 1
+            self._spare[self._chains, self.problem.kinds_of(options)] -= 1
         self.layouts[:, slot] = options

@@ -34,6 +34,13 @@ class Problem:
     def value(self, layout: np.ndarray) -> float:
         return float(self.criterion.value(self.information(layout)))
 
+    def work(self, sites: int) -> float:
+        """The cost of scoring this many sites for one sensor, in microseconds of a nominal computer."""
+        columns = self.blocks.columns
+        return (
+            2 + columns**2 / 40 + columns**3 / 5000 + sites * self.blocks.kinds * self.blocks.work_per_option
+        )
+
     def sites_of(self, options: np.ndarray) -> np.ndarray:
         return options % max(self.blocks.sites, 1)
 

@@ -6,7 +6,7 @@ from sensorplacer.search.blocks import gram
 from sensorplacer.search.bound import quick_ceilings
 from sensorplacer.search.criteria import best_ranked
 from sensorplacer.search.packing import NoRoom
-from sensorplacer.search.polish import fine_pool, swap_kinds
+from sensorplacer.search.polish import fine_pool
 from sensorplacer.search.population import Population, rough_scale
 from sensorplacer.search.problem import Problem
 from sensorplacer.search.run import TIE, Run
@@ -57,11 +57,10 @@ def refine(run: Run, start: np.ndarray, goal: float = -np.inf) -> np.ndarray:
         enough = max(ceiling * (1 - WORTHWHILE / 5), goal)
     run.adopt(start)
     _climb(run, start, enough, (*_GAPS, 1e-4, 2e-5) if before < goal else _GAPS)
-    assert run.best is not None
-    after = problem.value(run.best)
+    after = run.best_value
     if problem.criterion.gain(before, after) < WORTHWHILE and not before < goal <= after:
         return start
-    return _without_idle_moves(run, start, run.best, goal if after >= goal else -np.inf)
+    return _without_idle_moves(run, start, run.best_layout, goal if after >= goal else -np.inf)
 
 
 def _climb(run: Run, start: np.ndarray, enough: float, gaps: tuple[float, ...]) -> None:
@@ -77,11 +76,7 @@ def _climb(run: Run, start: np.ndarray, enough: float, gaps: tuple[float, ...]) 
                 slots = _on_weak_directions(population, enough) if weak_only else range(len(start))
                 least_gain = _LEAST_GAIN if problem.criterion.name == "mean" else 1 + WORTHWHILE / 5
                 moves = [population.exchange(slot, scorer, least_gain) for slot in slots]
-                if problem.blocks.kinds > 1:
-                    swapped = swap_kinds(pool.problem, population.layouts[0], run, WORTHWHILE)
-                    if swapped is not None:
-                        population, moves = Population(pool.problem, swapped[None], scale, run), [True]
-                if not any(moves):
+                if not (any(moves) | population.swap_kinds(WORTHWHILE)):
                     break
                 run.offer(pool.outward(population.layouts), population.information)
                 if problem.criterion.value(population.information)[0] >= enough:
@@ -92,7 +87,7 @@ def _on_weak_directions(population: Population, enough: float) -> np.ndarray:
     """The sensors that see most of the eigenvectors whose eigenvalues fall short."""
     values, vectors = np.linalg.eigh(population.information[0])
     weak = vectors[:, values <= max(enough, values[0])]
-    seen = ((population.problem.blocks.take(population.layouts[0]) @ weak) ** 2).sum(axis=(1, 2))
+    seen = ((population.rows[0] @ weak) ** 2).sum(axis=(1, 2))
     return np.flatnonzero(seen >= _WEAK_SHARE * seen.max())
 
 

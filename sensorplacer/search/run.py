@@ -35,11 +35,23 @@ class Run:
         on_report: Callable[[Report], None] | None = None,
     ) -> None:
         self.problem, self.should_stop = problem, should_stop
-        self.rng = np.random.default_rng(seed)
+        self.rng, self._seed = np.random.default_rng(seed), seed
+        self.work = 0.0
         self.best: np.ndarray | None = None
         self._on_report = on_report
+        self.best_value = -np.inf
         self._ranking = np.empty(0)
         self._highest = -np.inf
+
+    @property
+    def best_layout(self) -> np.ndarray:
+        """`best`, once there is one."""
+        assert self.best is not None
+        return self.best
+
+    def helper(self, problem: Problem) -> "Run":
+        """An unwatched run on a related problem, which stops when this one does."""
+        return Run(problem, self._seed, self.should_stop)
 
     def check(self) -> None:
         raise_if_cancelled(self.should_stop)
@@ -57,9 +69,11 @@ class Run:
         if not len(contenders):
             return False
         winner = contenders[best_ranked(rankings[contenders], tie)]
-        improved = self.best is None or winner > 0
+        if self.best is not None and winner == 0:
+            return False
         self.best, self._ranking = layouts[winner].copy(), rankings[winner]
-        return bool(improved)
+        self.best_value = self.problem.value(self.best)
+        return True
 
     def adopt(self, layout: np.ndarray) -> None:
         """Make this the best layout, whatever came before."""

@@ -5,6 +5,7 @@
 """
 
 from abc import ABC, abstractmethod
+from itertools import pairwise
 
 import numpy as np
 
@@ -23,6 +24,7 @@ class Scorer(ABC):
         self._problem, self._gap, self._rng = problem, gap, rng
         self._smallest = np.linalg.eigvalsh(information)[:, 0]
         self._size = np.maximum(self._smallest, scale)
+        self._identity = np.eye(information.shape[1])
 
     @abstractmethod
     def gains(self, rest: np.ndarray, held: np.ndarray, free: np.ndarray) -> np.ndarray:
@@ -34,12 +36,13 @@ class Scorer(ABC):
 
     def _determinant_gains(self, rest: np.ndarray, held: np.ndarray, threshold: np.ndarray) -> np.ndarray:
         """The factor on det(M − tI), with t the threshold."""
-        identity = np.eye(rest.shape[1])
-        shifted = rest - threshold[:, None, None] * identity
+        shifted = rest - threshold[:, None, None] * self._identity
         try:
             inverse = np.linalg.inv(shifted)
         except np.linalg.LinAlgError:
-            inverse = np.linalg.pinv(shifted + 1e-9 * self._size[:, None, None] * identity, hermitian=True)
+            inverse = np.linalg.pinv(
+                shifted + 1e-9 * self._size[:, None, None] * self._identity, hermitian=True
+            )
         return self._problem.blocks.gains((inverse + inverse.swapaxes(1, 2)) / 2, held)
 
 
@@ -66,7 +69,7 @@ class _InverseTrace(Scorer):
 
 class _Trace(Scorer):
     def gains(self, rest: np.ndarray, held: np.ndarray, free: np.ndarray) -> np.ndarray:
-        traces = self._problem.blocks.traces(np.eye(rest.shape[1])[None]) + 1e-300
+        traces = self._problem.blocks.traces(self._identity[None]) + 1e-300
         return traces / np.maximum(traces[0, held], 1e-12 * traces.max())[:, None]
 
 
@@ -87,9 +90,7 @@ class _Variance(Scorer):
         problem = self._problem
         picks = int(np.clip(200 // problem.blocks.columns, 2, min(12, max(2, estimate.shape[1]))))
         cuts = np.unique(np.linspace(0, estimate.shape[1], picks + 1).astype(int))
-        found = [
-            start + estimate[:, start:end].argmax(axis=1) for start, end in zip(cuts, cuts[1:], strict=False)
-        ]
+        found = [start + estimate[:, start:end].argmax(axis=1) for start, end in pairwise(cuts)]
         distances = np.tile(
             problem.spacing.squared_distances(problem.sites_of(held)[:, None]), problem.blocks.kinds
         )

@@ -59,8 +59,7 @@ def select(
         )
     run = Run(problem, int(seed))
     auto(run, int(count), float(effort))
-    assert run.best is not None
-    indices = np.sort(run.best)
+    indices = np.sort(run.best_layout)
     return Selection(indices, _value(array[indices].reshape(-1, array.shape[2]), criterion))
 
 
@@ -108,7 +107,7 @@ def _check_settings(candidates: int, count: int, criterion: str, seed: int, effo
 def _problem(array: np.ndarray, count: int, criterion: str) -> Problem:
     sites, rows, columns = array.shape
     if rows > columns:
-        array = np.linalg.qr(array, mode="r")  # the same AᵀA from fewer rows
+        array = np.asarray(np.linalg.qr(array, mode="r"))  # the same AᵀA from fewer rows
     return visible_problem(
         DenseBlocks(array),
         np.zeros((columns, columns)),
