@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from sensorplacer.project.checks import SAME_SPOT
 from sensorplacer.project.geometry import TOLERANCE, enclosed, material
 from sensorplacer.project.items import Locator, Panel, Project, Station
 from sensorplacer.project.names import numbered_name
@@ -30,6 +31,7 @@ def round_down(length: float) -> float:
 def make_ready(project: Project) -> tuple[Project, list[str]]:
     """Give panels that have no process locators, fixtures and settings. The list says what to review."""
     held = _largest(project.panels, MAX_HELD)
+    held = [panel for panel in held if np.ptp(panel.outline, axis=0).max() > 10 * SAME_SPOT] or held
     project = with_locators(project, held)
     layers = _unstacked(held)
     zones = shapely.union_all([enclosed(zone.outline) for zone in project.keep_outs])

@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 
 from sensorplacer.errors import InputError
+from sensorplacer.formats.dxf.curves import FEWEST_CHORDS
 
 MAX_ENTITIES = 1_000_000
+MAX_POINTS = 10_000_000
 MAX_DEPTH = 64
 
 
@@ -36,28 +38,42 @@ def placements(insert: Any) -> Iterator[np.ndarray]:
 
 def check_expansion(entities: Iterable[Any], file_name: str) -> None:
     """Refuse block cycles and drawings that would expand past the limits, without expanding anything."""
-    known: dict[str, tuple[int, int]] = {}
+    known: dict[str, tuple[int, int, int]] = {}
 
-    def measure(content: Iterable[Any], path: tuple[str, ...]) -> tuple[int, int]:
-        total = depth = 0
+    def measure(content: Iterable[Any], path: tuple[str, ...]) -> tuple[int, int, int]:
+        """The number of entities, of circles among them, and of levels of blocks."""
+        total = circles = depth = 0
         for entity in content:
-            block = entity.block() if entity.dxftype() == "INSERT" else None
+            block = entity.block() if entity.dxftype() == "INSERT" and entity.dxf.name else None
             if block is None:
-                total += 1
+                total, circles = total + 1, circles + (entity.dxftype() == "CIRCLE")
                 continue
             if block.name in path:
                 cycle = " → ".join((*path[path.index(block.name) :], block.name))
                 raise InputError(f'{file_name}: block "{block.name}" contains itself, a cycle ({cycle}).')
             if block.name not in known and len(path) < MAX_DEPTH:
                 known[block.name] = measure(block, (*path, block.name))
-            size, levels = known.get(block.name, (0, MAX_DEPTH))
-            total, depth = total + math.prod(_cells(entity)) * (size + 1), max(depth, levels + 1)
+            (size, own_circles, levels), copies = (
+                known.get(block.name, (0, 0, MAX_DEPTH)),
+                math.prod(_cells(entity)),
+            )
+            total, circles, depth = (
+                total + copies * (size + 1),
+                circles + copies * own_circles,
+                max(depth, levels + 1),
+            )
             if depth > MAX_DEPTH:
                 raise InputError(f"{file_name}: its blocks are nested past the limit of {MAX_DEPTH} levels.")
-        return total, depth
+        return total, circles, depth
 
-    if (total := measure(entities, ())[0]) > MAX_ENTITIES:
-        raise InputError(
-            f"{file_name} has {total:,} entities once its blocks are expanded, and the limit is "
-            f"{MAX_ENTITIES:,}. Save only the panels to a new drawing."
-        )
+    total, circles, _ = measure(entities, ())
+    for count, limit, what in (
+        (total, MAX_ENTITIES, "entities"),
+        (circles, MAX_POINTS // FEWEST_CHORDS, "circles"),
+    ):
+        if count > limit:
+            number = f"{count:,}" if count < 1e12 else "over a trillion"
+            raise InputError(
+                f"{file_name} has {number} {what} once its blocks are expanded, and the limit is {limit:,}. "
+                "Save only the panels to a new drawing."
+            )

@@ -98,15 +98,17 @@ class _Tracer:
         # Each panel's own lines first, so that neighbours on other layers or in other blocks stay apart.
         self._join(lambda stroke: (stroke.layer, stroke.instance, stroke.dashed))
         self._join(lambda stroke: (stroke.layer, stroke.dashed))
-        self._drop_doubled_lines()
+        self._drop_doubled_lines(4 * self._noise)
         self._join_to_neighbours()
         self._join(lambda stroke: stroke.dashed)
         self._join(lambda stroke: None)
+        self._join_without_specks()
         self._join_crossing()
-        self._drop_doubled_lines()
+        self._drop_doubled_lines(self._tolerance / 2)
         self._find_open_contours()
         self._found.lines = [self._strokes[n] for n in sorted(self._left)]
         self._drop_doubled_contours()
+        self._found.mends = list(dict.fromkeys(self._found.mends))
         return self._found
 
     def _solid_left(self) -> tuple[list[int], np.ndarray]:
@@ -126,7 +128,21 @@ class _Tracer:
         before, self._last_grouping = self._last_grouping, grouping
         if not numbers or (before and len(set(map(before, strokes))) == len(groups)):
             return
-        network = Network([stroke.points for stroke in strokes], group, self._noise)
+        self._close(numbers, group)
+
+    def _join_without_specks(self) -> None:
+        """Lines shorter than the gaps around them can lead the mending astray."""
+        numbers, lines = self._solid_left()
+        longer = [
+            n
+            for n, length in zip(numbers, shapely.length(lines), strict=True)
+            if length > self._tolerance / 4
+        ]
+        if 0 < len(longer) < len(numbers):
+            self._close(longer, np.zeros(len(longer)))
+
+    def _close(self, numbers: list[int], groups: np.ndarray) -> None:
+        network = Network([self._strokes[n].points for n in numbers], groups, self._noise)
         network.mend(self._tolerance)
         raise_if_cancelled(self._should_stop)
         self._add([Loop(ring, [numbers[n] for n in own], mends) for ring, own, mends in find_loops(network)])
@@ -144,6 +160,10 @@ class _Tracer:
         for loop, shape, is_sound in zip(loops, shapes, sound.tolist(), strict=True):
             first = self._strokes[loop.lines[0]]
             pieces = [shape] if is_sound or (first.stamp and shape.area) else self._untwisted(shape)
+            if gaps := [mend.size for mend in loop.mends if mend.kind == "gap"]:
+                # A loop about as small as the gaps that were closed to make it is an accident of mending.
+                speck = min(3 * max(gaps), self._tolerance) ** 2
+                pieces = [piece for piece in pieces if piece.area > speck]
             if not pieces:
                 continue
             self._left.difference_update(loop.lines)
@@ -168,19 +188,19 @@ class _Tracer:
             )
         rings = shapely.polygons(shapely.get_rings(filled))
         areas = shapely.area(rings)
-        speck = min(self._tolerance**2, 1e-3 * areas.max(initial=0))
+        speck = min(self._tolerance**2, 0.1 * areas.max(initial=0))
         kept = rings[(areas > speck) & (areas > self._noise * shapely.length(rings))]
         if np.count_nonzero(shapely.area(filled) > speck) > 1 and len(kept) > 1:
             meeting = shapely.shortest_line(kept[0].exterior, kept[1].exterior)
             self._found.self_crossings.append(corner(meeting))
         return list(kept)
 
-    def _drop_doubled_lines(self) -> None:
+    def _drop_doubled_lines(self, distance: float) -> None:
         numbers, lines = self._solid_left()
         if numbers:
             edges = shapely.boundary(self._solid_shapes())
             near = np.unique(shapely.STRtree(lines).query(edges)[0])
-            for index in np.flatnonzero(running_along(lines, edges[near], self._tolerance / 2)).tolist():
+            for index in np.flatnonzero(running_along(lines, edges[near], distance)).tolist():
                 self._left.discard(numbers[index])
                 self._found.mends.append(Mend("doubled", corner(lines[index]), 0.0))
 

@@ -16,6 +16,10 @@ def _tips(chains: np.ndarray) -> np.ndarray:
     return np.concatenate([shapely.get_point(chains, 0), shapely.get_point(chains, -1)])
 
 
+def _is_sliver(shape: shapely.Polygon, tolerance: float) -> bool:
+    return bool(shape.area < tolerance * shape.length / 2)
+
+
 def _landings(chains: np.ndarray, edges: np.ndarray, tolerance: float) -> dict[int, shapely.LineString]:
     """For each tip close to another line, the shortest way there. Chain n has tips n and n + len(chains)."""
     tips, targets = _tips(chains), np.concatenate((chains, edges))
@@ -43,7 +47,7 @@ def crossed_outlines(
     chains = chains_of(lines)
     line_tree, chain_tree = shapely.STRtree(lines), shapely.STRtree(chains)
     for ring in silhouettes(faces_between(chains, lines[:0], tolerance, noise)):
-        if ring.area < tolerance * ring.length / 2:
+        if _is_sliver(ring, tolerance):
             continue
         edge = ring.exterior.buffer(2 * noise)
         touching, near = (np.sort(tree.query(edge, "intersects")) for tree in (line_tree, chain_tree))
@@ -88,7 +92,7 @@ def leaning_outlines(
     offers = []
     tree, lengths = shapely.STRtree(middles), shapely.length(lines)
     for face in faces_between(chains, edges, tolerance, noise):
-        if shapely.contains(contours[near], face.point_on_surface()).any():
+        if _is_sliver(face, tolerance) or shapely.contains(contours[near], face.point_on_surface()).any():
             continue
         ring = shapely.Polygon(face.exterior)
         close = np.sort(tree.query(ring.exterior, "dwithin", 4 * noise))
@@ -96,12 +100,11 @@ def leaning_outlines(
         for layer in {layers[n] for n in along}:
             own = along[[layers[n] == layer for n in along]]
             if 0.5 < (share := lengths[own].sum() / ring.length) < 1 - 1e-6:
-                offers.append((share, ring, own, {layers[n] for n in along}))
+                offers.append((share, ring, own, set(along.tolist())))
     chosen, used = [], set[int]()
-    for _, ring, own, sources in sorted(offers, key=lambda offer: -offer[0]):
+    for _, ring, own, bounding in sorted(offers, key=lambda offer: -offer[0]):
         if used.isdisjoint(own.tolist()):
             used.update(own.tolist())
-            chosen.append((ring, own, sources))
-    # Lines from a layer that has no panel of its own are the rest of this outline, not a neighbour's edge.
-    panel_layers = {layers[own[0]] for _, own, _ in chosen}
-    return [(ring, own) for ring, own, sources in chosen if sources <= panel_layers]
+            chosen.append((ring, own, bounding))
+    # Lines that bound no panel of their own are the rest of this outline, not a neighbour's edge.
+    return [(ring, own) for ring, own, bounding in chosen if bounding <= used]

@@ -12,7 +12,7 @@ from ezdxf.entities.boundary_paths import ArcEdge, EllipseEdge, LineEdge, Polyli
 from ezdxf.math import BSpline, ConstructionEllipse, fit_points_to_cad_cv
 
 # With 120 chords a circle loses 0.05 % of its area.
-_FEWEST_CHORDS, _MOST_CHORDS = 120, 1440
+FEWEST_CHORDS, _MOST_CHORDS = 120, 1440
 _SPLINE_FRAME_VERTEX = 16
 _TEXT_BOX_PATH = 8
 
@@ -61,7 +61,7 @@ def placed(points: np.ndarray, matrix: np.ndarray) -> np.ndarray:
 
 
 def _angles(start: float, sweep: float, radius: float, sag: float) -> np.ndarray:
-    chords = min(max(math.pi * math.sqrt(radius / (2 * sag)), _FEWEST_CHORDS), _MOST_CHORDS)
+    chords = min(max(math.pi * math.sqrt(radius / (2 * sag)), FEWEST_CHORDS), _MOST_CHORDS)
     count = max(2, math.ceil(abs(sweep) / math.tau * 4 * math.ceil(chords / 4) - 1e-9))
     return start + np.arange(count + 1) * (sweep / count)
 

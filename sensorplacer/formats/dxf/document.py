@@ -52,7 +52,7 @@ def open_document(path: PathLike, should_stop: ShouldStop) -> Opened:
         else:
             text = _dxf_text(content, name)
             document = _load_text(text, name, notes, should_stop)
-            declares_units = "$INSUNITS" in text
+            declares_units = bool(re.search(r"\n *\$INSUNITS\s+70\s", text))
     except (InputError, Cancelled):
         raise
     except Exception as error:  # On damaged input ezdxf raises nearly every kind of exception.
@@ -72,6 +72,16 @@ def _interruptible(tags: Iterable[Any], should_stop: ShouldStop) -> Iterator[Any
             yield chain((first,), islice(remaining, _TAGS_BETWEEN_CHECKS))
 
     return chain.from_iterable(batches())
+
+
+class _InterruptibleBytes(io.BytesIO):
+    def __init__(self, content: bytes, should_stop: ShouldStop) -> None:
+        super().__init__(content)
+        self._should_stop = should_stop
+
+    def readline(self, size: int | None = -1) -> bytes:
+        raise_if_cancelled(self._should_stop)
+        return super().readline(size)
 
 
 def _dxf_text(content: bytes, name: str) -> str:
@@ -136,7 +146,9 @@ def _load_text(text: str, name: str, notes: list[str], should_stop: ShouldStop) 
         if (9, "$ACADVER") not in tags:
             tags[:0] = [(0, "SECTION"), (2, "HEADER"), (9, "$ACADVER"), (1, "AC1015"), (0, "ENDSEC")]
     lines = "".join(f"{code}\n{value}\n" for code, value in tags)
-    document, auditor = recover.read(io.BytesIO(escape_beyond_ascii(lines).encode("ascii")))
+    document, auditor = recover.read(
+        _InterruptibleBytes(escape_beyond_ascii(lines).encode("ascii"), should_stop)
+    )
     if removed := [fix.message for fix in auditor.fixes if re.match("Deleted|Removed", fix.message)]:
         notes.append(f"The repair left out what it could not read: {listed(removed, 2)}")
     return document

@@ -17,7 +17,10 @@ _REASONS: dict[Reason, str] = {
     "bend lines": "Left out as bend lines from corner to corner",
     "open outline": "Left out, being inside an outline that is open",
     "stray hole": "Left out as holes that lie on no panel",
-    "island": "Taken as separate panels, lying inside a hole of another",
+    "arrowheads": "Left out as the arrowheads of dimensions",
+    "hatch": "Taken from the boundary of a hatch, since no outline is drawn",
+    "island": "Taken as separate panels, lying inside a hole of another (if that one is the sheet's frame, "
+    "leave it out)",
     "overlap": "Taken as separate panels, though they cross and overlap another; leave out their layer if "
     "they are pockets or marks",
     "inlay": "Taken as separate panels that lie on another, not as holes",

@@ -25,14 +25,13 @@ _WORDS: dict[Meaning, str] = {
     "sheet": r"frame|border|sheet|format|paper|drawing|(zeichnungs)?rahmen|cadre",
     "holes": r"holes?|through|thru|openings?|drill(s|ing)?|inner|interior|profiles"
     r"|bohrung(en)?|l[oö]ch(er)?",
-    "keep_outs": r"keep|outs?|keepouts?|no|go|nogo|zones?|areas?|sperr\w+",
     "locators": r"locators?|plps?|rps|points?",
     "sensors": r"sensors?|measur(ing|ement)|points?|messpunkte?",
     "outline": r"outlines?|outer|profiles?|contours?|kontur|cut(s|ting|outs?)?|visible|geometry"
     r"|default|parts?|panels?|sketch|dxf|continuous|objects?|hatch",
 }
 _KEY_WORDS: dict[Meaning, str] = {
-    "keep_outs": "keep ?out|no ?go|sperr",
+    "keep_outs": r"\b(keep ?outs?|no ?go|sperr(zonen?|fl[aä]chen?|bereiche?))\b",
     "holes": "hole|opening|drill|inner|interior|bohr|l[oö]ch",
     "locators": "locator|plp|rps",
     "sensors": "sensor|meas|mess",

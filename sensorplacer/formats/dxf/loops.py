@@ -52,9 +52,12 @@ def find_loops(network: Network) -> list[Loop]:
                 doubled = len(rings) == 1 and network.lengths[own].sum() > drawn * (1 + 1e-3)
                 mends = [Mend("doubled", tuple(ring[0].tolist()), 0.0)] if doubled else []
                 loops.append(Loop(ring, own, mends))
-    if network.mends:
-        for loop in loops:
-            loop.mends.extend(mend for line in loop.lines for mend in network.mends.get(line, ()))
+    mended, node = defaultdict(list), network.node.tolist()
+    for end, mend in network.mends:
+        mended[node[end]].append(mend)
+    for loop in loops if mended else ():
+        passed = dict.fromkeys(spot for line in loop.lines for spot in node[2 * line : 2 * line + 2])
+        loop.mends.extend(mend for spot in passed for mend in mended.get(spot, ()))
     return loops
 
 

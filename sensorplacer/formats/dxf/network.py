@@ -34,12 +34,12 @@ class Network:
     """Line i has the ends 2i and 2i + 1. Only lines of one group meet.
 
     `node[end]` is the node of an end and `position[node]` its place. `original[line]` is the first of
-    the lines that are copies of one another. `mends` are listed by line.
+    the lines that are copies of one another. `mends` are listed with an end that each moved.
     """
 
     def __init__(self, lines: Sequence[np.ndarray], groups: np.ndarray, noise: float) -> None:
         self.lines, self.noise = list(lines), noise
-        self.mends: dict[int, list[Mend]] = {}
+        self.mends: list[tuple[int, Mend]] = []
         self._shapes = as_lines(lines)
         self.lengths = shapely.length(self._shapes)
         self._middles = shapely.get_coordinates(
@@ -54,6 +54,12 @@ class Network:
         spots, spot_of = _distinct(np.column_stack((ends, np.repeat(groups, 2) * 2 * self._reach)))
         self.node, self.position = spot_of, spots
         self._merge(*KDTree(spots).query_pairs(noise, output_type="ndarray").T)
+        # An end that meets a loose end of another group is no gap: the outline goes on in that group.
+        self._goes_on = np.zeros(len(ends), dtype=bool)
+        if groups.min() < groups.max():
+            loose = self._loose_ends()
+            second = KDTree(ends[loose]).query(ends[loose], [2], distance_upper_bound=noise)[0][:, 0]
+            self._goes_on[loose] = np.isfinite(second)
 
     def _merge(self, first: np.ndarray, second: np.ndarray) -> None:
         """Make each pair of nodes one, at the place of either."""
@@ -70,7 +76,7 @@ class Network:
         self.degree = np.bincount(self.node[np.repeat(self.counts, 2)], minlength=len(position))
 
     def _loose_ends(self) -> np.ndarray:
-        return np.flatnonzero(np.repeat(self.counts, 2) & (self.degree[self.node] == 1))
+        return np.flatnonzero(np.repeat(self.counts, 2) & (self.degree[self.node] == 1) & ~self._goes_on)
 
     def _chains(self) -> np.ndarray:
         """A label for each line, equal along a run of lines without a branch."""
@@ -82,9 +88,9 @@ class Network:
         tolerance = min(tolerance, self._reach)
         if tolerance <= self.noise:
             return
-        self._fold_near_copies(tolerance / 2)
         # The closest ends first: they make longer chains, which may then bridge wider gaps.
         for radius in (tolerance / 100, tolerance / 10, tolerance, tolerance):
+            self._fold_near_copies(min(3 * radius, tolerance / 2))
             self._join_ends(radius, _NEIGHBOURS)
         self._trim_overlaps(tolerance)
         self._join_to_branches(tolerance)
@@ -119,7 +125,7 @@ class Network:
     ) -> None:
         for index in np.unique(self.node[ends], return_index=True)[1].tolist():
             mend = Mend(kind, tuple(at[index].tolist()), float(sizes[index]))
-            self.mends.setdefault(int(ends[index]) // 2, []).append(mend)
+            self.mends.append((int(ends[index]), mend))
 
     def _trim_overlaps(self, tolerance: float) -> None:
         """Where two lines each end on the other, cut one back to the other's end."""
@@ -166,7 +172,7 @@ class Network:
     def _fold_near_copies(self, tolerance: float) -> None:
         """Make a line with a loose end an exact copy of one that it nearly repeats."""
         nodes = self.node.reshape(-1, 2)
-        loose = (self.degree[nodes] == 1).sum(axis=1)
+        loose = np.bincount(self._loose_ends() // 2, minlength=len(nodes))
         lines = np.flatnonzero(self.counts)
         suspects = lines[loose[lines] > 0]
         if not len(suspects) or len(lines) < 2:

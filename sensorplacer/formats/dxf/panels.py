@@ -66,7 +66,10 @@ def piece_names(pieces: Sequence[Piece], file_stem: str | None) -> list[str]:
     layers = Counter(piece.contour.layer for piece in pieces)
 
     def base(layer: str) -> str:
-        telling = meaning(layer) == "unknown" and (len(layers) > 1 or (len(pieces) == 1 and not file_stem))
+        if len(layers) > 1:
+            telling = layer != "0"
+        else:
+            telling = meaning(layer) == "unknown" and len(pieces) == 1 and not file_stem
         return layer.strip() if telling else file_stem or "Panel"
 
     return list(numbered([base(piece.contour.layer) for piece in pieces]))

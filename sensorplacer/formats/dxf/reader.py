@@ -22,7 +22,6 @@ from sensorplacer.formats.dxf.units import MM_PER_UNIT
 from sensorplacer.formats.files import PathLike
 from sensorplacer.project.items import Point, Project
 
-MAX_VERTICES = 20_000_000
 _SAG_MM = 0.02
 _LARGEST_NUMBER = 1e15
 _ANNOTATION = re.compile(r".*DIMENSION|.*LEADER|TOLERANCE|ATTDEF|VIEWPORT|ACAD_TABLE|WIPEOUT|XLINE|RAY|LIGHT")
@@ -57,7 +56,7 @@ def read_drawing(path: PathLike, should_stop: ShouldStop = never_stop) -> Drawin
 
     sheet = read(document.modelspace())
     papers = {layout.name: layout for layout in document.layouts if layout.is_any_paperspace and len(layout)}
-    if not sheet.strokes:
+    if len(sheet.strokes) < 2 and not any(len(stroke.points) > 2 for stroke in sheet.strokes):
         sheets = {title: read(layout) for title, layout in papers.items()}
         if drawn := sorted((t for t in sheets if sheets[t].strokes), key=lambda t: -len(sheets[t].strokes)):
             sheets[drawn[0]].unread.update(sheet.unread)
@@ -198,8 +197,10 @@ class _Sheet:
 
     def _check(self, points: np.ndarray, layer: _Layer) -> None:
         self._vertices += len(points)
-        if self._vertices > MAX_VERTICES:
-            raise InputError(f"{self._name}: its curves need more than the limit of {MAX_VERTICES:,} points.")
+        if self._vertices > blocks.MAX_POINTS:
+            raise InputError(
+                f"{self._name}: its curves need more than the limit of {blocks.MAX_POINTS:,} points."
+            )
         values = points.ravel().tolist()
         if not sum(map(abs, values)) < _LARGEST_NUMBER * len(values):
             raise ValueError("a coordinate is not a usable number")

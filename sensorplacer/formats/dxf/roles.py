@@ -8,16 +8,16 @@ from typing import Literal
 import numpy as np
 import shapely
 
+from sensorplacer.formats.dxf.clutter import find_arrowheads, find_frame
 from sensorplacer.formats.dxf.contours import Tracing, shapes_of
 from sensorplacer.formats.dxf.drawing import Label
-from sensorplacer.formats.dxf.frames import find_frame
 from sensorplacer.formats.dxf.layers import meaning
 from sensorplacer.formats.dxf.planar import is_round
 
 Role = Literal["panel", "hole", "keep_out", "ignored"]
 Reason = Literal[
     "frame", "dashed", "shading", "crossing lines", "bend lines", "open outline", "stray hole",
-    "island", "overlap", "inlay", "notch",
+    "arrowheads", "hatch", "island", "overlap", "inlay", "notch",
 ]  # fmt: skip
 _STAMPED: dict[str, Role] = {"panels": "panel", "holes": "hole", "keep_outs": "keep_out"}
 
@@ -46,12 +46,15 @@ class _Nesting:
         self._shapes, self._near = shapes_of(self._contours), 10 * noise
         self._areas, self._round = shapely.area(self._shapes), is_round(self._shapes)
         self._frame = find_frame(tracing, labels)
+        self._arrowheads = find_arrowheads(tracing, self._near)
         self._found = Roles(["ignored"] * len(self._contours), {}, {})
         self._layers = {id(contour): {contour.layer} for contour in self._contours}
         for kept, copy in tracing.twins:
             self._layers[id(kept)].add(copy.layer)
         self._drawn_hatches = {copy.hatch for kept, copy in tracing.twins if not kept.hatch}
         self._all_dashed = all(contour.dashed for contour in self._contours)
+        outlines = [meaning(contour.layer) != "holes" for contour in self._contours]
+        self._largest_outline = self._areas[np.array(outlines, dtype=bool)].max(initial=0)
         self._order = np.argsort(-self._areas, kind="stable")
         self._inside: dict[int, list[int]] = defaultdict(list)
         self._around: dict[int, list[int]] = defaultdict(list)
@@ -126,6 +129,8 @@ class _Nesting:
             return "keep_out", None
         if index in self._frame:
             return "ignored", "frame"
+        if index in self._arrowheads:
+            return "ignored", "arrowheads"
         if contour.dashed and not self._all_dashed:
             return "ignored", "dashed"
         hosts, crossed = self._hosts(index), self._with_role(self._crossed.get(index, ()), "panel")
@@ -146,18 +151,23 @@ class _Nesting:
             return "panel", "overlap"
         if in_open_outline:
             return "ignored", "open outline"
-        if meaning(contour.layer) == "holes" and self._has_other_panel(contour.layer):
+        if meaning(contour.layer) == "holes" and self._areas[index] < self._largest_outline:
             return "ignored", "stray hole"
+        if contour.hatch:
+            return "panel", "hatch"
         return "panel", "island" if self._with_role(self._around.get(index, ()), "hole") else None
 
-    def _has_other_panel(self, layer: str) -> bool:
-        return any(meaning(contour.layer) != "holes" for contour in self._contours if contour.layer != layer)
-
     def _is_shading(self, index: int, panels: list[int]) -> bool:
-        """A hatch on a drawn panel marks an area; so do the islands of such a hatch."""
+        """A hatch on or behind drawn panels marks an area; so do the islands of such a hatch."""
         hatch = self._contours[index].hatch
         outer = (n for n in self._around.get(index, ()) if self._contours[n].hatch == hatch)
-        return any(not self._contours[n].hatch for n in panels) or any(n in self._found.reason for n in outer)
+        drawn = [n for n in self._inside.get(index, ()) if not self._contours[n].hatch]
+        return (
+            any(not self._contours[n].hatch for n in panels)
+            or any(self._found.reason.get(n) == "shading" for n in outer)
+            or self._areas[drawn].sum() > 0.5 * self._areas[index]
+            or any(n in self._inside and not self._round[n] for n in drawn)
+        )
 
     def _within_material(self, index: int, host: int) -> tuple[Role, Reason | None]:
         contour, host_layer = self._contours[index], self._contours[host].layer

@@ -4,6 +4,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QActionGroup
 from PySide6.QtWidgets import (
     QCheckBox,
     QFormLayout,
@@ -188,9 +189,10 @@ class DrawingDialog(ImportDialog):
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         menu.addAction(menu_text(f"Contour on layer {key.layer[:60]}")).setEnabled(False)
         menu.addSeparator()
+        choices = QActionGroup(menu)
         for role, title in _ROLES.items():
             action = menu.addAction(title, partial(self._set_role, key, role))
-            action.setCheckable(True)
+            choices.addAction(action).setCheckable(True)
             action.setChecked(role == present)
         menu.popup(position)
 

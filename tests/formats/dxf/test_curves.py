@@ -110,10 +110,11 @@ def test_an_outline_that_is_only_a_hatch(sketch, clockwise):
     assert areas(sketch.read()) == approx([SLOT_AREA - 400], rel=5e-4)
 
 
-def test_a_hatch_on_a_drawn_panel_makes_no_hole(sketch):
+def test_a_hatch_on_or_behind_a_drawn_panel_changes_nothing(sketch):
     sketch.outline(PLATE)
     sketch.space.add_hatch().paths.add_polyline_path(PLATE)
     sketch.space.add_hatch().paths.add_polyline_path(rectangle(50, 50, 100, 100))
+    sketch.space.add_hatch().paths.add_polyline_path(rectangle(-50, -50, 700, 500))
     imported = sketch.read()
     assert areas(imported) == [240_000]
     assert "hatching" in said(imported)
@@ -165,7 +166,9 @@ def test_a_block_cycle_is_refused_by_name(sketch):
         sketch.read()
 
 
-@pytest.mark.parametrize(("levels", "copies", "message"), [(30, 10, "expanded"), (80, 1, "nested")])
+@pytest.mark.parametrize(
+    ("levels", "copies", "message"), [(30, 10, "expanded"), (6, 10, "100,000 circles"), (80, 1, "nested")]
+)
 def test_blocks_past_the_limits_are_refused_without_expanding_them(sketch, levels, copies, message):
     sketch.document.blocks.new("B0").add_circle((0, 0), 1)
     for level in range(1, levels):

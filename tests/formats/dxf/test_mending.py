@@ -180,6 +180,14 @@ def test_a_line_from_a_hole_out_across_the_edge_adds_nothing(sketch):
     assert areas(sketch.read()) == [230_000]
 
 
+def test_the_arrowheads_of_an_exploded_dimension_are_not_panels(sketch):
+    sketch.outline(PLATE)
+    sketch.line((0, -50), (600, -50))
+    sketch.outline([(0, -50), (9, -48), (9, -52)])
+    sketch.outline([(700, 0), (709, 2), (709, -2)])
+    assert areas(sketch.read()) == [18, 240_000]
+
+
 def test_dimensions_text_and_dashed_lines_are_not_geometry(sketch):
     sketch.outline(PLATE)
     sketch.space.add_linear_dim((0, -50), (0, 0), (600, 0)).render()

@@ -1,4 +1,4 @@
-"""Recognising the frame and title block of a drawing sheet."""
+"""Closed contours that belong to the drawing and not to the part: the frame, title block and arrowheads."""
 
 from collections.abc import Sequence
 
@@ -11,6 +11,19 @@ from sensorplacer.formats.dxf.layers import meaning
 from sensorplacer.formats.dxf.planar import as_lines, is_round
 
 _MOST_BORDERS = 3
+
+
+def find_arrowheads(tracing: Tracing, near: float) -> set[int]:
+    """Small triangles with a corner on an open line."""
+    shapes = shapes_of(tracing.contours)
+    lengths = shapely.length(shapes)
+    small = np.flatnonzero(
+        (shapely.get_num_coordinates(shapes) == 4) & (lengths < 0.03 * lengths.max(initial=0))
+    )
+    if not len(small):
+        return set()
+    lines = shapely.STRtree(as_lines([line.points for line in tracing.lines]))
+    return set(small[lines.query(shapely.extract_unique_points(shapes[small]), "dwithin", near)[0]].tolist())
 
 
 def find_frame(tracing: Tracing, labels: Sequence[Label]) -> set[int]:
