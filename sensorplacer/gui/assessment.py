@@ -103,7 +103,8 @@ class Assessment(QObject):
     def _start_overlay(self) -> None:
         project, station, step, sound = self.project, self._document.station, self._optimizer.step, self.sound
         moving = self._moving if any(sensor.name == self._moving for sensor in project.sensors) else None
-        asked = project, station, moving, self._optimizer.shown_step
+        kept = self._optimizer.kept
+        asked = project, station, moving, self._optimizer.shown_step, kept is None
         if asked == self._asked:
             return
         self._asked = asked
@@ -112,7 +113,7 @@ class Assessment(QObject):
             candidates, delta = find_candidates(project), step.delta if step else None
             if delta is None and sound and project.sensors and len(candidates):
                 delta = improvement_map(project, moving=moving, should_stop=job.should_stop)
-            return build_overlay(project, candidates, station, delta, step.kept if step else None, moving)
+            return build_overlay(project, candidates, station, delta, kept, moving)
 
         streaming = self._document.dragging or self._optimizer.step is not None
         (self._overlays.follow if streaming else self._overlays.start)(work)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from sensorplacer.gui.document import Document
@@ -60,6 +61,15 @@ class Optimizer(QObject):
         """The project, with the sensors of the step on show during a run or a replay."""
         project, step = self._document.project, self.step
         return replace(project, sensors=step.sensors) if step else project
+
+    @property
+    def kept(self) -> np.ndarray | None:
+        """Which candidates survived the cut, in the step or the result on show."""
+        is_result = (
+            self.steps and self.steps[-1].sensors == self._document.project.sensors and self.run_is_current
+        )
+        step = self.step or (self.steps[-1] if is_result else None)
+        return step.kept if step else None
 
     @property
     def run_is_current(self) -> bool:

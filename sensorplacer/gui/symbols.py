@@ -90,7 +90,7 @@ def paint_labels(
     metrics, gap = QFontMetricsF(painter.font()), MARK_RADIUS + 2
     corner = QPointF(MARK_RADIUS, MARK_RADIUS)
     taken = [QRectF(mark - corner, mark + corner) for mark in marks if area.contains(mark)]
-    backing = faded(theme.paper, 0.8)
+    backing = faded(theme.paper, 0.88)
     for anchor, text, colour in labels:
         if not area.contains(anchor):
             continue

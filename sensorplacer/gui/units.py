@@ -21,7 +21,7 @@ class LengthUnit:
 
     def brief(self, length: float) -> str:
         """Two significant figures and the unit, for a precision."""
-        return f"{float(f'{length / self.mm:.2g}'):g} {self.name}"
+        return f"{float(f'{length / self.mm:.2g}'):g}\N{NO-BREAK SPACE}{self.name}"
 
     def estimate(self, length: float | None) -> str:
         """Three significant figures for a table; None is what cannot be estimated."""

@@ -153,10 +153,7 @@ class MainWindow(QMainWindow):
     def show_page(self, name: str) -> None:
         """Compare and Diagnose are built on first use, to keep start-up quick."""
         if name not in self.pages:
-            from sensorplacer.gui.compare_page import ComparePage
-            from sensorplacer.gui.diagnose.view import DiagnoseView
-
-            self.pages[name] = (ComparePage if name == "compare" else DiagnoseView)(self.document)
+            self.pages[name] = _build_page(name, self.document)
             self._stack.addWidget(self.pages[name])
         self._stack.setCurrentWidget(self.pages[name])
         self.commands[name].setChecked(True)
@@ -312,6 +309,16 @@ class MainWindow(QMainWindow):
         parts: list[Any] = [self.optimizer, self.assessment, self.transfers, self.files.autosave]
         for part in parts + list(self.pages.values()):
             part.shutdown()
+
+
+def _build_page(name: str, document: Document) -> QWidget:
+    if name == "compare":
+        from sensorplacer.gui.compare_page import ComparePage
+
+        return ComparePage(document)
+    from sensorplacer.gui.diagnose.view import DiagnoseView
+
+    return DiagnoseView(document)
 
 
 def _local_files(data: QMimeData) -> list[Path]:

@@ -77,6 +77,6 @@ def bound_in_words(s_m: float, bound: float) -> str:
     gap = 100 * (1 - s_m / bound)
     if gap < -1e-4:
         return f"Above the best on the grid ({bound:.4g}): some sensors are off the grid or break a rule."
-    if gap < 0.005:
-        return "Proven best: no layout of this size on this grid has a higher S_m."
+    if gap < 0.01:
+        return "Proven best: no layout of this size on this grid has an S_m even 0.01 % higher."
     return f"Within {gap:.{2 if gap < 0.1 else 1}f} % of the best possible S_m, which is at most {bound:.4g}."

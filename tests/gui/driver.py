@@ -5,7 +5,7 @@ import time
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
 from PySide6.QtGui import QContextMenuEvent, QKeySequence, QMouseEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QApplication, QLineEdit, QMessageBox
+from PySide6.QtWidgets import QAbstractButton, QApplication, QLineEdit, QMessageBox, QPushButton
 
 from sensorplacer.gui.window import MainWindow
 from sensorplacer.project.names import by_name
@@ -17,7 +17,7 @@ LEFT, PLAIN, SHIFT = (
 )
 
 
-def wait_until(condition, seconds=60):
+def wait_until(condition, seconds=20):
     deadline = time.monotonic() + seconds
     QApplication.processEvents()
     while not condition():
@@ -62,7 +62,9 @@ def when_asked(*answers):
         elif callable(answer):
             answer(dialog)
         else:
-            type_into(dialog.findChild(QLineEdit, "fileNameEdit"), str(answer))
+            field = dialog.findChild(QLineEdit, "fileNameEdit")
+            field.setText(str(answer))
+            click(next(button for button in dialog.findChildren(QPushButton) if button.isDefault()))
 
     waiting = list(answers)
     QTimer.singleShot(0, poll)

@@ -19,6 +19,7 @@ from sensorplacer.project.items import Project
 LEGEND_HEIGHT = 38
 _LARGEST_IMAGE = 2048
 _DOT_PITCH = 6  # pixels; a finer grid is thinned for drawing
+_TRIFLING = 5e-5  # of the range of Δ; the legend shows less as 0
 _CUT, _KEPT = 1, 2
 _SHARES = np.linspace(0, 1, 33)
 
@@ -134,7 +135,8 @@ def paint_grid(painter: QPainter, viewport: Viewport, overlay: Overlay, theme: C
 def paint_legend(painter: QPainter, area: QRectF, overlay: Overlay, theme: Colours) -> None:
     if overlay.levels is None:
         return
-    metrics, levels = painter.fontMetrics(), overlay.levels
+    metrics, levels = painter.fontMetrics(), overlay.levels[::16]
+    levels = np.where(np.abs(levels) < _TRIFLING * np.abs(levels).max(), 0, levels)
     strip = QRectF(area.left(), area.bottom() - LEGEND_HEIGHT, area.width(), LEGEND_HEIGHT)
     painter.fillRect(strip, faded(theme.paper, 0.85))
     bar = QRectF(strip.left() + 12, strip.top() + 5, min(230, area.width() / 2), 10)
@@ -144,12 +146,10 @@ def paint_legend(painter: QPainter, area: QRectF, overlay: Overlay, theme: Colou
     painter.fillRect(bar, gradient)
     painter.setPen(QColor(theme.ink))
     ticks, flag = QRectF(bar.left(), bar.bottom() + 2, bar.width(), metrics.height()), Qt.AlignmentFlag
-    for value, side in zip(levels[::16], (flag.AlignLeft, flag.AlignHCenter, flag.AlignRight), strict=True):
+    for value, side in zip(levels, (flag.AlignLeft, flag.AlignHCenter, flag.AlignRight), strict=True):
         painter.drawText(ticks, side, f"{value:+.2g}" if value else "0")
     subject = overlay.moving or "a sensor"
-    verdict = (
-        "Yellow is the best place." if levels[-1] > 1e-6 else "No single move gains; yellow loses least."
-    )
+    verdict = "Yellow is the best place." if levels[-1] > 0 else "No single move gains; yellow loses least."
     painter.setPen(QColor(theme.muted))
     words = QRectF(bar.right() + 14, strip.top(), strip.right() - bar.right() - 18, strip.height())
     painter.drawText(words, flag.AlignVCenter, f"Δ: the gain if {subject} moved here.\n{verdict}")

@@ -1,0 +1,25 @@
+"""The export formats, by file extension. Pictures and the report need Qt, so the caller handles those."""
+
+from sensorplacer.formats.files import PathLike
+from sensorplacer.project.items import Project
+
+KINDS = {
+    ".dxf": "DXF Drawing",
+    ".csv": "CSV Table",
+    ".dmi": "DMIS Program",
+    ".pdf": "PDF Report",
+    ".png": "PNG Picture",
+    ".svg": "SVG Picture",
+}
+NEEDS_QT = (".pdf", ".png", ".svg")
+
+
+def export_data(project: Project, path: PathLike, suffix: str) -> None:
+    # Imported here because ezdxf alone takes longer to load than the window does.
+    if suffix == ".dxf":
+        from sensorplacer.formats.dxf.exporter import export_dxf as write
+    elif suffix == ".dmi":
+        from sensorplacer.formats.dmis import export_dmis as write
+    else:
+        from sensorplacer.formats.point_table import export_points as write
+    write(project, path)

@@ -1,0 +1,140 @@
+"""Hundreds of random steps, with no waiting between most of them. pytest-qt fails on any exception."""
+
+import os
+import random
+from dataclasses import replace
+
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QCheckBox, QComboBox, QLineEdit, QPushButton
+
+from sensorplacer.formats.project_file import load_project, save_project
+from sensorplacer.project.edits import all_items
+from sensorplacer.project.items import Settings
+from tests.cases import example
+from tests.gui.driver import LEFT, PLAIN, SHIFT, click, type_into, when_asked
+
+KEYS = (
+    ["Ctrl+Z"] * 5
+    + ["Ctrl+Y"] * 2
+    + ["F5"] * 4
+    + ["Shift+F5", "F6", "F9", "Esc", "Left", "Up", "Ctrl+L", "F", "Del"]
+)
+MENUS = [
+    ("Process", "Preset: Whole"),
+    ("Process", "Preset: Each"),
+    ("Process", "Preset: Assembly"),
+    ("Process", "Add Station"),
+    ("Process", "Add Sensor Type"),
+    ("View", "Units", "Inches"),
+    ("View", "Units", "Millimetres"),
+    ("View", "Weakest"),
+]
+
+
+def test_a_random_session_undoes_to_where_it_began(user, tmp_path):
+    rng, path = random.Random(int(os.environ.get("SENSORPLACER_SEED", 1))), tmp_path / "random.sensors.json"
+    first = replace(example("suv-panels"), settings=Settings(grid=30.0))
+    save_project(first, path)
+    when_asked(path)
+    user.keys("Ctrl+O")
+
+    def spot():
+        points = [item.at for item in (*user.project.locators, *user.project.sensors)]
+        points += [rng.choice(shape.outline) for shape in (*user.project.panels, *user.project.keep_outs)]
+        return user.pixel(rng.choice(points or [(0, 0)]))
+
+    def beside(pixel):
+        return pixel + QPoint(rng.randint(-14, 14), rng.randint(-14, 14))
+
+    def key():
+        user.canvas.setFocus()
+        user.keys(rng.choice(KEYS))
+
+    def drag():
+        user.press(start := spot())
+        user.move(beside(start))
+        if rng.random() < 0.2:
+            key()
+        user.move(end := beside(start))
+        user.release(end)
+
+    def draw():
+        user.tool(
+            rng.choice(
+                [
+                    "locator",
+                    "pair",
+                    "sensor",
+                    "panel",
+                    "zone-rectangle",
+                    "zone-polygon",
+                    "zone-circle",
+                    "zone-opening",
+                ]
+            )
+        )
+        for _ in range(2):
+            user.click(rng.choice([spot(), beside(spot())]))
+            user.messages()
+        user.double_click(beside(spot()))
+        user.messages()
+        user.tool("select")
+
+    def use_a_control():
+        if items := [item for item in all_items(user.project) if item.kind != "layouts"]:
+            user.pick(*rng.choice(items))
+        form = rng.choice([user.design.inspector.form] * 3 + [user.design.run_pane.goal])
+        controls = [
+            c for kind in (QLineEdit, QComboBox, QCheckBox, QPushButton) for c in form.findChildren(kind)
+        ]
+        controls = [
+            c
+            for c in controls
+            if c.isVisible() and not (isinstance(c, QPushButton) and (c.menu() or "…" in c.text()))
+        ]
+        control = rng.choice(controls or [None])
+        if isinstance(control, QLineEdit):
+            type_into(control, rng.choice(["1", "9", "14", "-3", "x", "P1", ""]))
+        elif isinstance(control, QComboBox):
+            QTest.keyClick(control, rng.choice([Qt.Key.Key_Up, Qt.Key.Key_Down]))
+        elif control:
+            click(control, QPoint(8, control.height() // 2))
+
+    def save():
+        user.keys("Ctrl+S")
+        assert load_project(path) == user.document._saved
+
+    def replay():
+        user.tab(user.design.search_charts)
+        slider = user.design.search_charts.slider
+        QTest.mouseClick(slider, LEFT, pos=QPoint(rng.randrange(slider.width()), slider.height() // 2))
+
+    steps = [key] * 7 + [drag] * 5 + [use_a_control] * 3 + [draw, save, replay, user.settle]
+    steps += [
+        lambda: user.click(spot(), rng.choice([PLAIN, SHIFT])),
+        lambda: user.menu(*rng.choice(MENUS)),
+        lambda: user.tab(user.design.tabs.widget(rng.randrange(user.design.tabs.count()))),
+    ]
+    seen, laid_out = set(), 0
+    for _ in range(400):
+        if not user.window.assessment.sound and rng.random() < 0.5:
+            user.keys("Ctrl+Z")
+        rng.choice(steps)()
+        QApplication.processEvents()
+        user.messages()
+        seen.add(user.project)
+        laid_out += user.window.assessment.evaluation is not None
+    user.settle()
+    user.messages()
+    last = user.project
+    user.canvas.setFocus()
+    undone = 0
+    while user.document.undo_text:
+        user.keys("Ctrl+Z")
+        undone += 1
+    assert user.project == first
+    for _ in range(undone):
+        user.keys("Ctrl+Y")
+    assert user.project == last
+    assert len(seen) > 80 and laid_out > 40
