@@ -1,0 +1,83 @@
+"""A full covariance of the sensors' noise, as a table in mm²."""
+
+import math
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from sensorplacer.errors import InputError
+from sensorplacer.formats.files import PathLike
+from sensorplacer.formats.tables.headings import MM_PER_UNIT, unit_in_titles
+from sensorplacer.formats.tables.numbers import NumberReader, looks_numeric
+from sensorplacer.formats.tables.reading import open_table
+from sensorplacer.formats.tables.reading_names import ReadingNames
+from sensorplacer.formats.tables.table import Row, Table, is_remark, listed
+from sensorplacer.model.noise import checked_covariance
+
+_SQUARED = re.compile(r"\^?[2²](?=[)\]]|\s|$)")
+
+
+def read_covariance(path: PathLike, sensor_names: Sequence[str]) -> np.ndarray:
+    """Rows and columns M1.x, M1.z, M2.x, … in the order of `sensor_names`. One triangle is enough."""
+    table, _ = open_table(path, lambda sheet: any(map(_has_numbers, sheet.head)), expected=sensor_names)
+    every = list(table.rows())
+    rows = [row for row in every if _has_numbers(row) and not is_remark(row)]
+    if not rows:
+        raise InputError(f"{table.name} has no numbers.")
+    above = [row for row in every if row.number < rows[0].number]
+    first = min(next(n for n, cell in enumerate(row.cells) if looks_numeric(cell)) for row in rows)
+    matrix = _square(table, rows, first)
+    down = [row.cell(first - 1) for row in rows] if first else []
+    across = [cell for cell in above[-1].cells if cell] if above else []
+    across = across[-len(rows) :] if len(across) >= len(rows) else []
+    if any(down) or across:
+        by_row = _order(table, down if any(down) else across, sensor_names)
+        matrix = matrix[np.ix_(by_row, _order(table, across or down, sensor_names))]
+    unit = unit_in_titles([_SQUARED.sub("", " ".join(row.cells)) for row in above]) or "mm"
+    return checked_covariance(matrix * MM_PER_UNIT[unit] ** 2, len(sensor_names))
+
+
+def _has_numbers(row: Row) -> bool:
+    """A title such as "Gauge, 3" has a number too, but only a triangle's tip has so few and no other text."""
+    numbers = sum(map(looks_numeric, row.cells))
+    return numbers > 1 or (
+        numbers == 1 and (row.filled == 1 or (row.filled == 2 and row.cells[0][-1:] in "xXzZyY"))
+    )
+
+
+def _square(table: Table, rows: list[Row], first: int) -> np.ndarray:
+    size = len(rows)
+    reader = NumberReader((cell for row in rows for cell in row.cells[first:]), table.separator)
+    matrix = np.full((size, size), math.nan)
+    for values, row in zip(matrix, rows, strict=True):
+        if any(row.cells[first + size :]):
+            raise table.fault(
+                row, f"a covariance is square, but this row has more entries than the {size} rows."
+            )
+        for column in range(size):
+            try:
+                values[column] = reader.read(row.cell(first + column))
+            except InputError as error:
+                raise InputError(
+                    f"{table.name}, row {row.number}, column {first + column + 1}: {error}"
+                ) from None
+    matrix = np.where(np.isnan(matrix), matrix.T, matrix)
+    for row_index, column_index in np.argwhere(np.isnan(matrix))[:1]:
+        raise table.fault(rows[row_index], f"column {first + column_index + 1} is empty.")
+    return matrix
+
+
+def _order(table: Table, labels: list[str], sensor_names: Sequence[str]) -> list[int]:
+    """Where each of the layout's readings stands among `labels`."""
+    names = ReadingNames(sensor_names)
+    found = [reading and reading[:2] for reading in map(names.find, labels)]
+    upward = "z" if any(reading and reading[1] == "z" for reading in found) else "y"
+    wanted = {(n, axis): f"{name}.{axis}" for n, name in enumerate(sensor_names) for axis in ("x", upward)}
+    if absent := [name.replace(".y", ".z") for key, name in wanted.items() if key not in found]:
+        raise InputError(
+            f"{table.name} has no entries for {listed(absent)}. Its labels are {listed(labels)}."
+        )
+    if twice := [name for key, name in wanted.items() if found.count(key) > 1]:
+        raise InputError(f"{table.name} has {listed(twice)} more than once.")
+    return [found.index(key) for key in wanted]

@@ -1,0 +1,62 @@
+"""The words and the unit in a column heading."""
+
+import re
+import unicodedata
+
+from sensorplacer.errors import InputError
+
+Words = tuple[str, ...]
+
+MM_PER_UNIT = {"mm": 1.0, "um": 1e-3, "cm": 10.0, "m": 1000.0, "in": 25.4, "mil": 0.0254, "ft": 304.8}
+_SPELLINGS = {
+    "mm": "millimetre millimeter",
+    "um": "μm micron micrometre micrometer mum",
+    "cm": "centimetre centimeter",
+    "m": "metre meter",
+    "in": 'inch inches zoll "',
+    "mil": "mils thou",
+    "ft": "foot feet",
+}
+_UNITS = {word: unit for unit, others in _SPELLINGS.items() for word in (unit, *others.split())}
+_BRACKETED = re.compile(r"[(\[{]\s*(?:in\s+(?=\w))?([^()\[\]{}]*?)\s*[)\]}]")
+_TRAILING = re.compile(r'(?:\s+in)?[\s_/,.-]+([^\W\d_]+|")$')
+_STATED = re.compile(
+    r"\b(?:units?|einheit(?:en)?)\b\W*(?:in\s+(?=\w))?(\w+)|\bin\s+(\w+)|[(\[](\w+)[)\]]", re.I
+)
+
+
+def _folded(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold().strip()
+
+
+def words_of(text: str) -> Words:
+    """Runs of letters and of digits, so that M01_X, m1.x and M1 X are all the same."""
+    return tuple(
+        run.lstrip("0") or "0" for run in re.findall(r"\d+|[^\W\d_]+", _folded(text).replace("∆", "δ"))
+    )
+
+
+def unit_named(text: str) -> str | None:
+    word = _folded(text).strip("()[]. ")
+    return _UNITS.get(word) or (_UNITS.get(word.removesuffix("s")) if len(word) > 4 else None)
+
+
+def required_unit(text: str) -> str:
+    if unit := unit_named(text):
+        return unit
+    raise InputError(f'"{text}" is not a known unit. The units are: {", ".join(MM_PER_UNIT)}.')
+
+
+def split_unit(heading: str) -> tuple[str, str | None]:
+    """The heading without its unit, and the unit: x (mm), x [in], x_mm, x / µm."""
+    heading = heading.strip()
+    for found in (*_BRACKETED.finditer(heading), _TRAILING.search(heading)):
+        if found and (unit := unit_named(found[1])):
+            return heading[: found.start()] + heading[found.end() :], unit
+    return heading, None
+
+
+def unit_in_titles(titles: list[str]) -> str | None:
+    """The unit in a title line such as "Units: inch" or "Deviations in µm", if just one is named."""
+    units = {unit_named("".join(found)) for title in titles for found in _STATED.findall(title)} - {None}
+    return units.pop() if len(units) == 1 else None
