@@ -124,7 +124,7 @@ def _unstacked(panels: Sequence[Panel]) -> list[dict[str, shapely.Geometry]]:
     for name, shape in reversed(shapes.items()):
         for group in groups:
             above = np.array([shapes[other] for other in group], dtype=object)
-            above = above[shapely.STRtree(above).query(shape)]
+            above = above[shapely.STRtree(above).query(shape, "intersects")]
             showing = shape.difference(shapely.union_all(above)) if len(above) else shape
             if showing.area > 0.2 * shape.area:
                 group[name] = showing

@@ -13,7 +13,14 @@ from sensorplacer.formats.dxf.crossings import crossed_outlines, leaning_outline
 from sensorplacer.formats.dxf.drawing import Stamp, Stroke
 from sensorplacer.formats.dxf.loops import Loop, find_loops
 from sensorplacer.formats.dxf.network import Mend, Network
-from sensorplacer.formats.dxf.planar import as_lines, noded, polygons_of, running_along
+from sensorplacer.formats.dxf.planar import (
+    MOST_PAIRS,
+    as_lines,
+    estimated_pairs,
+    noded,
+    polygons_of,
+    running_along,
+)
 from sensorplacer.project.items import Point
 
 # Lines can cross one another a number of times that grows with the square of their number.
@@ -207,15 +214,12 @@ class _Tracer:
     def _lines_to_cross(self) -> tuple[list[int], np.ndarray]:
         """The solid lines left, or none where there are so many crossings that they are shading or text."""
         numbers, lines = self._solid_left()
-        if len(numbers) <= _MOST_LINES_TO_CROSS:
-            tree, crossings = shapely.STRtree(lines), 0
-            for batch in np.array_split(lines, 1 + len(lines) // 50):
-                crossings += tree.query(batch, "crosses").shape[1]
-                if crossings > _MOST_CROSSINGS:
-                    break
-            else:
-                return numbers, lines
-        return [], lines[:0]
+        few = len(numbers) <= _MOST_LINES_TO_CROSS and estimated_pairs(lines) <= MOST_PAIRS
+        return (
+            (numbers, lines)
+            if few and estimated_pairs(lines, "crosses") <= _MOST_CROSSINGS
+            else ([], lines[:0])
+        )
 
     def _join_to_neighbours(self) -> None:
         numbers, lines = self._lines_to_cross()

@@ -10,12 +10,13 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 from shapely.ops import substring
 
-from sensorplacer.formats.dxf.planar import as_lines
+from sensorplacer.formats.dxf.planar import MOST_PAIRS, as_lines, estimated_pairs
 from sensorplacer.project.items import Point
 
 # A gap may be at most this share of the lines on either side, so that short lines are not swallowed.
 _GAP_SHARE = 0.45
 _NEIGHBOURS = 6
+_MOST_ENDS_IN_A_JOINT = 12
 
 
 class Mend(NamedTuple):
@@ -112,6 +113,9 @@ class Network:
         near = gap <= np.minimum(room[own], room[other])
         if neighbours == 2:
             near &= (others[other] == own[:, None]).any(axis=1)
+        # A whole row of ends, each close to the next, is the edge of some hatching and not a joint.
+        cluster = components(len(ends), own[near], other[near])
+        near &= np.bincount(cluster)[cluster[own]] <= _MOST_ENDS_IN_A_JOINT
         if not near.any():
             return
         own, other, gap = own[near], other[near], gap[near]
@@ -130,6 +134,8 @@ class Network:
     def _trim_overlaps(self, tolerance: float) -> None:
         """Where two lines each end on the other, cut one back to the other's end."""
         ends = self._loose_ends()
+        if estimated_pairs(self._shapes[ends // 2]) > MOST_PAIRS:
+            return
         spots = self.position[self.node[ends]]
         tips = shapely.points(spots[:, :2])
         tip, host = shapely.STRtree(self._shapes[ends // 2]).query(tips, "dwithin", tolerance)

@@ -5,6 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
+# Snapping to a grid makes nearly equal lines one, but its time grows faster than their number.
+_MOST_POINTS_TO_SNAP = 10_000
+# More overlapping boxes than this are exploded hatching, and too slow to search pair by pair.
+MOST_PAIRS = 3_000_000
+
 
 def as_lines(lines: Sequence[np.ndarray]) -> np.ndarray:
     if not len(lines):
@@ -20,7 +25,14 @@ def chains_of(lines: np.ndarray) -> np.ndarray:
 
 def noded(lines: Sequence[shapely.Geometry] | np.ndarray, noise: float) -> np.ndarray:
     """The lines cut wherever they cross or touch, with those that coincide taken once."""
-    return shapely.get_parts(shapely.union_all(lines, grid_size=noise / 10))
+    snapped = shapely.get_num_coordinates(lines).sum() <= _MOST_POINTS_TO_SNAP
+    return shapely.get_parts(shapely.union_all(lines, grid_size=noise / 10 if snapped else None))
+
+
+def estimated_pairs(lines: np.ndarray, predicate: str | None = None) -> float:
+    """About how many pairs of lines meet the predicate, or without one have boxes that overlap."""
+    sample = lines[:: 1 + len(lines) // 100]
+    return shapely.STRtree(lines).query(sample, predicate).shape[1] * len(lines) / max(len(sample), 1)
 
 
 def is_round(shapes: np.ndarray) -> np.ndarray:

@@ -1,12 +1,22 @@
 """Rings from lines that branch. A line across a part leaves it whole; an edge drawn twice divides panels."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
 import shapely
 
 from sensorplacer.formats.dxf.network import Network
-from sensorplacer.formats.dxf.planar import as_lines, faces_of, noded, running_along, silhouettes
+from sensorplacer.formats.dxf.planar import (
+    MOST_PAIRS,
+    as_lines,
+    chains_of,
+    estimated_pairs,
+    faces_of,
+    noded,
+    running_along,
+    silhouettes,
+)
 
 # An inner loop cut into more faces than a hole with a centre cross is a grid of lines.
 _MOST_FACES_OF_A_HOLE = 4
@@ -15,8 +25,10 @@ _MOST_FACES_OF_A_HOLE = 4
 def untangled(network: Network, lines: list[int]) -> Iterator[tuple[np.ndarray, list[int]]]:
     """Each ring, and the lines along it."""
     shapes = as_lines([network.points(line) for line in lines])
+    if estimated_pairs(shapes) > MOST_PAIRS:
+        return
     near = 4 * network.noise
-    edges = noded(shapes, network.noise)
+    edges = noded(chains_of(shapes), network.noise)
     outlines = silhouettes(faces_of(edges))
     if not len(outlines):
         return
@@ -27,12 +39,20 @@ def untangled(network: Network, lines: list[int]) -> Iterator[tuple[np.ndarray, 
     rings = _assembly(edges, outer, shared, outlines, near) if shared.any() else []
     if len(rings) < 2:
         rings = [*outlines, *_openings(edges, ~outer, near)]
-    tree = shapely.STRtree(shapely.line_interpolate_point(shapes, 0.5, normalized=True))
-    for ring in rings:
-        close = np.sort(tree.query(ring.exterior, "dwithin", near))
-        own = close[running_along(shapes[close], np.array([ring.exterior]), near)]
-        members = [lines[index] for index in (own if len(own) else close)] or lines[:1]
-        yield shapely.get_coordinates(ring.exterior)[:-1], members
+    edges = shapely.boundary(np.array(rings, dtype=object))
+    samples = shapely.line_interpolate_point(shapes[:, None], [0.27, 0.5, 0.97], normalized=True)
+    ring, sample = shapely.STRtree(samples.ravel()).query(edges, "dwithin", near)
+    pairs, hits = np.unique(ring * len(lines) + sample // samples.shape[1], return_counts=True)
+    members = defaultdict(list)
+    for pair in pairs[hits == samples.shape[1]].tolist():
+        members[pair // len(lines)].append(lines[pair % len(lines)])
+    for number, edge in enumerate(edges):
+        # A ring may use only a part of each of its lines.
+        partly = () if number in members else pairs[pairs // len(lines) == number] % len(lines)
+        yield (
+            shapely.get_coordinates(edge)[:-1],
+            members.get(number) or [lines[n] for n in partly] or lines[:1],
+        )
 
 
 def _openings(edges: np.ndarray, inner: np.ndarray, near: float) -> list[shapely.Polygon]:
