@@ -50,14 +50,19 @@ def take_points(
         return _from_drawing(project, source, kind, layer, units)
     if layer is not None:
         raise InputError("A table has no layers; a layer can be chosen only in a DXF drawing.")
-    scale = MM_PER_UNIT[units or "mm"]
+    notes = list(source.warnings)
+    if source.units_stated and units:
+        notes.append(f"The table states its own unit, which was used in place of {units}.")
+    elif not (source.units_stated or units) and project.drawing and project.drawing.scale != 1:
+        notes.append("The table states no unit, so mm were assumed, though the panels were drawn in another.")
+    scale = 1.0 if source.units_stated else MM_PER_UNIT[units or "mm"]
     points = [
         GivenPoint(
             row.name, (row.at[0] * scale, row.at[1] * scale), row.station, row.panel, row.locked, row.type
         )
         for row in source.rows
     ]
-    return points, list(source.warnings)
+    return points, notes
 
 
 def _from_drawing(

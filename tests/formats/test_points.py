@@ -99,3 +99,8 @@ def test_locators_from_a_table_in_inches(tmp_path):
     (tmp_path / "pins.csv").write_text("name,x,z\nP2,10,5\n", encoding="utf-8")
     project, _ = load_locators(plate(), tmp_path / "pins.csv", units="in")
     assert [locator.at for locator in project.locators] == [(100, 100), (254, 127)]
+
+
+def test_a_table_that_states_its_unit_is_converted_once(tmp_path):
+    (tmp_path / "points.csv").write_text("name,x (in),z (in)\nA,10,5\n", encoding="utf-8")
+    assert load_sensors(plate(), tmp_path / "points.csv", units="in")[0][0].at == (254, 127)
