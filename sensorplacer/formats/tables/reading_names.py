@@ -15,7 +15,6 @@ KINDS = {
         "δ",
         "d",
         "diff",
-        "error",
         "abw",
         "abweichung",
         "ecart",

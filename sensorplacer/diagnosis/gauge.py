@@ -1,0 +1,94 @@
+"""The linear model y = Au + v of a project's sensors (Eq. 1), and what each part's readings say under it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from sensorplacer.diagnosis.measurements import sensor_names
+from sensorplacer.model.evaluation import RANK_TOLERANCE
+from sensorplacer.model.kinematics import Source, build_kinematics, sensor_blocks
+from sensorplacer.model.noise import sensor_covariances
+from sensorplacer.project.checks import require_sound
+from sensorplacer.project.items import Project
+
+NEGLIGIBLE = 1e-7  # a share of a unit vector that is only rounding
+
+
+@dataclass(frozen=True, eq=False)
+class Gauge:
+    """`matrix` is A, (2s, p), and `noise` the covariance of v, (2s, 2s), in mm²."""
+
+    project: Project
+    sources: tuple[Source, ...]
+    matrix: np.ndarray
+    noise: np.ndarray
+
+    @classmethod
+    def of(cls, project: Project) -> "Gauge":
+        require_sound(project)
+        readings, kinematics = 2 * len(sensor_names(project)), build_kinematics(project)
+        noise = np.zeros((readings, readings))
+        for n, block in enumerate(sensor_covariances(project, project.sensors)):
+            noise[2 * n : 2 * n + 2, 2 * n : 2 * n + 2] = block
+        matrix = sensor_blocks(project, kinematics, project.sensors).reshape(readings, -1)
+        return cls(project, kinematics.sources, matrix, noise)
+
+    def precision(self, present: np.ndarray) -> np.ndarray:
+        """Σ⁻¹ of the readings that are present, with zeros for the others."""
+        both = np.outer(present, present)
+        return np.linalg.inv(np.where(both, self.noise, np.eye(len(present)))) * both
+
+
+def by_pattern(deviations: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Parts that lack the same readings, as (which readings are present, the parts' indices), most first."""
+    present = ~np.isnan(deviations)
+    if present.all():
+        yield present[0], np.arange(len(present))
+        return
+    packed = np.ascontiguousarray(np.packbits(present, axis=1))
+    _, pattern, counts = np.unique(
+        packed.view(f"V{packed.shape[1]}").ravel(), return_inverse=True, return_counts=True
+    )
+    groups = np.split(np.argsort(pattern, kind="stable"), np.cumsum(counts)[:-1])
+    for parts in sorted(groups, key=len, reverse=True):
+        if present[parts[0]].any():
+            yield present[parts[0]], parts
+
+
+def pseudo_inverse(information: np.ndarray) -> np.ndarray:
+    values, vectors = np.linalg.eigh(information)
+    seen = values > RANK_TOLERANCE * max(values[-1], 1e-6)
+    return vectors[:, seen] / values[seen] @ vectors[:, seen].T
+
+
+def standardised_residuals(gauge: Gauge, deviations: np.ndarray) -> np.ndarray:
+    """What no locator error explains, in standard deviations. NaN where no other reading can check it."""
+    residuals = np.full(deviations.shape, np.nan)
+    for present, parts in by_pattern(deviations):
+        precision = gauge.precision(present)
+        weighted = precision @ gauge.matrix
+        leftover = precision - weighted @ pseudo_inverse(gauge.matrix.T @ weighted) @ weighted.T
+        checked = np.diag(leftover) > 1e-4 * np.diag(precision)
+        scaled = leftover[:, checked] / np.sqrt(np.diag(leftover)[checked])
+        residuals[np.ix_(parts, checked)] = np.nan_to_num(deviations[parts]) @ scaled
+    return residuals
+
+
+def source_tracks(gauge: Gauge, deviations: np.ndarray) -> np.ndarray:
+    """(parts, p): each source on each part, and NaN where missing readings hide it.
+
+    A source that the layout mixes with others gets the error that it would need to explain their sum alone.
+    """
+    tracks = np.full((len(deviations), len(gauge.sources)), np.nan)
+    whole = gauge.matrix.T @ gauge.precision(~np.isnan(deviations).all(axis=0)) @ gauge.matrix
+    shares = np.diag(pseudo_inverse(whole) @ whole)
+    for present, parts in by_pattern(deviations):
+        weighted = gauge.precision(present) @ gauge.matrix
+        information = gauge.matrix.T @ weighted
+        inverse = pseudo_inverse(information)
+        shown = (shares > NEGLIGIBLE) & (np.diag(inverse @ information) > shares - 1e-5)
+        tracks[np.ix_(parts, shown)] = np.nan_to_num(deviations[parts]) @ (
+            weighted @ inverse[:, shown] / shares[shown]
+        )
+    return tracks

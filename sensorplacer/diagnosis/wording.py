@@ -1,0 +1,65 @@
+"""A diagnosis in the engineer's words, for the window, the command and the report alike."""
+
+from collections.abc import Sequence
+
+from sensorplacer.diagnosis.findings import Diagnosis, Group, SourceEstimate, Suspect
+from sensorplacer.model.wording import FormatLength, source_in_words
+
+_MOST_IN_VERDICT = 3
+
+
+def in_mm(length: float) -> str:
+    return f"{float(f'{length:.2g}'):g} mm"
+
+
+def _some(names: Sequence[str], most: int = 5) -> str:
+    return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
+
+
+def suspect_in_words(suspect: Suspect, healthy: float, length: FormatLength = in_mm) -> str:
+    if suspect.size is None:
+        fault = "a shift" if suspect.kind == "mean" else "too much scatter"
+        names = _some([source.name for source in suspect.sources])
+        return f"there is {fault} among {names}, which this layout cannot pin on one of them"
+    where = source_in_words(suspect.sources[0])
+    if suspect.kind == "mean":
+        return f"{where} has shifted by {'+' * (suspect.size > 0)}{length(suspect.size)}"
+    return f"{where} scatters by {length(suspect.size)} against a healthy {length(healthy)}"
+
+
+def verdict_in_words(diagnosis: Diagnosis, length: FormatLength = in_mm) -> str:
+    parts = f"{diagnosis.parts:,} {'simulated ' * diagnosis.simulated}parts"
+    if suspects := diagnosis.suspects:
+        faults = [suspect_in_words(s, diagnosis.healthy_spread, length) for s in suspects[:_MOST_IN_VERDICT]]
+        if more := len(suspects) - len(faults):
+            faults.append(f"and {more} smaller {'fault is' if more == 1 else 'faults are'} flagged")
+        text = f"In {parts}, {'; '.join(faults)}."
+    else:
+        text = f"In {parts}, no locator shows a shift or more scatter than is healthy."
+        if any(group.kind == "mean" for group in diagnosis.groups):
+            text += " Some shifts cannot be seen with these readings."
+    return text + " The readings do not fit the model, so see the warnings first." * (
+        not diagnosis.fits_model
+    )
+
+
+def group_in_words(group: Group, length: FormatLength = in_mm) -> str:
+    what = "shift" if group.kind == "mean" else "spread"
+    if len(group.sources) == 1:
+        return f"No reading shows the {what} of {group.sources[0]}."
+    text = f"The {what}s of {_some(group.sources, 20)} cannot be told apart"
+    if not group.flag:
+        return f"{text}; together they show no fault."
+    alone = " or ".join(f"{name} by {'+' * (shift > 0)}{length(shift)}" for name, shift in group.candidates)
+    return f"{text}; together they show a fault." + f" A single shift would explain it: {alone}." * bool(
+        alone
+    )
+
+
+def flags_in_words(estimate: SourceEstimate, diagnosis: Diagnosis) -> str:
+    """For a table. A question mark means that the fault is this source's or another's in its group."""
+    return ", ".join(
+        ("shift" if suspect.kind == "mean" else "scatter") + "?" * (suspect.size is None)
+        for suspect in diagnosis.suspects
+        if estimate.source in suspect.sources
+    )
