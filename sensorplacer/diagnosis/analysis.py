@@ -152,4 +152,7 @@ def _suspects(
     for group in groups:
         if group.flag:
             severity = min((abs(shift) for _, shift in group.candidates), default=healthy)
-            yield Suspect(group.kind, tuple(named[name] for name in group.sources), None, severity)
+            candidates = tuple((named[name], shift) for name, shift in group.candidates)
+            yield Suspect(
+                group.kind, tuple(named[name] for name in group.sources), None, severity, candidates
+            )

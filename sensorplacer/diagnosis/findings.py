@@ -56,6 +56,7 @@ class Suspect:
     sources: tuple[Source, ...]
     size: float | None
     severity: float
+    candidates: tuple[tuple[Source, float], ...] = ()  # as in Group
 
 
 @dataclass(frozen=True)
@@ -76,5 +77,5 @@ class Diagnosis:
     @property
     def ranked(self) -> list[SourceEstimate]:
         """The sources, with the suspects first and the worst of those at the top."""
-        order = [source for suspect in self.suspects for source in suspect.sources]
+        order = [s for suspect in self.suspects for s in (*dict(suspect.candidates), *suspect.sources)]
         return sorted(self.sources, key=lambda s: order.index(s.source) if s.source in order else len(order))

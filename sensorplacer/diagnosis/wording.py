@@ -12,27 +12,41 @@ def in_mm(length: float) -> str:
     return f"{float(f'{length:.2g}'):g} mm"
 
 
-def _some(names: Sequence[str], most: int = 5) -> str:
+def _some(names: Sequence[str], most: int = 6) -> str:
     return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
 
 
-def suspect_in_words(suspect: Suspect, healthy: float, length: FormatLength = in_mm) -> str:
-    if suspect.size is None:
-        fault = "a shift" if suspect.kind == "mean" else "too much scatter"
-        names = _some([source.name for source in suspect.sources])
-        return f"there is {fault} among {names}, which this layout cannot pin on one of them"
-    where = source_in_words(suspect.sources[0])
-    if suspect.kind == "mean":
-        return f"{where} has shifted by {'+' * (suspect.size > 0)}{length(suspect.size)}"
-    return f"{where} scatters by {length(suspect.size)} against a healthy {length(healthy)}"
+def _among_in_words(suspect: Suspect) -> str:
+    fault = "a shift" if suspect.kind == "mean" else "too much scatter"
+    names = _some([source.name for source in suspect.sources])
+    alone = " or ".join(source_in_words(source) for source, _ in suspect.candidates)
+    hint = f", though {alone} alone would explain it" * (0 < len(suspect.candidates) <= 2)
+    return f"there is {fault} among {names}, which the readings cannot tell apart{hint}"
+
+
+def faults_in_words(diagnosis: Diagnosis, length: FormatLength = in_mm) -> list[str]:
+    """A clause for each source or group at fault, the worst first."""
+    clauses: dict[object, str] = {}
+    for suspect in diagnosis.suspects:
+        if suspect.size is None:
+            clauses[suspect] = _among_in_words(suspect)
+            continue
+        source, healthy = suspect.sources[0], length(diagnosis.healthy_spread)
+        subject = f"{clauses[source]} and" if source in clauses else source_in_words(source)
+        if suspect.kind == "mean":
+            clauses[source] = f"{subject} has shifted by {'+' * (suspect.size > 0)}{length(suspect.size)}"
+        else:
+            clauses[source] = f"{subject} scatters by {length(suspect.size)} (healthy: {healthy})"
+    return list(clauses.values())
 
 
 def verdict_in_words(diagnosis: Diagnosis, length: FormatLength = in_mm) -> str:
     parts = f"{diagnosis.parts:,} {'simulated ' * diagnosis.simulated}parts"
-    if suspects := diagnosis.suspects:
-        faults = [suspect_in_words(s, diagnosis.healthy_spread, length) for s in suspects[:_MOST_IN_VERDICT]]
-        if more := len(suspects) - len(faults):
-            faults.append(f"and {more} smaller {'fault is' if more == 1 else 'faults are'} flagged")
+    if faults := faults_in_words(diagnosis, length):
+        if (more := len(faults) - _MOST_IN_VERDICT) > 0:
+            faults[_MOST_IN_VERDICT:] = [
+                f"and {more} more {'source is' if more == 1 else 'sources are'} flagged"
+            ]
         text = f"In {parts}, {'; '.join(faults)}."
     else:
         text = f"In {parts}, no locator shows a shift or more scatter than is healthy."

@@ -73,8 +73,8 @@ def _statistics(name: str, project) -> Iterator[Figure]:
 def _longest_stall(project, path: Path) -> float:
     """The longest time for which the Diagnose view handles no event while it loads `path`."""
     from PySide6.QtWidgets import QApplication
-    from sensorplacer.gui.diagnose.view import DiagnoseView
 
+    from sensorplacer.gui.diagnose.view import DiagnoseView
     from sensorplacer.gui.document import Document
 
     application = QApplication.instance() or QApplication(["benchmark", "-platform", "offscreen"])

@@ -121,7 +121,9 @@ def _are_absolute(
     contents: Contents, chosen: dict[int, Channel], typical: dict[int, tuple[float, float]]
 ) -> bool:
     """`typical` has each column's median and origin. Columns whose origin is near 0 could be either."""
-    absolute, relative, neither = [], [], []
+    absolute: list[str] = []
+    relative: list[str] = []
+    neither = []
     for column, (median, origin) in typical.items():
         example = f'"{chosen[column].label}" is about {median:.4g} mm where the sensor is at {origin:.6g}'
         if min(abs(median), abs(median - origin)) > _NEAR:

@@ -30,11 +30,11 @@ _FILLERS = ("255", "256")  # attributes that hold a place; any other but 0 marks
 
 
 class _Field(NamedTuple):
-    """`index` is the characteristic, or 0 for all. `position` is the value's number, or 0 for the latest."""
+    """`characteristic` is 0 for all. `position` is the value's number, or 0 for the latest."""
 
     line: int
     key: int
-    index: int
+    characteristic: int
     position: int
     text: str
 
@@ -78,7 +78,7 @@ def read_dfq(path: PathLike, matcher: Matcher, options: ReadOptions, should_stop
     titles = []
     for field in _fields(content, descriptions=True):
         if field.key in (_NUMBER, _DESCRIPTION, _NOMINAL, _UNIT) and field.text:
-            described[field.index][field.key] = field.text
+            described[field.characteristic][field.key] = field.text
         elif field.key in _PART_TITLES:
             titles.append(field.text)
     shared = described.pop(0, {})
@@ -93,7 +93,11 @@ def read_dfq(path: PathLike, matcher: Matcher, options: ReadOptions, should_stop
     )
     if not readings:
         return contents
-    cells = (f.text for f in _fields(content, descriptions=False) if f.key == _VALUE and f.index in readings)
+    cells = (
+        f.text
+        for f in _fields(content, descriptions=False)
+        if f.key == _VALUE and f.characteristic in readings
+    )
     reader = NumberReader(cells, ",", options.decimal)
     series = _Values(contents, {index: labels[index] for index in readings}, reader).read(
         content, should_stop
@@ -143,7 +147,11 @@ class _Values:
     def read(self, content: bytes, should_stop: ShouldStop) -> np.ndarray:
         for field in _fields(content, descriptions=False):
             raise_if_cancelled(should_stop)
-            for index in self._wanted if field.index == 0 else [field.index] * (field.index in self._wanted):
+            for index in (
+                self._wanted
+                if field.characteristic == 0
+                else [field.characteristic] * (field.characteristic in self._wanted)
+            ):
                 if field.key == _VALUE:
                     self._add(field, index)
                 elif field.key in (_ATTRIBUTE, _SERIAL):

@@ -219,8 +219,8 @@ class LongReader:
             else [None] * count
         )
         contents.channels = [
-            Channel(*item, *series)
-            for item, *series in zip(entries.readings.items(), values, nominals, strict=True)
+            Channel(*item, series, nominal)
+            for item, series, nominal in zip(entries.readings.items(), values, nominals, strict=True)
         ]
         key_of_part = np.zeros(values.shape[1], dtype=int)
         key_of_part[parts] = keys

@@ -122,7 +122,8 @@ def read_wide(
         for row in table.head
         if row.number < header.number and asides.is_nominal(asides.leading_text(row))
     ]
-    values, skipped, short, last_column = array("d"), [], [], max(readings)
+    values, short, last_column = array("d"), [], max(readings)
+    skipped: list[Row] = []
     for row in table.body(header):
         raise_if_cancelled(should_stop)
         if row.number < header.number + 50 and _is_units(row, readings):

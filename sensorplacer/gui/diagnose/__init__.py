@@ -1,0 +1,1 @@
+"""The Diagnose tab: from gauge measurements to the locator at fault."""

@@ -1,0 +1,94 @@
+"""A diagnosis on the drawing: an arrow for each shift and an ellipse for each excess of scatter."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QColor, QPainter
+
+from sensorplacer.diagnosis.findings import Diagnosis, SourceEstimate
+from sensorplacer.diagnosis.wording import in_mm
+from sensorplacer.gui import symbols
+from sensorplacer.gui.plan_view import Viewport
+from sensorplacer.gui.symbols import Label, pen
+from sensorplacer.gui.theme import Colours, faded
+from sensorplacer.model.wording import FormatLength
+
+_LONGEST_ARROW, _SHORTEST_ARROW, _WIDEST_ELLIPSE = 46.0, 24.0, 32.0  # pixels
+_SLOT_WIDTH = 6.0  # pixels: along its slot a two-way locator has no error to draw
+
+
+def _flagged_pins(diagnosis: Diagnosis) -> Iterator[list[SourceEstimate]]:
+    """The sources of one locator at one station, where any of them is flagged."""
+    pins: dict[tuple[str, str, bool], list[SourceEstimate]] = {}
+    for each in diagnosis.sources:
+        pins.setdefault((each.source.station, each.source.locator, each.source.axis == "n"), []).append(each)
+    return (pin for pin in pins.values() if any(each.mean_flag or each.variance_flag for each in pin))
+
+
+def _shift(pin: list[SourceEstimate]) -> np.ndarray:
+    return np.sum(
+        [(each.mean or 0) * each.mean_flag * np.array(each.source.direction) for each in pin], axis=0
+    )
+
+
+def paint_diagnosis(
+    painter: QPainter, viewport: Viewport, diagnosis: Diagnosis, theme: Colours, length: FormatLength = in_mm
+) -> None:
+    """Paint over the project, in pixels. The marks are enlarged, so each is labelled with its size."""
+    pins = list(_flagged_pins(diagnosis))
+    longest = max((float(np.hypot(*_shift(pin))) for pin in pins), default=0)
+    widest = max((each.spread or 0 for each in diagnosis.sources if each.variance_flag), default=1)
+    scale, labels = _WIDEST_ELLIPSE / widest, []
+    several = len({each.source.station for each in diagnosis.sources}) > 1
+    painter.save()
+    for pin in pins:
+        at, prefix = viewport.to_screen(pin[0].source.at), f"{pin[0].source.station}: " * several
+        if loose := [each for each in pin if each.variance_flag]:
+            _paint_ellipses(painter, at, pin, diagnosis.healthy_spread, scale, theme)
+            spread, (x, z) = max((each.spread or 0, each.source.direction) for each in loose)
+            rim = at - QPointF(x, -z) * (scale * spread)
+            labels.append(Label(rim, f"{prefix}σ {length(spread)}", theme.warning))
+        if size := float(np.hypot(*(shift := _shift(pin)))):
+            x, z = shift * max(_LONGEST_ARROW / longest, _SHORTEST_ARROW / size)
+            symbols.paint_arrow(painter, at, at + QPointF(x, -z), theme.error, theme)
+            labels.append(Label(at + QPointF(x, -z), prefix + length(size), theme.error))
+    painter.setPen(pen(theme.error, 1.5, Qt.PenStyle.DashLine))
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    for point in {
+        source.at for suspect in diagnosis.suspects if suspect.size is None for source in suspect.sources
+    }:
+        painter.drawEllipse(viewport.to_screen(point), 20, 20)
+    taken = [viewport.to_screen(each.source.at) for each in diagnosis.sources]
+    symbols.paint_labels(painter, labels, taken, viewport.rect, theme)
+    painter.restore()
+
+
+def _paint_ellipses(
+    painter: QPainter, at: QPointF, pin: list[SourceEstimate], healthy: float, scale: float, theme: Colours
+) -> None:
+    x, z = pin[0].source.direction
+    painter.save()
+    painter.translate(at)
+    painter.rotate(-math.degrees(math.atan2(z, x)))
+    for spreads, outline, fill in (
+        ([each.spread or 0 for each in pin], pen(theme.warning, 2), faded(theme.warning, 0.25)),
+        ([healthy] * len(pin), pen(theme.ink, 1, Qt.PenStyle.DotLine), QColor(Qt.GlobalColor.transparent)),
+    ):
+        radii = [scale * spread for spread in spreads] + [_SLOT_WIDTH]
+        painter.setPen(outline)
+        painter.setBrush(fill)
+        painter.drawEllipse(QPointF(), radii[0], radii[1])
+    painter.restore()
+
+
+def legend(diagnosis: Diagnosis) -> str:
+    """What the marks of this diagnosis mean, for a caption."""
+    shown = {(suspect.kind, suspect.size is not None) for suspect in diagnosis.suspects}
+    parts = [
+        "Arrow: the shift, enlarged." * (("mean", True) in shown),
+        "Ellipse: the scatter, with the healthy one dotted." * (("variance", True) in shown),
+        "Dashed rings: one of these locators." * any(not named for _, named in shown),
+    ]
+    return " ".join(filter(None, parts))

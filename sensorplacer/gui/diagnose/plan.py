@@ -1,0 +1,73 @@
+"""The drawing, with the suspects marked on it."""
+
+from PySide6.QtCore import QRectF, Qt, Signal
+from PySide6.QtGui import QMouseEvent, QPainter
+
+from sensorplacer.diagnosis.findings import Diagnosis
+from sensorplacer.gui.diagnose.marks import paint_diagnosis
+from sensorplacer.gui.document import Document
+from sensorplacer.gui.plan_view import PlanView, Viewport
+from sensorplacer.gui.scene import SceneOptions, paint_outlines, paint_panels, paint_points
+from sensorplacer.gui.symbols import paint_sensor
+from sensorplacer.gui.theme import colours
+from sensorplacer.gui.widgets import tooltip
+from sensorplacer.project.checks import ItemRef
+from sensorplacer.project.geometry import Bounds, bounds
+
+_REACH = 18  # pixels
+
+
+class DiagnosisPlan(PlanView):
+    picked = Signal(str)  # a locator's name
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self._diagnosis: Diagnosis | None = None
+        self._chosen: str | None = None
+        self.setToolTip(
+            tooltip("Click a locator to plot it. Drag to pan, scroll to zoom, double-click to fit.")
+        )
+
+    def show_diagnosis(self, diagnosis: Diagnosis | None, locator: str | None) -> None:
+        self._diagnosis, self._chosen = diagnosis, locator
+        self.update()
+
+    def content_bounds(self) -> Bounds | None:
+        return bounds(self._document.project)
+
+    def fitted_viewport(self) -> Viewport:
+        return Viewport.fitted(QRectF(self.rect()), self.content_bounds(), min(36, self.height() / 8))
+
+    def paint_plan(self, painter: QPainter) -> None:
+        diagnosis, theme = self._diagnosis, colours()
+        project, view = self._document.project, self.viewport
+        # Sensors' names would crowd the marks, and matter only where a warning may name one.
+        named = not (diagnosis and diagnosis.suspects and diagnosis.fits_model)
+        chosen = [ItemRef("locators", self._chosen)] if self._chosen else []
+        options = SceneOptions(selection=chosen, sensors=named, spacing=False)
+        paint_panels(painter, view, project, theme, options)
+        paint_outlines(painter, view, project, theme, options)
+        for sensor in () if named else project.sensors:
+            paint_sensor(painter, view.to_screen(sensor.at), sensor.locked, theme)
+        paint_points(painter, view, project, theme, options)
+        if diagnosis:
+            paint_diagnosis(painter, view, diagnosis, theme, self._document.unit.brief)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        distances = {
+            locator.name: (self.viewport.to_screen(locator.at) - event.position()).manhattanLength()
+            for locator in self._document.project.locators
+        }
+        nearest = min(distances, key=distances.__getitem__, default=None)
+        if (
+            nearest is not None
+            and distances[nearest] <= _REACH
+            and event.button() == Qt.MouseButton.LeftButton
+        ):
+            self.picked.emit(nearest)
+        else:
+            self.start_pan(event.position())
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.fit()
