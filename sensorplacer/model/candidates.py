@@ -2,19 +2,21 @@
 
 import copy
 import math
+import threading
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 import shapely
 
-from sensorplacer.errors import InputError, ShouldStop, never_stop
+from sensorplacer.errors import InputError, ShouldStop, never_stop, raise_if_cancelled
 from sensorplacer.project.geometry import TOLERANCE, enclosed, material, panels_at
-from sensorplacer.project.items import KeepOut, Panel, Project
+from sensorplacer.project.items import Project, Settings
 from sensorplacer.project.limits import MAX_CANDIDATES
 
-_CELLS_AT_ONCE = 500_000
+_CELLS_AT_ONCE = 100_000
+_CACHED = 2
 _COARSE_POINTS = 1500
 
 
@@ -43,6 +45,10 @@ class Candidates:
         return Candidates(self.points[kept], self.station[kept], self.panel[kept], self.grid)
 
 
+_cache: dict[tuple[object, ...], Candidates] = {}
+_cache_lock = threading.Lock()
+
+
 def estimate_count(project: Project) -> float:
     """About how many grid points lie on measured panels, without listing them."""
     held = [
@@ -61,36 +67,42 @@ def find_candidates(project: Project, *, should_stop: ShouldStop = never_stop) -
             f"{MAX_CANDIDATES:,}. Raise the grid to {enough:.2g} mm or more."
         )
     held = tuple(frozenset(station.panels if station.measured else ()) for station in project.stations)
-    return _candidates(
-        project.panels, project.keep_outs, held, settings.grid, settings.edge_margin, settings.edges_only
-    )
+    key = (project.panels, project.keep_outs, held, settings.grid, settings.edge_margin, settings.edges_only)
+    with _cache_lock:
+        known = _cache.get(key)
+    found = _candidates(project, held, should_stop) if known is None else known
+    with _cache_lock:
+        found = _cache[key] = _cache.pop(key, found)  # now the most recent
+        if len(_cache) > _CACHED:
+            del _cache[next(iter(_cache))]
+    return found
 
 
-@lru_cache(maxsize=2)
-def _candidates(
-    panels: tuple[Panel, ...],
-    keep_outs: tuple[KeepOut, ...],
-    held: tuple[frozenset[str], ...],
-    grid: float,
-    margin: float,
-    edges_only: bool,
-) -> Candidates:
-    zones = shapely.union_all([enclosed(zone.outline) for zone in keep_outs])
+def _candidates(project: Project, held: tuple[frozenset[str], ...], should_stop: ShouldStop) -> Candidates:
+    panels, settings = project.panels, project.settings
+    zones = shapely.union_all([enclosed(zone.outline) for zone in project.keep_outs])
     shapes = {
         n: copy.copy(material(p)) for n, p in enumerate(panels) if any(p.name in names for names in held)
     }
-    allowed = {n: _allowed_points(shape, zones, grid, margin, edges_only) for n, shape in shapes.items()}
+    allowed = {n: _allowed_points(shape, zones, settings, should_stop) for n, shape in shapes.items()}
     groups = [(np.empty((0, 2)), 0, 0)]
     for station, names in enumerate(held):
         present = [n for n in shapes if panels[n].name in names]
         for position, panel in enumerate(present):
-            points = allowed[panel]
-            for upper in present[position + 1 :]:
-                points = points[~_touching(shapes[upper], points)]
-            groups.append((points, station, panel))
+            for points in allowed[panel]:
+                raise_if_cancelled(should_stop)
+                for upper in present[position + 1 :]:
+                    points = _without(points, _touching(shapes[upper], points))
+                groups.append((points, station, panel))
     points_of, stations, owners = zip(*groups, strict=True)
     sizes = [len(points) for points in points_of]
-    return Candidates(np.concatenate(points_of), np.repeat(stations, sizes), np.repeat(owners, sizes), grid)
+    return Candidates(
+        np.concatenate(points_of), np.repeat(stations, sizes), np.repeat(owners, sizes), settings.grid
+    )
+
+
+def _without(points: np.ndarray, unwanted: np.ndarray) -> np.ndarray:
+    return points.compress(~unwanted, axis=0) if unwanted.any() else points
 
 
 def _touching(shape: shapely.Geometry, points: np.ndarray) -> np.ndarray:
@@ -104,31 +116,42 @@ def _touching(shape: shapely.Geometry, points: np.ndarray) -> np.ndarray:
 
 
 def _allowed_points(
-    shape: shapely.Geometry, zones: shapely.Geometry, grid: float, margin: float, edges_only: bool
-) -> np.ndarray:
+    shape: shapely.Geometry, zones: shapely.Geometry, settings: Settings, should_stop: ShouldStop
+) -> list[np.ndarray]:
+    """In strips of rows, from the bottom up."""
+    grid, margin = settings.grid, settings.edge_margin
     low, high = np.reshape(shape.bounds, (2, 2)) / grid
     first, last = np.floor(low), np.ceil(high)
     if np.prod(last - first + 1) > 100 * MAX_CANDIDATES:
         raise InputError(f"A grid of {grid:g} mm is too fine for a panel of this size. Raise the grid.")
     xs, zs = (np.round(np.arange(a, b + 1) * grid, 9) + 0.0 for a, b in zip(first, last, strict=True))
+    too_near = _Rim(shape, margin - TOLERANCE) if margin > 0 else None
+    edge = _Rim(shape, margin + grid - TOLERANCE) if settings.edges_only else None
+    beside_zones = zones.buffer(grid) if settings.edges_only else zones
+    at_once = _CELLS_AT_ONCE // (5 if too_near or edge else 1)
     strips = []
-    for rows in np.array_split(zs, 1 + len(xs) * len(zs) // _CELLS_AT_ONCE):
+    for rows in np.array_split(zs, 1 + len(xs) * len(zs) // at_once):
+        raise_if_cancelled(should_stop)
         points = np.stack(np.meshgrid(xs, rows), axis=-1).reshape(-1, 2)
-        strips.append(points[_touching(shape, points)])
-    points = np.concatenate(strips)
-    points = points[~_touching(zones, points)]
-    if margin > 0:
-        points = points[~_near_edge(shape, points, margin - TOLERANCE)]
-    if edges_only:
-        beside_zone = _touching(zones.buffer(grid), points)
-        points = points[beside_zone | _near_edge(shape, points, margin + grid - TOLERANCE)]
-    return points
+        points = _without(points, ~_touching(shape, points))
+        points = _without(points, _touching(zones, points))
+        if too_near:
+            points = _without(points, too_near.holds(points))
+        if edge:
+            points = _without(points, ~(edge.holds(points) | _touching(beside_zones, points)))
+        strips.append(points)
+    return strips
 
 
-def _near_edge(shape: shapely.Geometry, points: np.ndarray, distance: float) -> np.ndarray:
-    # A buffer is quick but approximate, so it only rules out the points that are clearly further in.
-    near = ~_touching(shape.buffer(-1.05 * distance), points)
-    edge = shape.boundary
-    shapely.prepare(edge)
-    near[near] = shapely.dwithin(edge, shapely.points(points[near]), distance)
-    return near
+class _Rim:
+    """The part of a shape within a distance of its edges."""
+
+    def __init__(self, shape: shapely.Geometry, distance: float) -> None:
+        # A buffer is quick but approximate, so it only rules out the points that are clearly further in.
+        self._core, self._edge, self._distance = shape.buffer(-1.05 * distance), shape.boundary, distance
+        shapely.prepare(self._edge)
+
+    def holds(self, points: np.ndarray) -> np.ndarray:
+        near = ~_touching(self._core, points)
+        near[near] = shapely.dwithin(self._edge, shapely.points(points[near]), self._distance)
+        return near

@@ -15,7 +15,7 @@ def sensors_needed(project: Project) -> int:
 
 
 def sensor_count(project: Project) -> int:
-    """The number that is set; else that of the present sensors if they are enough; else one for each source."""
+    """The number that is set; else that of the present sensors if enough; else one for each source."""
     if project.search.sensors is not None:
         return project.search.sensors
     posed = pose(project, coarse=True)

@@ -19,7 +19,7 @@ OnReport = Callable[[Report], None] | None
 def exact_design(
     posed: LayoutProblem, count: int, should_stop: ShouldStop, on_report: OnReport = None
 ) -> np.ndarray:
-    """The options to add to the locked sensors. When stopped, the best so far, or Cancelled if there is none."""
+    """The options to add to the locked sensors. When stopped, the best so far, or else Cancelled."""
     check_count(posed, count)
     search, adding = posed.project.search, count - len(posed.locked)
     if not adding:

@@ -78,9 +78,9 @@ def fewest_sensors(
 def require_visible(posed: LayoutProblem, target: float) -> None:
     if posed.rank < posed.sources:
         raise InputError(
-            f"No layout can reach S_m = {target:g}: the measured stations show only {posed.rank} combinations "
-            f"of the {posed.sources} variation sources, so S_m is always 0. Measure at more stations, "
-            "or ask for a number of sensors instead."
+            f"No layout can reach S_m = {target:g}: the measured stations show only {posed.rank} "
+            f"combinations of the {posed.sources} variation sources, so S_m is always 0. "
+            "Measure at more stations, or ask for a number of sensors instead."
         )
 
 

@@ -4,8 +4,9 @@ import numpy as np
 
 from sensorplacer.errors import InputError, ShouldStop, never_stop, raise_if_cancelled
 from sensorplacer.model.candidates import find_candidates
+from sensorplacer.model.evaluation import information_matrix, weighted_blocks
 from sensorplacer.model.kinematics import build_kinematics
-from sensorplacer.model.layout_problem import candidate_blocks, project_criterion, sensor_terms, too_close
+from sensorplacer.model.layout_problem import candidate_blocks, project_criterion, too_close
 from sensorplacer.project.checks import require_sound
 from sensorplacer.project.items import Project
 from sensorplacer.search.exchanges import Exchanges
@@ -18,7 +19,7 @@ from sensorplacer.search.threads import single_threaded
 def improvement_map(
     project: Project, *, moving: str | None = None, should_stop: ShouldStop = never_stop
 ) -> np.ndarray:
-    """Δ (N,): the change in the criterion if a candidate joins and the unlocked sensor that costs least leaves.
+    """Δ (N,): the change in the criterion if a candidate joins and the least useful unlocked sensor leaves.
 
     With `moving`, that sensor is the one to leave. A sensor keeps its type. Higher is better, and Δ is NaN
     where the spacing allows no such exchange.
@@ -32,13 +33,21 @@ def improvement_map(
     if not movers or not len(candidates):
         return delta
     kinematics, types = build_kinematics(project), tuple(dict.fromkeys(sensors[n].type for n in movers))
-    terms = sensor_terms(project, kinematics, sensors)
+    held = weighted_blocks(project, kinematics)
+    raise_if_cancelled(should_stop)
     blocks = candidate_blocks(project, kinematics, candidates, np.arange(len(candidates)), types)
     problem = visible_problem(
-        blocks, terms.sum(axis=0), Spacing.free(0), np.empty(0), project_criterion(project), np.empty((0, 0))
+        blocks,
+        information_matrix(project, kinematics),
+        Spacing.free(0),
+        np.empty(0),
+        project_criterion(project),
+        np.empty((0, 0)),
     )
     if (basis := problem.criterion.to_sources) is not None:
-        terms = basis.T @ terms @ basis
+        held = held @ basis
+    if not problem.blocks.columns:
+        return delta
     # For each candidate: -1 if no sensor blocks it, the blocker if there is one, and -2 if there are more.
     blocker = np.full(len(candidates), -1)
     for number, sensor in enumerate(sensors):
@@ -47,7 +56,7 @@ def improvement_map(
         blocker[near] = np.where(blocker[near] == -1, number, -2)
     for kind, name in enumerate(types):
         leaving = np.array([n for n in movers if sensors[n].type == name])
-        exchanges = Exchanges(problem.criterion, problem.base - terms[leaving], should_stop)
+        exchanges = Exchanges(problem.criterion, problem.base, held[leaving], should_stop)
         for start in range(0, len(candidates), exchanges.batch):
             sites = np.arange(start, min(start + exchanges.batch, len(candidates)))
             allowed = (blocker[sites] == -1) | (blocker[sites] == leaving[:, None])

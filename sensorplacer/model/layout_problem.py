@@ -8,16 +8,15 @@ import numpy as np
 
 from sensorplacer.errors import InputError, ShouldStop, never_stop, raise_if_cancelled
 from sensorplacer.model.candidates import Candidates, find_candidates
-from sensorplacer.model.evaluation import spectrum
-from sensorplacer.model.kinematics import Kinematics, build_kinematics, sensor_blocks
-from sensorplacer.model.noise import sensor_covariances, type_covariance, weighting
+from sensorplacer.model.evaluation import information_matrix, spectrum
+from sensorplacer.model.kinematics import Kinematics, build_kinematics
+from sensorplacer.model.noise import type_covariance, weighting
 from sensorplacer.model.sensor_names import with_new_sensors
 from sensorplacer.project.checks import require_sound
 from sensorplacer.project.geometry import TOLERANCE
 from sensorplacer.project.items import ALGORITHMS, CRITERIA, Algorithm, Project, Sensor
 from sensorplacer.project.items import Criterion as CriterionName
 from sensorplacer.project.limits import MAX_CANDIDATES, MAX_SENSORS
-from sensorplacer.search.blocks import gram
 from sensorplacer.search.criteria import Criterion
 from sensorplacer.search.planar import PlanarBlocks, planar_blocks
 from sensorplacer.search.problem import Problem
@@ -135,22 +134,17 @@ def candidate_blocks(
     return planar_blocks(candidates.points[picked], starts, motions, weights)
 
 
-def sensor_terms(project: Project, kinematics: Kinematics, sensors: tuple[Sensor, ...]) -> np.ndarray:
-    """(s, p, p): what each sensor adds to M."""
-    weights = weighting(project, sensor_covariances(project, sensors))
-    return gram(weights @ sensor_blocks(project, kinematics, sensors))
-
-
 def pose(
     project: Project, *, keep_locked: bool = True, coarse: bool = False, should_stop: ShouldStop = never_stop
 ) -> LayoutProblem:
-    """Raises InputError where no search could start. `coarse` is quick on any grid, and enough for counting."""
+    """Raises InputError where no search could start. `coarse` is quick, and enough for counting."""
     require_sound(project)
     criterion = project_criterion(project)
     candidates, kinematics = find_candidates(project, should_stop=should_stop), build_kinematics(project)
     if not len(candidates):
         raise InputError(_why_no_candidates(project))
     locked = tuple(sensor for sensor in project.sensors if sensor.locked and keep_locked)
+    raise_if_cancelled(should_stop)
     if coarse:
         candidates = candidates.coarse
     free = np.ones(len(candidates), dtype=bool)
@@ -159,6 +153,7 @@ def pose(
         free[too_close(project, candidates, sensor)] = False
     sites = np.flatnonzero(free)
     stock = _stock(project, locked)
+    raise_if_cancelled(should_stop)
     blocks = candidate_blocks(project, kinematics, candidates, sites, tuple(stock))
     raise_if_cancelled(should_stop)
     reach = least_distance(project)
@@ -167,7 +162,7 @@ def pose(
         candidates.station[sites],
         reach if reach > candidates.grid else 0,
     )
-    base = sensor_terms(project, kinematics, locked).sum(axis=0)
+    base = information_matrix(replace(project, sensors=locked), kinematics)
     raise_if_cancelled(should_stop)
     problem = visible_problem(
         blocks, base, spacing, np.array(list(stock.values())), criterion, _fixture_shifts(kinematics)

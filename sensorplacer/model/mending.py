@@ -39,7 +39,7 @@ class _Places:
         self._keys = (candidates.station * len(self._project.panels) + candidates.panel)[posed.sites]
 
     def nearest(self, sensor: Sensor, blockers: np.ndarray) -> tuple[int, float]:
-        """The closest free site and its distance: on the sensor's panel, else at its station, else anywhere."""
+        """The closest free site and its distance: on its panel, else at its station, else anywhere."""
         stations, panels = (
             [item.name for item in items] for items in (self._project.stations, self._project.panels)
         )

@@ -9,7 +9,7 @@ import numpy as np
 
 from sensorplacer.search.bound import quick_ceilings
 from sensorplacer.search.criteria import Criterion
-from sensorplacer.search.exhaustive import is_small, try_all
+from sensorplacer.search.exhaustive import try_all
 from sensorplacer.search.packing import Starts
 from sensorplacer.search.polish import Polisher
 from sensorplacer.search.population import Population
@@ -28,15 +28,14 @@ _WORTH_POLISHING = 0.004  # how far behind the best a layout may be after the ro
 _SAME_SUMMIT = 0.002
 _CONFIRMATIONS = 3
 _MOST_CHAINS = 48
+_FEW_OPTIONS = 300
 
 
 def auto(run: Run, count: int, effort: float = 1.0) -> None:
     starts = Starts(run.problem, count, run)
     run.offer(starts.draw()[None])
     run.report(0.0, "Random start")
-    if is_small(run.problem, count):
-        try_all(run, count)
-    else:
+    if not try_all(run, count):
         _Rounds(run, starts, count, effort).search()
 
 
@@ -46,12 +45,13 @@ class _Rounds:
         self._problem = problem = run.problem
         self._pool_size = min(problem.blocks.sites, problem.blocks.sample_size + 15 * count)
         enough = np.inf
-        if problem.criterion.name == "mean":
+        # With few options the search is short anyway, and goes for the last digit.
+        if problem.criterion.name == "mean" and problem.blocks.options > _FEW_OPTIONS:
             enough = quick_ceilings(problem, count)[count] * (1 - _AT_THE_CEILING)
         self._polisher = Polisher(run, count, enough)
         # In the units of `Problem.work`: what a search gets if its starts agree, and if they do not.
-        self._usual_work = effort * (70_000 + 3500 * count + 12 * self._pool_size)
-        self._most_work = max(self._usual_work, effort * 300_000)
+        self._usual_work = effort * (55_000 + 4000 * count + 25 * self._pool_size)
+        self._most_work = max(self._usual_work, min(1.4 * self._usual_work, effort * 350_000))
         self._good_sites = np.empty(0, dtype=int)
         self._polished: set[bytes] = set()
         self._summits: list[float] = []

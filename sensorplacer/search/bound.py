@@ -20,6 +20,7 @@ _CLOSE_ENOUGH = 1 + 2e-4
 _ROUNDS = 12
 _MOST_CELLS = 60
 _MOST_OPTIONS = 400
+_MOST_WORK = 2_000_000  # squared numbers of options, summed over the relaxations of one curve
 
 
 def _whole_numbers(curves: list[np.ndarray], count: int) -> float:
@@ -93,12 +94,19 @@ def _independent_parts(problem: Problem, should_stop: ShouldStop) -> list[Proble
     return parts
 
 
+def _highest(values: np.ndarray, count: int) -> np.ndarray:
+    """The positions of the highest values, in falling order."""
+    top = np.argpartition(-values, min(count, len(values)) - 1)[:count]
+    return top[np.argsort(-values[top], kind="stable")]
+
+
 class _Curve:
     """`bounds[n]` holds for n sensors, and is the lowest that any witness so far has given."""
 
     def __init__(self, problem: Problem, count: int, should_stop: ShouldStop) -> None:
         self._problem, self._should_stop = problem, should_stop
-        self.tried = {0}
+        raise_if_cancelled(should_stop)
+        self.tried, self._work = {0}, 0
         self.bounds = np.full(
             count + 1, np.inf if problem.blocks.sites else np.linalg.eigvalsh(problem.base)[0]
         )
@@ -112,10 +120,10 @@ class _Curve:
         for probe in (weakest, *problem.probes):
             self._apply(np.outer(probe, probe), np.zeros(problem.blocks.kinds))
 
-    def _apply(self, witness: np.ndarray, prices: np.ndarray) -> np.ndarray:
-        """Lower the bounds by a witness, and return the best option of each cell, heaviest first.
+    def _apply(self, witness: np.ndarray, prices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Lower the bounds by a witness, and return the best option of each cell and its weight.
 
-        Charging a price for each sensor of a kind, and refunding it for the whole quota, keeps the bound true.
+        The bound stays true if each sensor is charged its kind's price and the whole quota is refunded.
         """
         raise_if_cancelled(self._should_stop)
         problem, cells = self._problem, self._problem.spacing.cells
@@ -126,14 +134,27 @@ class _Curve:
         np.maximum.at(heaviest, cells, by_site)
         leaders, winning = np.zeros(len(heaviest), dtype=int), np.flatnonzero(by_site == heaviest[cells])
         leaders[cells[winning]] = winning
-        wanted = min(len(heaviest), 2 * len(self.bounds) + _MOST_OPTIONS)
-        order = np.argpartition(-heaviest, wanted - 1)[:wanted]
-        order = order[np.argsort(-heaviest[order], kind="stable")]
-        gains = np.zeros(len(self.bounds))
-        gains[1 : len(order) + 1] = np.maximum(heaviest[order[: len(gains) - 1]], 0)
+        gains, top = np.zeros(len(self.bounds)), _highest(heaviest, len(self.bounds) - 1)
+        gains[1 : len(top) + 1] = np.maximum(heaviest[top], 0)
         curve = (witness * problem.base).sum() + prices @ problem.quotas + gains.cumsum()
         self.bounds = np.minimum.accumulate(np.minimum(self.bounds, curve)[::-1])[::-1]
-        return weights[:, leaders[order]].argmax(axis=0) * problem.blocks.sites + leaders[order]
+        kinds = weights[:, leaders].argmax(axis=0) if len(prices) > 1 else 0
+        return kinds * problem.blocks.sites + leaders, heaviest
+
+    def _most_useful(self, options: np.ndarray, count: int) -> np.ndarray:
+        """Few enough options for the relaxation, by the multiplicative algorithm for the least tr M⁻¹."""
+        if len(options) <= _MOST_OPTIONS:
+            return options
+        rows, weights = self._problem.blocks.take(options), np.ones(len(options))
+        while len(options) > _MOST_OPTIONS:
+            raise_if_cancelled(self._should_stop)
+            weights *= count / weights.sum()
+            flat = (rows * np.sqrt(weights)[:, None, None]).reshape(-1, rows.shape[2])
+            inverse = np.linalg.pinv(self._problem.base + gram(flat), hermitian=True)
+            weights = np.sqrt(weights * ((flat @ inverse) ** 2).reshape(len(rows), -1).sum(axis=1))
+            kept = np.argsort(-weights)[: max(_MOST_OPTIONS, int(0.98 * len(rows)))]
+            options, rows, weights = options[kept], rows[kept], weights[kept]
+        return options
 
     def tighten(self, count: int) -> None:
         """Solve the relaxation on a few options, add those that its witness finds heaviest, and repeat."""
@@ -141,7 +162,7 @@ class _Curve:
         problem, rng = self._problem, np.random.default_rng(0)
         sites = problem.blocks.sample(40, rng)
         options = (sites + problem.blocks.sites * np.arange(problem.blocks.kinds)[:, None]).ravel()
-        options = rng.permutation(options)[:_MOST_OPTIONS]
+        options = self._most_useful(rng.permutation(options)[: 20 * _MOST_OPTIONS], count)
         # With many sensors, neighbouring cells are merged and hold several, to keep the relaxation small.
         merged = -(-count // _MOST_CELLS)
         scarce = np.flatnonzero(problem.quotas < count)
@@ -153,8 +174,16 @@ class _Curve:
             relaxed = relax(problem.blocks.take(options), problem.base, usage, limits, self._should_stop)
             prices = np.zeros(problem.blocks.kinds)
             prices[scarce] = relaxed.prices[: len(scarce)]
-            heaviest = self._apply(relaxed.witness, prices)
-            new = np.setdiff1d(heaviest[: 2 * count + 2 * problem.blocks.columns + 10 : merged], options)
-            if self.bounds[count] <= relaxed.value * _CLOSE_ENOUGH or not len(new):
+            leaders, weights = self._apply(relaxed.witness, prices)
+            # The heaviest cells tend to lie together, so every stretch of cells also sends its best.
+            stretches = np.array_split(
+                np.arange(len(weights)), min(len(weights), 10 + 2 * problem.blocks.columns)
+            )
+            spread = [stretch[weights[stretch].argmax()] for stretch in stretches]
+            new = np.setdiff1d(
+                leaders[np.append(_highest(weights, 2 * count + 10)[::merged], spread)], options
+            )
+            self._work += len(options) ** 2
+            if self.bounds[count] <= relaxed.value * _CLOSE_ENOUGH or not len(new) or self._work > _MOST_WORK:
                 return
             options = np.concatenate([new, options[np.argsort(-relaxed.weights)[:_MOST_OPTIONS]]])

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sensorplacer.search.blocks import gram
 from sensorplacer.search.exchanges import Exchanges
 from sensorplacer.search.packing import Starts
 from sensorplacer.search.population import Population, rough_scale
@@ -38,8 +37,8 @@ class _Design:
         Unless `exact`, only values that beat every earlier one are worked out in full.
         """
         problem, floor = self._problem, -np.inf if exact else self.floor
-        rest = problem.information(self.layout) - gram(problem.blocks.take(self.layout[slots]))
-        exchanges = Exchanges(problem.criterion, rest, self._run.should_stop)
+        information, held = problem.information(self.layout), problem.blocks.take(self.layout[slots])
+        exchanges = Exchanges(problem.criterion, information, held, self._run.should_stop)
         sites, kinds, spare = (
             problem.sites_of(self.layout),
             problem.kinds_of(self.layout),
@@ -62,9 +61,8 @@ class _Design:
         """Carry out an exchange if it is an improvement."""
         layout = self.layout.copy()
         layout[slot] = option
-        information = self._problem.information(layout)
-        value = float(self._problem.criterion.value(information))
-        if value <= max(self.floor, 1e-12 * information.trace() if self.value == 0 else -np.inf):
+        value = self._problem.value(layout)
+        if value <= self.floor:
             return False
         self.layout, self.value = layout, value
         self._run.adopt(layout)

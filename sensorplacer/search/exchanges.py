@@ -1,5 +1,7 @@
 """The exact value of a criterion after one sensor is exchanged for an option."""
 
+from functools import cached_property
+
 import numpy as np
 
 from sensorplacer.errors import ShouldStop, raise_if_cancelled
@@ -7,24 +9,31 @@ from sensorplacer.search import low_rank
 from sensorplacer.search.blocks import gram
 from sensorplacer.search.criteria import RIDGE, Criterion
 
-_FEW_PAIRS = 200  # below this, decomposing each matrix is quicker than any shortcut
+_FEW_ROWS = 600  # with fewer rows than this in all the matrices, decomposing each beats any shortcut
 _VARIANCE_VECTORS = 3
 
 
+def matrices_at_once(size: int) -> int:
+    """How many matrices of a size can be decomposed between two looks at Stop."""
+    return max(4, 200_000 // size**2)
+
+
 class Exchanges:
-    """`rest` (s, p, p) is M without each of the sensors that may leave."""
+    """For a layout whose M is `information`. `leaving` (s, 2, p) are the blocks that may go."""
 
-    def __init__(self, criterion: Criterion, rest: np.ndarray, should_stop: ShouldStop) -> None:
-        self._criterion, self._rest, self._should_stop = criterion, rest, should_stop
-        self._at_once = max(4, 200_000 // rest.shape[1] ** 2)
-        self._spectra: tuple[np.ndarray, np.ndarray] | None = None
-        self._weak_variances: np.ndarray | None = None
-
-    @property
-    def batch(self) -> int:
-        """How many options to pass to `best` at a time, for bounded memory and a prompt Stop."""
-        sensors, sources = self._rest.shape[:2]
-        return max(4, min(4096, 300_000 // (sensors * sources)))
+    def __init__(
+        self, criterion: Criterion, information: np.ndarray, leaving: np.ndarray, should_stop: ShouldStop
+    ) -> None:
+        size = min(matrices_at_once(len(information)), len(leaving))
+        self._groups = [
+            (
+                slice(start, start + size),
+                _Group(criterion, information, leaving[start : start + size], should_stop),
+            )
+            for start in range(0, len(leaving), size)
+        ]
+        # How many options to pass to `best` at a time, for bounded memory and a prompt Stop.
+        self.batch = min(4096, 300_000 // (size * len(information)))
 
     def best(
         self, rows: np.ndarray, allowed: np.ndarray, floor: float = -np.inf
@@ -33,25 +42,48 @@ class Exchanges:
 
         The value is −inf where none is allowed. One that does not exceed `floor` may be inexact.
         """
+        table, floors = np.full(allowed.shape, -np.inf), np.full(len(rows), floor)
+        for slots, group in self._groups:
+            np.copyto(table[slots], group.table(rows, allowed[slots], floors), where=allowed[slots])
+            floors = np.maximum(floors, table[slots].max(axis=0))
+        return table.max(axis=0), table.argmax(axis=0)
+
+
+class _Group:
+    """The exchanges of a few sensors."""
+
+    def __init__(
+        self, criterion: Criterion, information: np.ndarray, leaving: np.ndarray, should_stop: ShouldStop
+    ) -> None:
+        self._criterion, self._information = criterion, information
+        self._leaving, self._should_stop = leaving, should_stop
+
+    @cached_property
+    def _rest(self) -> np.ndarray:
+        """(s, p, p): M without each sensor."""
+        return self._information - gram(self._leaving)
+
+    def table(self, rows: np.ndarray, allowed: np.ndarray, floors: np.ndarray) -> np.ndarray:
+        """(s, n) values, of which only the highest allowed one above each option's floor need be exact."""
         raise_if_cancelled(self._should_stop)
         name = self._criterion.name
         if name == "trace":
-            values = self._criterion.value(self._rest)[:, None] + (rows**2).sum(axis=(1, 2))
-        elif rows.shape[2] < 3 or np.count_nonzero(allowed) * rows.shape[2] < 3 * _FEW_PAIRS:
-            values = self._plain_table(rows, allowed)
-        elif name in ("d", "a"):
-            values = self._smooth_table(rows, allowed)
-        else:
-            values = self._pruned_table(rows, allowed, floor)
-        values = np.where(allowed, values, -np.inf)
-        slots = values.argmax(axis=0)
-        return values[slots, np.arange(len(rows))], slots
+            return self._criterion.value(self._rest)[:, None] + (rows**2).sum(axis=(1, 2))
+        if rows.shape[2] < 3 or np.count_nonzero(allowed) * rows.shape[2] < _FEW_ROWS:
+            return self._plain_table(rows, allowed)
+        if name in ("d", "a"):
+            return self._smooth_table(rows, allowed)
+        return self._pruned_table(rows, allowed, floors)
 
     def _plain(self, rows: np.ndarray, slots: np.ndarray, options: np.ndarray) -> np.ndarray:
-        values = np.empty(len(slots))
-        for start in range(0, len(slots), self._at_once):
+        basis = self._criterion.to_sources
+        values, at_once = (
+            np.empty(len(slots)),
+            matrices_at_once(rows.shape[2] if basis is None else len(basis)),
+        )
+        for start in range(0, len(slots), at_once):
             raise_if_cancelled(self._should_stop)
-            part = slice(start, start + self._at_once)
+            part = slice(start, start + at_once)
             values[part] = self._criterion.value(self._rest[slots[part]] + gram(rows[options[part]]))
         return values
 
@@ -60,34 +92,27 @@ class Exchanges:
         values[allowed] = self._plain(rows, *np.nonzero(allowed))
         return values
 
-    def _decomposed(self, variances: bool) -> tuple[np.ndarray, np.ndarray]:
-        parts = []
-        for start in range(0, len(self._rest), self._at_once):
-            raise_if_cancelled(self._should_stop)
-            rest = self._rest[start : start + self._at_once]
-            values, vectors = np.linalg.eigh(self._criterion.variance_matrix(rest) if variances else rest)
-            parts.append((values, vectors[..., :_VARIANCE_VECTORS].copy() if variances else vectors))
-        return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
+    @cached_property
+    def _spectra(self) -> tuple[np.ndarray, np.ndarray]:
+        values, vectors = np.linalg.eigh(self._rest)
+        values = np.maximum(values, RIDGE * values[:, -1:] + 1e-100)
+        return values.T.copy(), vectors.transpose(2, 0, 1).reshape(-1, values.shape[1])
 
     def _in_eigenbases(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Eigenvalues (p, s), and the rows (2, p, s, n) in each sensor's eigenbasis."""
-        if self._spectra is None:
-            values, vectors = self._decomposed(variances=False)
-            values = np.maximum(values, RIDGE * values[:, -1:] + 1e-100)
-            self._spectra = values.T.copy(), vectors.transpose(2, 0, 1).reshape(-1, rows.shape[2])
         values, vectors = self._spectra
         return values, (vectors @ np.ascontiguousarray(rows.transpose(1, 2, 0))).reshape(2, *values.shape, -1)
 
     def _smooth_table(self, rows: np.ndarray, allowed: np.ndarray) -> np.ndarray:
         values, turned = self._in_eigenbases(rows)
-        if (values[2] < 1e-10 * values[-1]).any():
+        if (values[2] <= 1e-10 * values[-1] + 1e-100).any():
             return self._plain_table(rows, allowed)
         values = values[..., None]
         if self._criterion.name == "d":
             return low_rank.log_determinant(values, turned, RIDGE * values[-1])
         return -low_rank.inverse_trace(values, turned, RIDGE * values[-1])
 
-    def _pruned_table(self, rows: np.ndarray, allowed: np.ndarray, floor: float) -> np.ndarray:
+    def _pruned_table(self, rows: np.ndarray, allowed: np.ndarray, floors: np.ndarray) -> np.ndarray:
         """Solve each option's most promising exchange, then only those that could still beat it."""
         criterion = self._criterion
         values, turned = self._in_eigenbases(rows)
@@ -95,12 +120,12 @@ class Exchanges:
         if criterion.uses_variance:
             upper = criterion.c1 * upper**2 + criterion.c2 * self._variance_at_most(rows)
         upper[~allowed] = -np.inf
-        table, floors = np.full(allowed.shape, -np.inf), np.full(len(rows), floor)
-        options = np.flatnonzero(upper.max(axis=0) > floor)
+        table = np.full(allowed.shape, -np.inf)
+        options = np.flatnonzero(upper.max(axis=0) > floors)
         slots = upper.argmax(axis=0)[options]
         for _ in range(2):
             found = np.full(len(slots), np.nan)
-            if not criterion.uses_variance and len(slots) * rows.shape[2] > 3 * _FEW_PAIRS:
+            if not criterion.uses_variance and len(slots) * rows.shape[2] > _FEW_ROWS:
                 picked = turned.reshape(2, rows.shape[2], -1).take(slots * len(rows) + options, axis=2)
                 found = low_rank.smallest(values[:, slots], picked, upper[slots, options], floors[options])
             unsettled = np.isnan(found)
@@ -110,28 +135,26 @@ class Exchanges:
             slots, options = np.nonzero(upper > floors * (1 + 1e-6 * np.sign(floors)))
         return table
 
+    @cached_property
+    def _weak_variances(self) -> np.ndarray:
+        """(k, s, sources): the weakest eigenvectors of M∘M without each sensor."""
+        vectors = np.linalg.eigh(self._criterion.variance_matrix(self._rest))[1][..., :_VARIANCE_VECTORS]
+        basis = self._criterion.variance_basis
+        return (vectors if basis is None else basis @ vectors).transpose(2, 0, 1).copy()
+
     def _variance_at_most(self, rows: np.ndarray) -> np.ndarray:
-        """(s, n): the least vᵀ(M∘M)v over the weakest eigenvectors v that M∘M has without the sensor."""
-        criterion = self._criterion
-        if self._weak_variances is None:
-            vectors = self._decomposed(variances=True)[1]
-            basis = criterion.variance_basis
-            self._weak_variances = (vectors if basis is None else basis @ vectors).transpose(2, 0, 1)
-        if criterion.to_sources is not None:
-            rows = rows @ criterion.to_sources.T
-        first, second = rows.transpose(1, 2, 0)
-        upper = np.full((len(self._rest), len(rows)), np.inf)
+        """(s, n): the least vᵀ(M∘M)v over those eigenvectors v."""
+        basis, rest = self._criterion.to_sources, self._criterion.in_sources(self._rest)
+        first, second = (rows if basis is None else rows @ basis.T).transpose(1, 2, 0)
+        upper = np.full((len(rest), len(rows)), np.inf)
         for weak in self._weak_variances:
             raise_if_cancelled(self._should_stop)
-            # With D = diag(v), vᵀ(M∘M)v = tr(DMDM); `weighted` is D·rest·D between the rows' own bases.
-            side = weak[:, :, None] * (
-                np.eye(weak.shape[1]) if criterion.to_sources is None else criterion.to_sources
-            )
-            weighted = side @ self._rest @ side.swapaxes(1, 2)
-            quotient = (weighted * criterion.in_sources(self._rest)).sum(axis=(1, 2))[:, None]
-            quotient = quotient + 2 * sum(
-                np.einsum("spn,pn->sn", weighted @ row, row) for row in (first, second)
-            )
-            quotient += (weak @ first**2) ** 2 + 2 * (weak @ (first * second)) ** 2 + (weak @ second**2) ** 2
+            # With D = diag(v) and M = rest + AᵀA,
+            # vᵀ(M∘M)v = tr(D rest D rest) + 2 tr(A D rest D Aᵀ) + |A D Aᵀ|²
+            weighted = weak[:, :, None] * rest * weak[:, None]
+            quotient = (weak @ first**2) ** 2 + 2 * (weak @ (first * second)) ** 2 + (weak @ second**2) ** 2
+            quotient += (weighted * rest).sum(axis=(1, 2))[:, None]
+            for row in (first, second):
+                quotient += 2 * np.einsum("spn,pn->sn", weighted @ row, row)
             np.minimum(upper, quotient, out=upper)
         return upper

@@ -1,7 +1,6 @@
 """Trying every layout, where there are few enough."""
 
 import math
-from itertools import chain, combinations, islice
 
 import numpy as np
 
@@ -9,29 +8,73 @@ from sensorplacer.search.blocks import gram
 from sensorplacer.search.problem import Problem
 from sensorplacer.search.run import Run
 
-_MAX_WORK = 6_000_000
-_WORK_AT_ONCE = 300_000
+# In the nominal microseconds of `Problem.work`.
+_MOST_WORK = 300_000
+_WORK_AT_ONCE = 10_000
+_MOST_OPTIONS = 1000
+_MOST_ENTRIES = 20_000_000
 _TIE = 1e-10
 
 
-def _work(problem: Problem, count: int) -> int:
-    """Roughly the array entries that one layout takes."""
-    return (problem.blocks.columns**2 + count) * (1 + count // 2)
-
-
-def is_small(problem: Problem, count: int) -> bool:
-    return math.comb(problem.blocks.options, count) * _work(problem, count) <= _MAX_WORK
-
-
-def try_all(run: Run, count: int) -> None:
-    problem, options = run.problem, np.arange(run.problem.blocks.options)
-    terms, size = gram(problem.blocks.take(options)), 1 + _WORK_AT_ONCE // _work(problem, count)
-    layouts, pairs = combinations(options.tolist(), count), np.triu_indices(count, 1)
-    while len(batch := np.fromiter(chain.from_iterable(islice(layouts, size)), int).reshape(-1, count)):
+def try_all(run: Run, count: int) -> bool:
+    """Offer the run every layout that could be its best. False, with nothing done, if they are too many."""
+    problem = run.problem
+    screened = problem.criterion.name == "mean"
+    each = (problem.blocks.columns**2 + problem.blocks.columns**3 / 6) / (100 if screened else 6)
+    most = int(_MOST_WORK / max(each, 0.1))
+    # The spacing may rule out nearly all combinations, but it is not worth counting if it must do better.
+    if problem.blocks.options > _MOST_OPTIONS or math.comb(problem.blocks.options, count) > 1000 * most:
+        return False
+    found = _all_but_last(problem, count, most, run)
+    if found is None:
+        return False
+    heads, tails = found
+    terms = gram(problem.blocks.take(np.arange(problem.blocks.options)))
+    # A shuffled order finds a good layout early, against which the screen then rejects nearly all others.
+    order, start, size = run.rng.permutation(len(heads)), 0, 1
+    most_heads = 1 + int(_WORK_AT_ONCE / each * len(heads) / max(np.count_nonzero(tails), 1))
+    while start < len(order):
         run.check()
-        sites, kinds = problem.sites_of(batch), problem.kinds_of(batch)
-        feasible = ~problem.spacing.clash(sites[:, pairs[0]], sites[:, pairs[1]]).any(axis=1)
-        for kind, quota in enumerate(problem.quotas):
-            feasible &= (kinds == kind).sum(axis=1) <= quota
-        if len(batch := batch[feasible]):
-            run.offer(batch, problem.base + terms[batch].sum(axis=1), _TIE)
+        batch, start, size = order[start : start + size], start + size, min(4 * size, most_heads)
+        rows, lasts = np.nonzero(tails[batch])
+        information = problem.information(heads[batch])[rows] + terms[lasts]
+        hopeful = _above(information, run.best_value * (1 - 2 * _TIE)) if screened else np.arange(len(rows))
+        layouts = np.column_stack([heads[batch[rows[hopeful]]], lasts[hopeful]])
+        if len(layouts) and run.offer(layouts, information[hopeful], _TIE):
+            run.report(min(start / len(order), 1), "Trying every layout")
+    return True
+
+
+def _all_but_last(problem: Problem, count: int, most: int, run: Run) -> tuple[np.ndarray, np.ndarray] | None:
+    """Feasible layouts that lack one sensor, and for each a mask of the options that complete it."""
+    options = np.arange(problem.blocks.options)
+    sites, kinds = problem.sites_of(options), problem.kinds_of(options)
+    may_follow = ~problem.spacing.clash(sites[:, None], sites) & (options[:, None] < options)
+    heads, tails = np.empty((1, 0), dtype=int), (problem.quotas[kinds] > 0)[None]
+    for placed in range(1, count):
+        run.check()
+        if np.count_nonzero(tails) * (len(options) + 16 * placed) > _MOST_ENTRIES:
+            return None
+        rows, added = np.nonzero(tails)
+        heads, tails = np.column_stack([heads[rows], added]), tails[rows] & may_follow[added]
+        for kind in np.flatnonzero(problem.quotas <= placed):
+            tails[np.ix_((kinds[heads] == kind).sum(axis=1) >= problem.quotas[kind], kinds == kind)] = False
+        alive = np.count_nonzero(tails, axis=1) >= count - placed
+        heads, tails = heads[alive], tails[alive]
+    return (heads, tails) if np.count_nonzero(tails) <= most else None
+
+
+def _above(matrices: np.ndarray, level: float) -> np.ndarray:
+    """Which of (n, p, p) have λmin above a level: those whose pivots stay positive in M − level·I."""
+    left = np.arange(len(matrices))
+    if level <= 0:
+        return left
+    remainder = (
+        np.ascontiguousarray(matrices.transpose(1, 2, 0)) - level * np.eye(matrices.shape[1])[..., None]
+    )
+    while len(remainder):
+        positive = np.flatnonzero(remainder[0, 0] > 0)
+        if len(positive) < len(left):
+            left, remainder = left[positive], remainder.take(positive, axis=2)
+        remainder = remainder[1:, 1:] - remainder[1:, :1] / remainder[0, 0] * remainder[:1, 1:]
+    return left

@@ -14,16 +14,17 @@ from typing import NamedTuple
 import numpy as np
 
 _NEWTON_STEPS = 12
-_PRECISION = 1e-8
+_PRECISION = 1e-7
 
 
 class _Schur(NamedTuple):
-    """F, −dF/dt, det S, and tr(S⁻¹ dS/dt). The matrices are (2, 2, ...)."""
+    """F and −dF/dt, each (2, 2, ...); then S⁻¹, det S and V (Λ₂ − t)⁻¹."""
 
     complement: np.ndarray
     slope: np.ndarray
+    inverse: np.ndarray
     determinant: np.ndarray
-    shrinkage: np.ndarray
+    scaled: np.ndarray
 
 
 def _product(first: np.ndarray, second: np.ndarray) -> np.ndarray:
@@ -48,16 +49,13 @@ def _schur(values: np.ndarray, rows: np.ndarray, shift: np.ndarray | float) -> _
     low, high = rows[:, :2], rows[:, 2:]
     scaled = high / (values[2:] - shift)
     inner = _plus_diagonal(_product(scaled, high.swapaxes(0, 1)), 1, 1)
-    growth = _product(scaled, scaled.swapaxes(0, 1))
     determinant = np.maximum(_determinant(inner), 1)
     inverse = _adjugate(inner) / determinant
     solved = _product(inverse, low)
-    return _Schur(
-        _plus_diagonal(_product(low.swapaxes(0, 1), solved), values[0] - shift, values[1] - shift),
-        _plus_diagonal(_product(solved.swapaxes(0, 1), _product(growth, solved)), 1, 1),
-        determinant,
-        np.einsum("ab...,ab...->...", inverse, growth),
-    )
+    response = _product(solved.swapaxes(0, 1), scaled)
+    complement = _plus_diagonal(_product(low.swapaxes(0, 1), solved), values[0] - shift, values[1] - shift)
+    slope = _plus_diagonal(_product(response, response.swapaxes(0, 1)), 1, 1)
+    return _Schur(complement, slope, inverse, determinant, scaled)
 
 
 def smallest_at_most(values: np.ndarray, rows: np.ndarray) -> np.ndarray:
@@ -73,38 +71,41 @@ def smallest(values: np.ndarray, rows: np.ndarray, start: np.ndarray, floor: np.
 
     A case is dropped once it is at or below its `floor`, and is NaN where the method has not settled.
     """
-    tolerance = _PRECISION * values[2] + 1e-15 * values[-1]
-    shift = np.minimum(start, values[2] - 10 * tolerance)
-    found, open_cases = np.full(len(start), np.nan), np.arange(len(start))
+    tolerance = _PRECISION * values[2] + 1e-13 * values[-1]
+    shift, found = np.minimum(start, values[2] - tolerance), start.copy()
+    open_cases = np.arange(len(start))
+    # The new λmin is no less than the old, which often leaves nothing to solve.
+    settled = shift <= values[0] + tolerance
     for _ in range(_NEWTON_STEPS):
+        if settled.all():
+            return found
+        if settled.any():
+            rest = np.flatnonzero(~settled)
+            values, rows = values.take(rest, axis=-1), rows.take(rest, axis=-1)
+            shift, floor, tolerance, open_cases = shift[rest], floor[rest], tolerance[rest], open_cases[rest]
         ((a, b), (_, d)), ((p, q), (_, r)), *_ = _schur(values, rows, shift)
         half = (a - d) / 2
         radius = np.sqrt(half * half + b * b) + 1e-300
         excess = np.minimum(a - half - radius, 0)
         slope = np.maximum((p + r) / 2 - (half * (p - r) / 2 + b * q) / radius, 1)
-        shift = shift + excess / slope
+        shift = found[open_cases] = shift + excess / slope
         # The slope is at least 1 everywhere, so the excess bounds the error.
-        settled = (excess >= -10 * tolerance) | (shift <= floor)
-        found[open_cases[settled]] = shift[settled]
-        if settled.all():
-            break
-        if settled.any():
-            rest = np.flatnonzero(~settled)
-            values, rows = values.take(rest, axis=-1), rows.take(rest, axis=-1)
-            shift, floor, tolerance, open_cases = shift[rest], floor[rest], tolerance[rest], open_cases[rest]
+        settled = (excess >= -tolerance) | (shift <= floor)
+    found[open_cases[~settled]] = np.nan
     return found
 
 
 def log_determinant(values: np.ndarray, rows: np.ndarray, ridge: np.ndarray) -> np.ndarray:
     """Of the new matrix. Its eigenvalues count as at least `ridge`."""
-    complement, _, determinant, _ = _schur(values, rows, 0.0)
+    complement, _, _, determinant, _ = _schur(values, rows, 0.0)
     lowest = _determinant(_plus_diagonal(complement, ridge, ridge))
     return np.log(values[2:]).sum(axis=0) + np.log(determinant * np.maximum(lowest, ridge**2))
 
 
 def inverse_trace(values: np.ndarray, rows: np.ndarray, ridge: np.ndarray) -> np.ndarray:
     """tr M⁻¹ of the new matrix, as the slope of its log det."""
-    complement, slope, _, shrinkage = _schur(values, rows, 0.0)
+    complement, slope, inverse, _, scaled = _schur(values, rows, 0.0)
+    shrinkage = (_product(inverse, scaled) * scaled).sum(axis=(0, 1))
     complement = _plus_diagonal(complement, ridge, ridge)
     lowest = np.maximum(_determinant(complement), ridge * (complement[0, 0] + complement[1, 1]) / 2)
     weakest = np.einsum("ab...,ab...->...", _adjugate(complement), slope) / lowest

@@ -128,8 +128,6 @@ def _shaken(
     """Push sensors away from a random spot, again and again, and fill every gap that opens."""
     blockers = spacing.blockers(sites[None])[0]
     taken = sites.tolist()
-    if count > 1.25 * len(taken) + 4:
-        return sites
     for _ in range(_SHAKES_PER_SENSOR if len(taken) > 30 else 5 * _SHAKES_PER_SENSOR):
         spot = rng.integers(len(blockers), size=1)
         for slot in np.argsort(-spacing.squared_distances(spot, np.array(taken)), kind="stable"):

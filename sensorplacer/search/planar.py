@@ -58,7 +58,9 @@ class PlanarBlocks(Blocks):
         self._bodies = [(body, slice(*ends)) for body, ends in enumerate(pairwise(starts.tolist()))]
         self._bodies = [(body, span) for body, span in self._bodies if span.stop > span.start]
         levers = weights[:, None] @ _LEVER
-        self._affine = (levers[:, None] @ motions[:, None]).reshape(self.kinds, len(motions), 3, -1)
+        self._affine = (levers[:, None] @ motions[:, None]).reshape(
+            self.kinds, len(motions), 3, 2 * self.columns
+        )
         terms = [levers[:, a].swapaxes(1, 2) @ levers[:, b] * (1 if a == b else 2) for a, b in _MONOMIALS]
         self._trace_terms = np.stack(terms, axis=1).reshape(-1, 9).T
         self._determinant_terms = np.linalg.det(weights)[:, None] ** 2 * _COFACTOR_WEIGHTS

@@ -58,7 +58,7 @@ class Polisher:
         return bool((close.sum(axis=1) > 2).mean() > 0.5)
 
     def repack(self, work: float) -> None:
-        """Clear a patch of the best layout and fill it again, repeatedly: jammed sensors cannot move singly."""
+        """Clear patches of the best layout and fill them again: jammed sensors cannot move singly."""
         run, end = self._run, self._run.work + work
         while run.work < end and not self.done:
             pool = fine_pool(self._problem, run.best_layout, run.rng)

@@ -5,6 +5,7 @@ import numpy as np
 from sensorplacer.search.blocks import gram
 from sensorplacer.search.bound import quick_ceilings
 from sensorplacer.search.criteria import best_ranked
+from sensorplacer.search.exchanges import matrices_at_once
 from sensorplacer.search.packing import NoRoom
 from sensorplacer.search.polish import fine_pool
 from sensorplacer.search.population import Population, rough_scale
@@ -12,27 +13,31 @@ from sensorplacer.search.problem import Problem
 from sensorplacer.search.run import TIE, Run
 
 # A layout changes only if the criterion gains this share; one sensor moves only for a fifth of it.
-WORTHWHILE = 5e-4
+_WORTHWHILE = 5e-4
 _GAPS = (0.09, 0.02, 0.004, 0.0008)
+_WIDE_GAPS = (0.8, 0.3)
+_WORTH_AN_UPHEAVAL = 0.02
 _LEAST_GAIN = 1.02
 _WEAK_SHARE = 0.2
 
 
 def without_least_useful(problem: Problem, layout: np.ndarray, count: int, run: Run) -> np.ndarray:
     """The positions in the layout of the `count` sensors to keep."""
-    kept, terms = np.arange(len(layout)), gram(problem.blocks.take(layout))
-    at_once = max(4, 200_000 // problem.blocks.columns**2)
+    kept, rows = np.arange(len(layout)), problem.blocks.take(layout)
+    at_once = matrices_at_once(problem.blocks.columns)
     while len(kept) > count:
         information, rankings = problem.information(layout[kept]), []
         for start in range(0, len(kept), at_once):
             run.check()
-            rankings.append(problem.criterion.ranking(information - terms[kept[start : start + at_once]]))
+            rankings.append(
+                problem.criterion.ranking(information - gram(rows[kept[start : start + at_once]]))
+            )
         kept = np.delete(kept, best_ranked(np.concatenate(rankings), TIE))
     return kept
 
 
 def grown(problem: Problem, layout: np.ndarray, count: int, run: Run) -> np.ndarray:
-    """The layout with the most helpful sensors added, one at a time. Raises NoRoom if they run out of space."""
+    """The layout with the most helpful sensors added, one at a time. May raise NoRoom."""
     if len(layout) >= count:
         return layout
     population = Population(problem, layout[None], rough_scale(problem, count), run)
@@ -48,39 +53,51 @@ def refine(run: Run, start: np.ndarray, goal: float = -np.inf) -> np.ndarray:
     A gain that takes the criterion past `goal` is worthwhile however small.
     """
     problem, count = run.problem, len(start)
+    if not count:
+        return start
     before = problem.value(start)
     enough = np.inf
     if problem.criterion.name == "mean":
         ceiling = quick_ceilings(problem, count)[count]
-        if before >= max(ceiling * (1 - WORTHWHILE), goal) or not count:
+        if before >= max(ceiling * (1 - _WORTHWHILE), goal):
             return start
-        enough = max(ceiling * (1 - WORTHWHILE / 5), goal)
+        enough = max(ceiling * (1 - _WORTHWHILE / 5), goal)
     run.adopt(start)
-    _climb(run, start, enough, (*_GAPS, 1e-4, 2e-5) if before < goal else _GAPS)
+    gaps = (*_GAPS, 1e-4, 2e-5) if before < goal else _GAPS
+    # An edit usually weakens one fixture, and that fixture's own sensors can make up for it.
+    if np.isfinite(enough):
+        _climb(run, gaps, enough, weak_only=True)
+    _climb(run, gaps, enough)
+    if problem.criterion.name == "mean" and run.best_value < enough * (1 - _WORTH_AN_UPHEAVAL):
+        # Wide gaps can share the sensors out anew, but move most of them.
+        nearby, value = run.best_layout, run.best_value
+        _climb(run, _WIDE_GAPS + gaps, enough)
+        if run.best_value < value * (1 + _WORTH_AN_UPHEAVAL) and not value < goal <= run.best_value:
+            run.adopt(nearby)
     after = run.best_value
-    if problem.criterion.gain(before, after) < WORTHWHILE and not before < goal <= after:
+    if problem.criterion.gain(before, after) < _WORTHWHILE and not before < goal <= after:
         return start
     return _without_idle_moves(run, start, run.best_layout, goal if after >= goal else -np.inf)
 
 
-def _climb(run: Run, start: np.ndarray, enough: float, gaps: tuple[float, ...]) -> None:
-    problem = run.problem
+def _climb(run: Run, gaps: tuple[float, ...], enough: float, *, weak_only: bool = False) -> None:
+    """From the run's best layout."""
+    problem, start = run.problem, run.best_layout
+    if run.best_value >= enough:
+        return
     pool = fine_pool(problem, start, run.rng)
-    scale = rough_scale(problem, len(start))
-    population = Population(pool.problem, pool.inward(start)[None], scale, run)
-    # An edit usually weakens one fixture, and that fixture's own sensors can make up for it.
-    for weak_only in (True, False) if np.isfinite(enough) else (False,):
-        for gap in gaps:
-            for _ in range(2):
-                scorer = population.scorer(gap)
-                slots = _on_weak_directions(population, enough) if weak_only else range(len(start))
-                least_gain = _LEAST_GAIN if problem.criterion.name == "mean" else 1 + WORTHWHILE / 5
-                moves = [population.exchange(slot, scorer, least_gain) for slot in slots]
-                if not (any(moves) | population.swap_kinds(WORTHWHILE)):
-                    break
-                run.offer(pool.outward(population.layouts), population.information)
-                if problem.criterion.value(population.information)[0] >= enough:
-                    return
+    population = Population(pool.problem, pool.inward(start)[None], rough_scale(problem, len(start)), run)
+    least_gain = _LEAST_GAIN if problem.criterion.name == "mean" else 1 + _WORTHWHILE / 5
+    for gap in gaps:
+        for _ in range(2):
+            scorer = population.scorer(gap)
+            slots = _on_weak_directions(population, enough) if weak_only else range(len(start))
+            moves = [population.exchange(slot, scorer, least_gain) for slot in slots]
+            if not (any(moves) | population.swap_kinds(_WORTHWHILE)):
+                break
+            run.offer(pool.outward(population.layouts), population.information)
+            if run.best_value >= enough:
+                return
 
 
 def _on_weak_directions(population: Population, enough: float) -> np.ndarray:
@@ -92,7 +109,7 @@ def _on_weak_directions(population: Population, enough: float) -> np.ndarray:
 
 
 def _without_idle_moves(run: Run, start: np.ndarray, layout: np.ndarray, goal: float) -> np.ndarray:
-    """Take back the moves that the gain does not rest on: those of one weak direction together, then singly."""
+    """Take back the moves that the gain does not rest on: those on one body together, then singly."""
     problem = run.problem
     best = problem.value(layout)
     rows = problem.blocks.take(start)
@@ -107,7 +124,7 @@ def _without_idle_moves(run: Run, start: np.ndarray, layout: np.ndarray, goal: f
         value = problem.value(trial)
         if (
             value >= goal
-            and problem.criterion.gain(value, best) < WORTHWHILE / 5
+            and problem.criterion.gain(value, best) < _WORTHWHILE / 5
             and problem.is_feasible(trial)
         ):
             layout = trial

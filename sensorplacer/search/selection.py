@@ -52,10 +52,15 @@ def select(
     units = np.where(sizes > 0, sizes, 1) if criterion == "d" else np.full(len(sizes), sizes.max())
     problem = _problem(array / units, int(count), criterion)
     rank, rows = problem.blocks.columns, array.shape[1]
+    if rank < len(sizes) and criterion != "trace" and rank < _rank(array.reshape(-1, len(sizes))):
+        raise InputError(
+            f"The columns of blocks differ too much in size for the {criterion} criterion: rounding "
+            "would hide the weakest. Centre and rescale the factors, or use the d criterion."
+        )
     if count * rows < rank and criterion not in ("variance", "trace"):
         raise InputError(
-            f"A count of {count} is too few: it takes at least {math.ceil(rank / rows)} candidates to estimate "
-            f"{rank} parameters."
+            f"A count of {count} is too few: it takes at least {math.ceil(rank / rows)} candidates "
+            f"to estimate {rank} parameters."
         )
     run = Run(problem, int(seed))
     auto(run, int(count), float(effort))
@@ -70,7 +75,7 @@ def _checked_blocks(blocks: ArrayLike) -> np.ndarray:
             raise TypeError
         if array.ndim not in (2, 3) or not array.size:
             raise InputError(
-                f"blocks must have the shape (N, p) or (N, r, p), and not be empty; it is {array.shape}."
+                f"blocks must have the shape (N, p) or (N, r, p) and not be empty, not {array.shape}."
             )
         sizes = ((len(array), MAX_BLOCKS, "candidates"), (array.shape[-1], MAX_COLUMNS, "columns"))
         for size, limit, what in (*sizes, (array.size, MAX_ENTRIES, "entries")):
@@ -118,11 +123,17 @@ def _problem(array: np.ndarray, count: int, criterion: str) -> Problem:
     )
 
 
+def _rank(rows: np.ndarray) -> int:
+    """Whatever the units of the columns."""
+    sizes = np.abs(rows).max(axis=0)
+    return split_range(gram(rows / np.where(sizes > 0, sizes, 1)))[0].shape[1]
+
+
 def _value(rows: np.ndarray, criterion: str) -> float:
-    information, sizes = gram(rows), np.linalg.norm(rows, axis=0)
+    information = gram(rows)
     if criterion == "trace":
         return float(information.trace())
-    regular = sizes.all() and not split_range(gram(rows / sizes))[1].size
+    regular = _rank(rows) == len(information)
     values = np.linalg.svd(rows, compute_uv=False) ** 2
     if criterion == "d":
         return float(np.log(values).sum()) if regular else -math.inf

@@ -3,43 +3,28 @@
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
-
-class _SharedLimit:
-    """The limit belongs to the process, so the first search to start sets it and the last lifts it."""
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._holders = 0
-        self._controller: Any = None
-        self._limit: Any = None
-
-    def acquire(self) -> None:
-        with self._lock:
-            if self._controller is None:
-                from threadpoolctl import ThreadpoolController
-
-                self._controller = ThreadpoolController()
-            if not self._holders:
-                self._limit = self._controller.limit(limits=1, user_api="blas")
-            self._holders += 1
-
-    def release(self) -> None:
-        with self._lock:
-            self._holders -= 1
-            if not self._holders:
-                self._limit.restore_original_limits()
+# The limit belongs to the process, and only the thread that set it can lift it, so one search owns it.
+_owner = threading.Lock()
 
 
-_LIMIT = _SharedLimit()
+@cache
+def _controller() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
 
 
 @contextmanager
 def single_threaded() -> Iterator[None]:
     """Also a decorator."""
-    _LIMIT.acquire()
-    try:
+    if not _owner.acquire(blocking=False):
         yield
+        return
+    try:
+        with _controller().limit(limits=1, user_api="blas"):
+            yield
     finally:
-        _LIMIT.release()
+        _owner.release()
