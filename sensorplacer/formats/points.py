@@ -72,6 +72,8 @@ def _from_drawing(
     notes = list(drawing.notes)
     if layer is None and not named_layers(drawing, kind):
         notes.append(f"The {kind} were taken from layer {quoted(layers)}, the only one with points.")
+    elif len(layers) > 1 and drawing.exported is None:
+        notes.append(f"The {kind} of several layers were taken together: {quoted(layers, 8)}.")
     if unread := sum(n for (name, what), n in drawing.unread.items() if name in layers and "damaged" in what):
         notes.append(f"{unread} damaged entities on layer {quoted(layers)} were left out.")
     if hidden := [name for name in drawing.hidden if name.startswith(kind.upper()) and layer is None]:

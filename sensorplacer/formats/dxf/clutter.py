@@ -1,4 +1,4 @@
-"""Closed contours that belong to the drawing and not to the part: the frame, title block and arrowheads."""
+"""Closed contours that are probably no panel: the sheet's frame, arrowheads and drawn openings."""
 
 from collections.abc import Sequence
 
@@ -10,7 +10,13 @@ from sensorplacer.formats.dxf.drawing import Label
 from sensorplacer.formats.dxf.layers import meaning
 from sensorplacer.formats.dxf.planar import as_lines, is_round
 
+_PAPERS = {
+    "A4": (210, 297), "A3": (297, 420), "A2": (420, 594), "A1": (594, 841), "A0": (841, 1189),
+    "ANSI A": (215.9, 279.4), "ANSI B": (279.4, 431.8), "ANSI C": (431.8, 558.8), "ANSI D": (558.8, 863.6),
+}  # fmt: skip
+_MARGINS = np.array([(0, 0), (10, 10), (20, 20), (20, 30), (30, 20), (25.4, 25.4)])
 _MOST_BORDERS = 3
+_MOST_CONTOURS_OF_AN_ASSEMBLY = 1_000
 
 
 def find_arrowheads(tracing: Tracing, near: float) -> set[int]:
@@ -24,6 +30,34 @@ def find_arrowheads(tracing: Tracing, near: float) -> set[int]:
         return set()
     lines = shapely.STRtree(as_lines([line.points for line in tracing.lines]))
     return set(small[lines.query(shapely.extract_unique_points(shapes[small]), "dwithin", near)[0]].tolist())
+
+
+def find_enclosed(shapes: np.ndarray, near: float) -> set[int]:
+    """Contours whose whole edge is shared with their neighbours, as that of a door opening is."""
+    if not 2 < len(shapes) <= _MOST_CONTOURS_OF_AN_ASSEMBLY:
+        return set()
+    edges, found = shapely.boundary(shapes), set()
+    own, other = shapely.STRtree(edges).query(edges, "dwithin", near)
+    for index in np.flatnonzero(np.bincount(own) > 2).tolist():
+        neighbours = edges[other[(own == index) & (other != index)]]
+        samples = shapely.line_interpolate_point(edges[index], np.linspace(0, 1, 100), normalized=True)
+        if shapely.dwithin(shapely.multilinestrings(neighbours), samples, near).all():
+            found.add(index)
+    return found
+
+
+def paper_size(shape: shapely.Polygon, scale: float) -> str | None:
+    """The sheet that a rectangle with cut-outs matches, whole or inside the usual margins."""
+    left, bottom, right, top = shape.bounds
+    if shapely.Polygon(shape.exterior).area < 0.999 * (right - left) * (top - bottom):
+        return None
+    if is_round(shapely.polygons(shapely.get_rings(shape)[1:])).all():
+        return None
+    size = np.sort([right - left, top - bottom]) * scale
+    fitting = (
+        name for name, paper in _PAPERS.items() if np.abs(paper - size - _MARGINS).max(axis=1).min() < 0.6
+    )
+    return next(fitting, None)
 
 
 def find_frame(tracing: Tracing, labels: Sequence[Label]) -> set[int]:

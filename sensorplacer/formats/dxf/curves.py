@@ -24,6 +24,8 @@ def flatten(entity: Any, sag: float) -> list[np.ndarray] | None:
         return [np.array((dxf.start.xyz, dxf.end.xyz))]
     if kind in ("CIRCLE", "ARC"):
         start, end = (dxf.start_angle, dxf.end_angle) if kind == "ARC" else (0, 360)
+        if start == end:
+            raise ValueError("CAD programs disagree on whether such an arc is a circle or nothing")
         return [_in_world(entity, _arc(dxf.center, abs(dxf.radius), start, end, sag), dxf.center.z)]
     if kind == "LWPOLYLINE":
         return [_in_world(entity, _bulged(entity.get_points("xyb"), entity.closed, sag), dxf.elevation)]

@@ -1,14 +1,17 @@
 """Telling the user what an import mended, guessed and left out. Places are in drawing units."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Set
+from collections.abc import Iterator, Mapping, Sequence, Set
 
+from sensorplacer.formats.dxf.clutter import paper_size
 from sensorplacer.formats.dxf.contours import Tracing, corner
 from sensorplacer.formats.dxf.drawing import Drawing, counted, listed, place, quoted
 from sensorplacer.formats.dxf.layers import LEFT_OUT_BECAUSE
+from sensorplacer.formats.dxf.panels import Piece
 from sensorplacer.formats.dxf.roles import Reason, Roles
 
 _MOST_OPEN_CONTOURS = 5
+_MOST_SHEETS = 100
 _REASONS: dict[Reason, str] = {
     "frame": "Left out as the sheet's frame and title block",
     "dashed": "Left out as centre, hidden or phantom lines, being dashed",
@@ -18,6 +21,8 @@ _REASONS: dict[Reason, str] = {
     "open outline": "Left out, being inside an outline that is open",
     "stray hole": "Left out as holes that lie on no panel",
     "arrowheads": "Left out as the arrowheads of dimensions",
+    "opening": "Left out as openings between the panels",
+    "enclosed": "Taken as panels, though others enclose them (if they are openings, leave them out)",
     "hatch": "Taken from the boundary of a hatch, since no outline is drawn",
     "island": "Taken as separate panels, lying inside a hole of another (if that one is the sheet's frame, "
     "leave it out)",
@@ -77,6 +82,15 @@ def role_warnings(tracing: Tracing, roles: Roles) -> Iterator[str]:
         places = listed((place(corner(contour.shape)) for contour in contours), 2)
         layers = quoted(contour.layer for contour in contours)
         yield f"{_REASONS[reason]}: {counted(len(contours), 'contour')} on layer {layers}, at {places}."
+
+
+def sheet_warnings(pieces: Sequence[Piece], scale: float) -> Iterator[str]:
+    for piece in pieces[:_MOST_SHEETS]:
+        if paper := paper_size(piece.shape, scale):
+            yield (
+                f'The rectangle on layer "{piece.contour.layer}" at {place(corner(piece.shape))} was taken as a '
+                f"panel, but has the size of an {paper} sheet. If it is the drawing's frame, leave it out."
+            )
 
 
 def layer_warnings(drawing: Drawing, taken: Set[str], reasons: Mapping[str, str | None]) -> Iterator[str]:

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
 
+import numpy as np
+
 from sensorplacer.errors import InputError
 from sensorplacer.formats.dxf.drawing import Drawing, quoted
 
@@ -38,7 +40,7 @@ _KEY_WORDS: dict[Meaning, str] = {
 }
 LEFT_OUT_BECAUSE = {
     "hidden": "frozen or off",
-    "annotation": "annotation, by its name",
+    "annotation": "no outline, going by its name",
     "dashed": "dashed lines only",
     "points": "sensor or locator symbols",
 }
@@ -90,13 +92,23 @@ def reasons_to_leave_out(drawing: Drawing) -> dict[str, str | None]:
             return "hidden"
         if name in ours:
             return None
-        if meaning(name) in ("locators", "sensors"):
+        if meaning(name) in ("locators", "sensors") and _has_only_symbols(drawing, name):
             return "points"
         if meaning(name) == "annotation":
             return "annotation"
         return None if name in solid or meaning(name) == "keep_outs" else "dashed"
 
     return {name: reason(name) for name in dict.fromkeys(stroke.layer for stroke in drawing.strokes)}
+
+
+def _has_only_symbols(drawing: Drawing, layer: str) -> bool:
+    """A layer called "Sensor" may as well hold the outline of a bracket."""
+    marks = [mark for mark in drawing.marks if mark.layer == layer]
+    lines = [stroke.points for stroke in drawing.strokes if stroke.layer == layer]
+    if sum(mark.kind == "CIRCLE" for mark in marks) == len(lines) or any(mark.stamp for mark in marks):
+        return True
+    size = np.ptp(np.concatenate([stroke.points for stroke in drawing.strokes]), axis=0).max()
+    return bool(marks) and all(np.ptp(points, axis=0).max() < 0.1 * size for points in lines)
 
 
 def match_layers(wanted: Iterable[str], known: Iterable[str], content: str) -> set[str]:

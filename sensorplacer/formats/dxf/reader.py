@@ -156,7 +156,7 @@ class _Sheet:
             try:
                 if kind == "INSERT":
                     self._add_block(entity, layer, context)
-                elif kind in ("TEXT", "MTEXT", "ATTRIB"):
+                elif kind in ("TEXT", "MTEXT", "ATTRIB") or (kind == "ATTDEF" and not context.instance):
                     self._add_label(entity, layer, context)
                 elif kind == "POINT":
                     at = _position(entity.dxf.location, context)
@@ -214,7 +214,10 @@ class _Sheet:
             text, height = one_line(unescape(entity.plain_text())), entity.dxf.char_height
             anchor = entity.dxf.insert
         else:
-            text, height = shown_text(entity.dxf.text), entity.dxf.height
+            text, height = (
+                shown_text(entity.dxf.tag if entity.dxftype() == "ATTDEF" else entity.dxf.text),
+                entity.dxf.height,
+            )
             anchor = entity.ocs().to_wcs(entity.get_placement()[1])
         if text:
             height *= 1 if context.matrix is None else np.linalg.norm(context.matrix[1, :2])
@@ -249,8 +252,8 @@ class _Sheet:
 
 
 def _has_gaps(linetype: Any) -> bool:
-    dashes = [tag.value for tag in linetype.pattern_tags.tags if tag.code == 49]
-    return any(dash < 0 for dash in dashes) or (not dashes and bool(_DASHED_NAME.search(linetype.dxf.name)))
+    gaps = (tag.code == 49 and tag.value < 0 for tag in linetype.pattern_tags.tags)
+    return any(gaps) or bool(_DASHED_NAME.search(linetype.dxf.name))
 
 
 def _position(point: Any, context: _Context) -> Point:

@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
+from sensorplacer.errors import InputError
 from sensorplacer.formats.dxf.drawing import Drawing, Stamp, counted, quoted
-from sensorplacer.formats.dxf.marks import named_layers, read_points, same_place
+from sensorplacer.formats.dxf.layers import reasons_to_leave_out
+from sensorplacer.formats.dxf.marks import PointKind, named_layers, read_points, same_place
 from sensorplacer.project.items import KeepOut, Panel, Project, Ring
 from sensorplacer.project.names import free_name
 from sensorplacer.project.placement import place_locators, place_sensors
@@ -53,8 +55,23 @@ def _exact(ring: Ring, stored: Sequence[Ring]) -> Ring:
 
 def restore_items(project: Project, drawing: Drawing, scale: float) -> tuple[Project, list[str]]:
     """Add the locators and sensors on layers named for them, and the process and settings of our export."""
+    try:
+        return _with_items(project, drawing, scale)
+    except InputError as error:
+        return project, [f"The locators and sensors in the drawing were left out. {error}"]
+
+
+def _point_layers(drawing: Drawing, kind: PointKind) -> list[str]:
+    layers = named_layers(drawing, kind)
+    if not layers or drawing.exported:
+        return layers
+    reasons = reasons_to_leave_out(drawing)
+    return [layer for layer in layers if reasons.get(layer, "points") == "points"]
+
+
+def _with_items(project: Project, drawing: Drawing, scale: float) -> tuple[Project, list[str]]:
     stored = drawing.exported
-    locator_layers, sensor_layers = named_layers(drawing, "locators"), named_layers(drawing, "sensors")
+    locator_layers, sensor_layers = _point_layers(drawing, "locators"), _point_layers(drawing, "sensors")
     points, notes = read_points(drawing, "locators", locator_layers, scale)
     project, placing = place_locators(project, points)
     notes += placing

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 import shapely
 
-from sensorplacer.formats.dxf.clutter import find_arrowheads, find_frame
+from sensorplacer.formats.dxf.clutter import find_arrowheads, find_enclosed, find_frame
 from sensorplacer.formats.dxf.contours import Tracing, shapes_of
 from sensorplacer.formats.dxf.drawing import Label
 from sensorplacer.formats.dxf.layers import meaning
@@ -17,7 +17,7 @@ from sensorplacer.formats.dxf.planar import is_round
 Role = Literal["panel", "hole", "keep_out", "ignored"]
 Reason = Literal[
     "frame", "dashed", "shading", "crossing lines", "bend lines", "open outline", "stray hole",
-    "arrowheads", "hatch", "island", "overlap", "inlay", "notch",
+    "arrowheads", "opening", "enclosed", "hatch", "island", "overlap", "inlay", "notch",
 ]  # fmt: skip
 _STAMPED: dict[str, Role] = {"panels": "panel", "holes": "hole", "keep_outs": "keep_out"}
 
@@ -47,14 +47,15 @@ class _Nesting:
         self._areas, self._round = shapely.area(self._shapes), is_round(self._shapes)
         self._frame = find_frame(tracing, labels)
         self._arrowheads = find_arrowheads(tracing, self._near)
+        self._enclosed = find_enclosed(self._shapes, self._near)
         self._found = Roles(["ignored"] * len(self._contours), {}, {})
         self._layers = {id(contour): {contour.layer} for contour in self._contours}
         for kept, copy in tracing.twins:
             self._layers[id(kept)].add(copy.layer)
         self._drawn_hatches = {copy.hatch for kept, copy in tracing.twins if not kept.hatch}
-        self._all_dashed = all(contour.dashed for contour in self._contours)
         outlines = [meaning(contour.layer) != "holes" for contour in self._contours]
         self._largest_outline = self._areas[np.array(outlines, dtype=bool)].max(initial=0)
+        self._solid = {n for n, contour in enumerate(self._contours) if not contour.dashed}
         self._order = np.argsort(-self._areas, kind="stable")
         self._inside: dict[int, list[int]] = defaultdict(list)
         self._around: dict[int, list[int]] = defaultdict(list)
@@ -131,7 +132,7 @@ class _Nesting:
             return "ignored", "frame"
         if index in self._arrowheads:
             return "ignored", "arrowheads"
-        if contour.dashed and not self._all_dashed:
+        if contour.dashed and not self._is_dashed_outline(index):
             return "ignored", "dashed"
         hosts, crossed = self._hosts(index), self._with_role(self._crossed.get(index, ()), "panel")
         if (
@@ -153,9 +154,17 @@ class _Nesting:
             return "ignored", "open outline"
         if meaning(contour.layer) == "holes" and self._areas[index] < self._largest_outline:
             return "ignored", "stray hole"
+        if index in self._enclosed:
+            return ("ignored", "opening") if "opening" in contour.layer.lower() else ("panel", "enclosed")
         if contour.hatch:
             return "panel", "hatch"
         return "panel", "island" if self._with_role(self._around.get(index, ()), "hole") else None
+
+    def _is_dashed_outline(self, index: int) -> bool:
+        """Whether there is nothing else that could be the part: no solid contour but round holes in it."""
+        if len(self._solid) > len(inside := self._inside.get(index, ())):
+            return False
+        return self._solid <= set(inside) and all(self._round[n] for n in self._solid)
 
     def _is_shading(self, index: int, panels: list[int]) -> bool:
         """A hatch on or behind drawn panels marks an area; so do the islands of such a hatch."""
@@ -165,6 +174,7 @@ class _Nesting:
         return (
             any(not self._contours[n].hatch for n in panels)
             or any(self._found.reason.get(n) == "shading" for n in outer)
+            or any((index, n) in self._touching and not self._round[n] for n in drawn)
             or self._areas[drawn].sum() > 0.5 * self._areas[index]
             or any(n in self._inside and not self._round[n] for n in drawn)
         )

@@ -139,4 +139,5 @@ def survey(
     pieces = cut_pieces(tracing, roles)
     if traced.options.split_at_lines:
         pieces = split_pieces(pieces, tracing, traced.tolerance, traced.noise)
-    return Survey(traced, roles, pieces, (*traced.warnings, *findings.role_warnings(tracing, roles)))
+    doubts = (*findings.role_warnings(tracing, roles), *findings.sheet_warnings(pieces, traced.scale))
+    return Survey(traced, roles, pieces, (*traced.warnings, *doubts))

@@ -99,6 +99,28 @@ def test_a_door_that_covers_an_opening_is_a_panel_on_top(sketch):
     assert areas(imported) == [220**2, 200_000]
 
 
+@pytest.mark.parametrize("fourth", ["hatch", "Door opening", "Floor"])
+def test_an_opening_between_panels_that_is_itself_drawn(sketch, fourth):
+    for box in ((0, 0, 600, 20), (0, 380, 600, 20), (0, 20, 20, 360), (580, 20, 20, 360)):
+        sketch.outline(rectangle(*box))
+    if fourth == "hatch":
+        hatch = sketch.space.add_hatch()
+        hatch.paths.add_polyline_path(PLATE)
+        hatch.paths.add_polyline_path(rectangle(20, 20, 560, 360), flags=16)
+    else:
+        sketch.outline(rectangle(20, 20, 560, 360), layer=fourth)
+    imported = sketch.read()
+    assert areas(imported) == [7_200, 7_200, 12_000, 12_000] + [560 * 360] * (fourth == "Floor")
+    assert ("hatching" if fourth == "hatch" else "openings") in said(imported)
+
+
+def test_a_bracket_on_a_layer_called_sensor_is_a_panel(sketch):
+    sketch.lines(PLATE, layer="Sensor")
+    sketch.circle((100, 100), 10, layer="Sensor")
+    imported = sketch.read()
+    assert (holes(imported), imported.project.sensors) == ([1], ())
+
+
 def test_a_part_nested_in_an_opening_is_a_panel(sketch):
     for inset in (0, 50, 100, 150):
         sketch.outline(rectangle(inset, inset, 600 - 2 * inset, 400 - 2 * inset))

@@ -184,11 +184,14 @@ def test_what_cannot_be_read_is_named(sketch):
     sketch.outline(PLATE)
     sketch.space.add_3dface([(0, 0, 0), (9, 0, 0), (9, 9, 0)])
     sketch.circle((math.nan, 0), 5)
+    sketch.space.add_arc((50, 50), 5, 30, 30)
     sketch.document.add_xref_def("door.dwg", "Door")
     sketch.space.add_blockref("Door", (0, 0))
     sketch.space.add_blockref("Lost", (0, 0))
     message = said(sketch.read())
-    assert all(word in message for word in ("1 3DFACE", "1 damaged CIRCLE", '"Door"', '"Lost"'))
+    assert all(
+        word in message for word in ("1 3DFACE", "1 damaged CIRCLE", "1 damaged ARC", '"Door"', '"Lost"')
+    )
 
 
 def test_a_tilted_panel_is_questioned_and_an_upright_one_refused(sketch):

@@ -1,5 +1,7 @@
 """Versions, encodings, damage and units."""
 
+import re
+
 import pytest
 from pytest import approx
 
@@ -44,6 +46,9 @@ def test_legacy_code_pages(tmp_path, encoding, name):
         lambda text: text.replace("\n", "  \n").encode(),
         lambda text: b"\n\n" + text.encode() + b"\x1a",
         lambda text: text.replace("600.5", "600,5").encode(),
+        lambda text: text.replace("\nLWPOLYLINE\n", "\nlwpolyline\n").encode(),
+        lambda text: re.sub(r"\nLWPOLYLINE\n  5\n\w+", "\nLWPOLYLINE\n  5\n0", text).encode(),
+        lambda text: re.sub(r"(\$HANDSEED\n)  5\n\w+\n", r"\1", text).encode(),
         lambda text: text.removesuffix("  0\nEOF\n").encode(),
     ],
 )
@@ -70,6 +75,27 @@ def test_coordinates_in_the_wrong_order(tmp_path):
         f"0\nSECTION\n2\nENTITIES\n{lines}0\nENDSEC\n0\nEOF\n", encoding="ascii"
     )
     assert areas(import_drawing(tmp_path / "old.dxf")) == [240_000]
+
+
+def test_newer_entities_in_a_file_that_is_only_an_entities_section(sketch):
+    sketch.outline(PLATE, layer="Door")
+    entities = sketch.save().read_text(encoding="utf-8").partition("ENTITIES")[2].partition("ENDSEC")[0]
+    sketch.path.write_text(f"0\nSECTION\n2\nENTITIES{entities}ENDSEC\n0\nEOF\n", encoding="utf-8")
+    imported = import_drawing(sketch.path)
+    assert (areas(imported), imported.project.panels[0].name) == ([240_000], "Door")
+
+
+def test_r12_with_units_and_one_handle_for_every_entity(tmp_path):
+    circles = "".join(
+        f"0\nCIRCLE\n5\nAA\n8\n0\n10\n{x}\n20\n0\n40\n{r}\n" for x, r in ((0, 9), (3, 1), (-3, 1))
+    )
+    header = "0\nSECTION\n2\nHEADER\n9\n$ACADVER\n1\nAC1009\n9\n$INSUNITS\n70\n1\n0\nENDSEC\n"
+    for ending in ("0\nENDSEC\n0\nEOF\n", "0\nENDSEC\n"):
+        (tmp_path / "old.dxf").write_text(
+            f"{header}0\nSECTION\n2\nENTITIES\n{circles}{ending}", encoding="ascii"
+        )
+        imported = import_drawing(tmp_path / "old.dxf")
+        assert (holes(imported), imported.units) == ([2], "in")
 
 
 def test_a_file_cut_short_says_that_geometry_may_be_missing(sketch):

@@ -180,6 +180,19 @@ def test_a_line_from_a_hole_out_across_the_edge_adds_nothing(sketch):
     assert areas(sketch.read()) == [230_000]
 
 
+def test_a_dashed_outline_around_nothing_but_holes_is_the_part(sketch):
+    sketch.outline(PLATE, linetype="DASHED")
+    sketch.circle((100, 100), 20)
+    assert holes(sketch.read()) == [1]
+
+
+def test_a_thin_frame_drawn_across_layers_keeps_both_its_sides(sketch):
+    for ring in (PLATE, rectangle(0.2, 0.2, 599.6, 399.6)):
+        for number, edge in enumerate(edges(ring)):
+            sketch.line(*edge, layer=f"L{number % 2 * (ring is not PLATE)}")
+    assert areas(sketch.read()) == approx([240_000 - 599.6 * 399.6])
+
+
 def test_the_arrowheads_of_an_exploded_dimension_are_not_panels(sketch):
     sketch.outline(PLATE)
     sketch.line((0, -50), (600, -50))
@@ -234,3 +247,9 @@ def test_a_sheet_frame_is_not_the_part(sketch, style):
     imported = sketch.read()
     assert areas(imported) == [230_000]
     assert "frame and title block" in said(imported)
+
+
+def test_a_bare_rectangle_of_paper_size_is_questioned(sketch):
+    sketch.outline(rectangle(0, 0, 390, 277))
+    sketch.outline(rectangle(100, 100, 100, 100))
+    assert "size of an A3 sheet" in said(sketch.read())
