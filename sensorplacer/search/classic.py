@@ -10,7 +10,7 @@ from sensorplacer.search.population import Population, rough_scale
 from sensorplacer.search.run import Run
 
 _LEAST_GAIN = 1e-7  # anything less may be rounding
-_FIRST_BATCH = 16
+_FIRST_BATCH = 32
 
 
 class _Design:
@@ -55,7 +55,7 @@ class _Design:
             values, leaving = exchanges.best(problem.blocks.take(batch), allowed, floor)
             yield batch, values, slots[leaving]
             floor = floor if exact else max(floor, values.max())
-            start, size = start + size, min(4 * size, most)
+            start, size = start + size, min(size + size // 2, most)
 
     def exchange(self, slot: int, option: int) -> bool:
         """Carry out an exchange if it is an improvement."""
@@ -80,10 +80,10 @@ class _Design:
         """Carry out improving exchanges in the order of `options`, up to `most`, and yield how far it is."""
         done, slots = 0, np.arange(len(self.layout))
         while done < len(options) and most:
-            # Improvements grow rare as the pass goes on, so each look ahead is as long as the way so far.
-            batches = self.scan(
-                options[done:], slots, exact=delta is not None, first_batch=_FIRST_BATCH + done // 4
-            )
+            # What follows an exchange must be scored again. Exchanges grow rare as the first pass goes on,
+            # so the look ahead grows with the way so far.
+            ahead = _FIRST_BATCH + done // 2 if delta is not None else None
+            batches = self.scan(options[done:], slots, exact=delta is not None, first_batch=ahead)
             for batch, values, leaving in batches:
                 better = np.flatnonzero(values > self.floor)
                 used = int(better[0]) + 1 if len(better) else len(batch)

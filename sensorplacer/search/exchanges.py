@@ -69,6 +69,8 @@ class _Group:
         name = self._criterion.name
         if name == "trace":
             return self._criterion.value(self._rest)[:, None] + (rows**2).sum(axis=(1, 2))
+        if name == "mean" and rows.shape[2] == 3:
+            return low_rank.smallest_of_three(self._rest, rows)
         if rows.shape[2] < 3 or np.count_nonzero(allowed) * rows.shape[2] < _FEW_ROWS:
             return self._plain_table(rows, allowed)
         if name in ("d", "a"):

@@ -20,8 +20,9 @@ def try_all(run: Run, count: int) -> bool:
     """Offer the run every layout that could be its best. False, with nothing done, if they are too many."""
     problem = run.problem
     screened = problem.criterion.name == "mean"
-    each = (problem.blocks.columns**2 + problem.blocks.columns**3 / 6) / (100 if screened else 6)
-    most = int(_MOST_WORK / max(each, 0.1))
+    columns = problem.blocks.columns
+    each: float = max(columns * columns * (1 + columns / 6), 10.0) / (100 if screened else 6)
+    most = int(_MOST_WORK / each)
     # The spacing may rule out nearly all combinations, but it is not worth counting if it must do better.
     if problem.blocks.options > _MOST_OPTIONS or math.comb(problem.blocks.options, count) > 1000 * most:
         return False

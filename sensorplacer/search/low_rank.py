@@ -6,7 +6,7 @@ the others, Λ₂. With S = I + V (Λ₂ − t)⁻¹ Vᵀ, the new matrix less t
     F(t) = Λ₁ − t + Uᵀ S⁻¹ U.
 
 Below the old third eigenvalue, the new λmin is the root of λmin(F(t)), which is concave and falling.
-Here `values` is (p, ...), rising along its first axis, and `rows` is (2, p, ...).
+`values` is (p, ...), rising along its first axis, and `rows` is (2, p, ...).
 """
 
 from typing import NamedTuple
@@ -93,6 +93,20 @@ def smallest(values: np.ndarray, rows: np.ndarray, start: np.ndarray, floor: np.
         settled = (excess >= -tolerance) | (shift <= floor)
     found[open_cases[~settled]] = np.nan
     return found
+
+
+def smallest_of_three(matrices: np.ndarray, blocks: np.ndarray) -> np.ndarray:
+    """(s, n): λmin of each 3 × 3 matrix plus each block (n, 2, 3), by the cubic's trigonometric solution."""
+    left, right = [0, 1, 2, 1, 0, 0], [0, 1, 2, 2, 2, 1]
+    rows = np.ascontiguousarray(blocks.transpose(1, 2, 0))
+    entries = matrices[:, left, right].T[..., None] + (rows[:, left] * rows[:, right]).sum(axis=0)[:, None]
+    mean = entries[:3].sum(axis=0) / 3
+    entries[:3] -= mean
+    (a, b, c, d, e, f), squares = entries, entries * entries
+    spread = np.sqrt(squares[:3].sum(axis=0) / 6 + squares[3:].sum(axis=0) / 3)
+    determinant = a * b * c + 2 * d * e * f - (entries[:3] * squares[3:]).sum(axis=0)
+    cosine = np.clip(determinant / (2 * spread * spread * spread + 1e-300), -1, 1)
+    return mean + 2 * spread * np.cos((np.arccos(cosine) + 2 * np.pi) / 3)
 
 
 def log_determinant(values: np.ndarray, rows: np.ndarray, ridge: np.ndarray) -> np.ndarray:

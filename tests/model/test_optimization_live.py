@@ -52,7 +52,7 @@ def test_sensors_that_break_a_rule_are_mended(optimised):
             optimised, keep_outs=(*optimised.keep_outs, KeepOut("New", rectangle(x - 60, z - 60, 120, 120)))
         ),
         with_settings(optimised, grid=17),
-        with_settings(optimised, spacing=300, edge_margin=15),
+        with_settings(optimised, spacing=150, edge_margin=15),
         replace(optimised, sensor_types=TYPES),
         replace(optimised, stations=(replace(optimised.stations[0], name="Renamed"),)),
     ]
@@ -75,6 +75,12 @@ def test_sensors_are_added_and_dropped(optimised, search, count):
     assert len(new) == count
     assert old <= new or new <= old
     assert evaluate(refined).s_m > 0.99 * count / 8
+
+
+def test_the_thorough_search_frees_a_layout_that_has_jammed(optimised):
+    refined = refine_layout(with_settings(optimised, spacing=300, edge_margin=15), thorough=True)
+    assert evaluate(refined).s_m > 1.499
+    assert [sensor.name for sensor in refined.sensors] == [sensor.name for sensor in optimised.sensors]
 
 
 def test_it_can_start_from_nothing_or_from_a_jam():

@@ -12,6 +12,7 @@ from sensorplacer.project.items import CRITERIA, SensorType
 from sensorplacer.search.blocks import DenseBlocks, gram
 from sensorplacer.search.criteria import Criterion, best_ranked
 from sensorplacer.search.exchanges import Exchanges
+from sensorplacer.search.threads import single_threaded
 from tests.benchmarks.harness import candidate_blocks
 from tests.search.problems import plain_value, random_project
 
@@ -60,6 +61,7 @@ def test_a_gain_is_positive_exactly_where_the_smallest_eigenvalue_stays_above_th
 
 @pytest.mark.parametrize("name", CRITERIA)
 @pytest.mark.parametrize(("sensors", "columns"), [(2, 3), (3, 6), (9, 7), (60, 59)])
+@single_threaded()
 def test_exchange_values_match_the_definition(name, sensors, columns):
     rng = np.random.default_rng(sensors)
     held, rows = (
