@@ -30,7 +30,7 @@ def diagnose(
 ) -> Diagnosis:
     """Estimate each source's mean and variance, and flag the faults.
 
-    An array is (parts, 2·sensors): deviations in mm, in the order M1.x, M1.z, M2.x, …, with NaN where missing.
+    An array is (parts, 2·sensors): deviations in mm, in the order M1.x, M1.z, M2.x, …; NaN is missing.
     `part_range` is the first and the last part to use, counted from 1.
     """
     gauge, run = Gauge.of(project), _checked(project, measurements)

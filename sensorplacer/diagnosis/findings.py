@@ -36,7 +36,7 @@ class SourceEstimate:
 class Group:
     """Sources whose means or variances cannot be told apart. No sensor sees a group of one.
 
-    `candidates` are the members that would each explain a flagged shift alone, with the shift they would need.
+    `candidates` are the members that would each explain a flagged shift alone, with the shift needed.
     """
 
     kind: FaultKind

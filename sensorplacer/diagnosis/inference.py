@@ -15,7 +15,7 @@ FALSE_ALARMS = 0.04
 
 
 class GroupTest(NamedTuple):
-    """`alone` has the members that would explain what is seen by themselves, with the shift each would need."""
+    """`alone` has the members that would each explain what is seen, with the shift needed."""
 
     chance: float
     alone: dict[int, float]

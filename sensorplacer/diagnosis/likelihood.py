@@ -50,7 +50,7 @@ class Structure:
         return ~np.isin(np.arange(len(self.information)), [n for group in self.groups for n in group])
 
     def factor(self, information: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Scales, eigenvalues and eigenvectors. Scaling first keeps one huge variance from drowning the rest."""
+        """Scales, eigenvalues and eigenvectors. Scaling keeps one huge variance from drowning the rest."""
         scales = self.seen / np.sqrt(np.maximum(np.diag(information), 1e-300))
         values, vectors = np.linalg.eigh(information * scales * scales[:, None])
         first = len(values) - self.rank

@@ -43,7 +43,7 @@ def _moments(values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 def _wild_readings(gauge: Gauge, deviations: np.ndarray, sample: np.ndarray) -> np.ndarray:
-    """Lone readings far from their column, such as an error code of 999. A step in the process is not lone."""
+    """Lone readings far from their column, such as an error code of 999."""
     wild = np.zeros(deviations.shape, dtype=bool)
     for column, noise in enumerate(np.sqrt(np.diag(gauge.noise))):
         values = sample[~np.isnan(sample[:, column]), column]
@@ -58,11 +58,12 @@ def _wild_readings(gauge: Gauge, deviations: np.ndarray, sample: np.ndarray) -> 
 def _wild_in_words(measurements: Measurements, wild: np.ndarray) -> str:
     names, places = reading_names(measurements.sensors), np.argwhere(wild)
     cases = [
-        f"{names[column]} reads {measurements.deviations[part, column]:.4g} mm on part {part + measurements.first_part}"
+        f"{names[column]} reads {measurements.deviations[part, column]:.4g} mm "
+        f"on part {part + measurements.first_part}"
         for part, column in places[:3]
     ]
     more = f", and {len(places) - 3} more" * (len(places) > 3)
-    return f"Far outside the other readings: {', '.join(cases)}{more}. They are included; clear them if they are errors."
+    return f"Far outside the other readings: {', '.join(cases)}{more}. Clear them if they are errors."
 
 
 def _too_quiet(counts: np.ndarray, scatters: np.ndarray) -> str | None:
@@ -110,7 +111,7 @@ def _residual_misfits(gauge: Gauge, sample: np.ndarray, should_stop: ShouldStop)
         checked = scatters[~np.isnan(scatters)]
         if round_number == 0 and len(checked) and _LEAST_SCATTER < checked.min() > checked.max() / 2:
             yield (
-                f"All sensors disagree with each other {np.median(checked):.3g} times as much as their noise allows. "
+                f"All sensors disagree {np.median(checked):.3g} times as much as their noise allows. "
                 "Check the units (µm read as mm) and the project's sensor sigma."
             )
             return
@@ -136,7 +137,7 @@ def _residual_misfits(gauge: Gauge, sample: np.ndarray, should_stop: ShouldStop)
             )
         else:
             yield (
-                f"The readings of {', '.join(sensors[n].name for n in on_panel)} do not fit a rigid {worst.panel} "
-                f"at {worst.station}. The panel may be bent, or these sensors faulty or mixed up."
+                f"The readings of {', '.join(sensors[n].name for n in on_panel)} do not fit a rigid "
+                f"{worst.panel} at {worst.station}. It may be bent, or these sensors faulty or mixed up."
             )
         sample = _without(sample, best[:1] or on_panel)

@@ -95,7 +95,7 @@ def simulate(
 ) -> Measurements:
     """`shifts` and `sigmas` are means and standard deviations in mm, by source name; the rest are healthy.
 
-    The faults begin at part `onset`. If `gradual`, they grow from there and reach their size on the last part.
+    The faults begin at part `onset`. If `gradual`, they grow to reach their size on the last part.
     """
     if not 1 <= parts <= MAX_PARTS:
         raise InputError(f"The number of parts must be from 1 to {MAX_PARTS:,}, not {parts}.")

@@ -1,6 +1,5 @@
 """A full covariance of the sensors' noise, as a table in mm²."""
 
-import math
 import re
 from collections.abc import Sequence
 
@@ -21,19 +20,32 @@ _SQUARED = re.compile(r"\^?[2²](?=[)\]]|\s|$)")
 def read_covariance(path: PathLike, sensor_names: Sequence[str]) -> np.ndarray:
     """Rows and columns M1.x, M1.z, M2.x, … in the order of `sensor_names`. One triangle is enough."""
     table, _ = open_table(path, lambda sheet: any(map(_has_numbers, sheet.head)), expected=sensor_names)
-    every = list(table.rows())
+    names, every = ReadingNames(sensor_names), list(table.rows())
     rows = [row for row in every if _has_numbers(row) and not is_remark(row)]
     if not rows:
         raise InputError(f"{table.name} has no numbers.")
     above = [row for row in every if row.number < rows[0].number]
     first = min(next(n for n, cell in enumerate(row.cells) if looks_numeric(cell)) for row in rows)
-    matrix = _square(table, rows, first)
-    down = [row.cell(first - 1) for row in rows] if first else []
-    across = [cell for cell in above[-1].cells if cell] if above else []
-    across = across[-len(rows) :] if len(across) >= len(rows) else []
-    if any(down) or across:
-        by_row = _order(table, down if any(down) else across, sensor_names)
-        matrix = matrix[np.ix_(by_row, _order(table, across or down, sensor_names))]
+    down = [
+        next((cell for cell in row.cells if names.find(cell)), row.cell(first - 1) * (first > 0))
+        for row in rows
+    ]
+    headers = [row for row in above if any(map(names.find, row.cells))]
+    headers = headers or [row for row in above[-1:] if row.filled >= len(rows)]
+    if not headers:
+        matrix = _entries(table, rows, range(first, first + len(rows)), whole_rows=True)
+        order = _order(table, down, sensor_names) if any(down) else range(len(rows))
+        matrix = matrix[np.ix_(order, order)]
+    else:
+        # R and others write no corner cell above the rows' labels.
+        across = [""] * (first if names.find(headers[-1].cells[0]) else 0) + headers[-1].cells
+        columns = _order(table, across, sensor_names)
+        labels = down if any(down) else [cell for cell in across if cell]
+        if len(labels) != len(rows):
+            raise InputError(
+                f"{table.name} has {len(rows)} rows under {len(labels)} headings, and must be square."
+            )
+        matrix = _entries(table, [rows[n] for n in _order(table, labels, sensor_names)], columns)
     unit = unit_in_titles([_SQUARED.sub("", " ".join(row.cells)) for row in above]) or "mm"
     return checked_covariance(matrix * MM_PER_UNIT[unit] ** 2, len(sensor_names))
 
@@ -46,25 +58,22 @@ def _has_numbers(row: Row) -> bool:
     )
 
 
-def _square(table: Table, rows: list[Row], first: int) -> np.ndarray:
-    size = len(rows)
-    reader = NumberReader((cell for row in rows for cell in row.cells[first:]), table.separator)
-    matrix = np.full((size, size), math.nan)
+def _entries(table: Table, rows: list[Row], columns: Sequence[int], whole_rows: bool = False) -> np.ndarray:
+    reader = NumberReader((row.cell(column) for row in rows for column in columns), table.separator)
+    matrix = np.empty((len(rows), len(columns)))
     for values, row in zip(matrix, rows, strict=True):
-        if any(row.cells[first + size :]):
+        if whole_rows and any(row.cells[max(columns) + 1 :]):
             raise table.fault(
-                row, f"a covariance is square, but this row has more entries than the {size} rows."
+                row, f"there are more entries than the {len(rows)} rows, but it must be square."
             )
-        for column in range(size):
+        for n, column in enumerate(columns):
             try:
-                values[column] = reader.read(row.cell(first + column))
+                values[n] = reader.read(row.cell(column))
             except InputError as error:
-                raise InputError(
-                    f"{table.name}, row {row.number}, column {first + column + 1}: {error}"
-                ) from None
+                raise InputError(f"{table.name}, row {row.number}, column {column + 1}: {error}") from None
     matrix = np.where(np.isnan(matrix), matrix.T, matrix)
     for row_index, column_index in np.argwhere(np.isnan(matrix))[:1]:
-        raise table.fault(rows[row_index], f"column {first + column_index + 1} is empty.")
+        raise table.fault(rows[row_index], f"column {columns[column_index] + 1} has no number.")
     return matrix
 
 
@@ -76,7 +85,8 @@ def _order(table: Table, labels: list[str], sensor_names: Sequence[str]) -> list
     wanted = {(n, axis): f"{name}.{axis}" for n, name in enumerate(sensor_names) for axis in ("x", upward)}
     if absent := [name.replace(".y", ".z") for key, name in wanted.items() if key not in found]:
         raise InputError(
-            f"{table.name} has no entries for {listed(absent)}. Its labels are {listed(labels)}."
+            f"{table.name} has no entries for {listed(absent)}. "
+            f"Its labels are {listed(list(filter(None, labels)))}."
         )
     if twice := [name for key, name in wanted.items() if found.count(key) > 1]:
         raise InputError(f"{table.name} has {listed(twice)} more than once.")

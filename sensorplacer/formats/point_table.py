@@ -8,7 +8,7 @@ from sensorplacer.errors import InputError
 from sensorplacer.formats.files import PathLike
 from sensorplacer.formats.tables.delimited import split_text
 from sensorplacer.formats.tables.headings import MM_PER_UNIT, split_unit, unit_in_titles, unit_named, words_of
-from sensorplacer.formats.tables.numbers import NumberReader, is_missing, looks_numeric
+from sensorplacer.formats.tables.numbers import NumberReader, is_missing, is_unit_row, looks_numeric
 from sensorplacer.formats.tables.reading import open_table
 from sensorplacer.formats.tables.table import Row, Table, is_remark, listed
 from sensorplacer.formats.tables.writing import tab_separated, unguarded, write_table
@@ -23,7 +23,10 @@ _HEADINGS = {
     "locked": "locked lock fixed",
     "type": "sensortype type typ",
 }
-_BESIDE_AN_AXIS = {"pos", "position", "coord", "coordinate", "koordinate", "nominal", "nom", "soll", "axis", "at", "center", "centre", "location"}  # fmt: skip
+_BESIDE_AN_AXIS = {
+    "pos", "position", "coord", "coordinate", "koordinate", "nominal", "nom", "soll", "axis", "at", "center",
+    "centre", "location",
+}  # fmt: skip
 _YES = {"1", "yes", "y", "true", "t", "x", "locked", "on", "ja", "wahr", "oui", "vrai", "si", "sí", "✓"}
 _NO = {"0", "no", "n", "false", "f", "unlocked", "off", "nein", "falsch", "non", "faux"}
 
@@ -146,15 +149,17 @@ def _upward_axis(values: dict[str, list[float]], warnings: list[str]) -> str:
 
 def _read(table: Table, warnings: list[str], decimal: str | None) -> PointTable:
     if header := _find_header(table):
-        rows, columns = (
-            [row for row in table.body(header) if not is_remark(row)],
-            _named_columns(table, header),
-        )
+        rows, columns = list(table.body(header)), _named_columns(table, header)
     else:
         rows, columns = _bare_columns(table, warnings)
     axes = {axis: columns[axis] for axis in "xyz" if axis in columns}
     units = _units(table, header, rows, axes)
-    rows = [row for row in rows if not _is_aside(row, axes, warnings)]
+    rows = [
+        row
+        for row in rows
+        if (row.cell(columns.get("station")) and looks_numeric(row.cell(axes["x"])))
+        or not _is_aside(row, axes, warnings)
+    ]
     if not rows:
         raise InputError(f"{table.name} has a header but no points.")
     reader = NumberReader((row.cell(n) for row in rows for n in axes.values()), table.separator, decimal)
@@ -209,10 +214,14 @@ def _units(table: Table, header: Row | None, rows: list[Row], axes: dict[str, in
 
 def _is_aside(row: Row, axes: dict[str, int], warnings: list[str]) -> bool:
     """A row of units, a footnote or a total."""
-    if all(unit_named(row.cell(column)) for column in axes.values()):
+    if is_unit_row([row.cell(n) for n in axes.values()]) and any(unit_named(cell) for cell in row.cells):
         return True
     text = next(cell for cell in row.cells if cell)
-    if (row.filled == 1 and not looks_numeric(text)) or words_of(text) in (("total",), ("sum",), ("summe",)):
+    if (
+        is_remark(row)
+        or (row.filled == 1 and not looks_numeric(text))
+        or words_of(text) in (("total",), ("sum",), ("summe",))
+    ):
         warnings.append(f'Row {row.number}, "{text[:40]}", is not a point and was left out.')
         return True
     return False

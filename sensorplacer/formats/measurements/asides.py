@@ -12,9 +12,9 @@ def _set(words: str) -> frozenset[str]:
 
 
 _SUMMARIES = _set(
-    "total totals subtotal grand sum summe gesamt count anzahl mean average avg mittelwert moyenne median min "
-    "max minimum maximum range spannweite std stdev stddev sd standard sigma variance stdabw cp cpk pp ppk "
-    "usl lsl utl ltl ucl lcl osg usg otg utg upper lower tol tolerance toleranz limit spec"
+    "total totals subtotal grand sum summe gesamt count anzahl mean average avg mittelwert moyenne "
+    "median min max minimum maximum range spannweite std stdev stddev sd standard sigma variance stdabw "
+    "cp cpk pp ppk usl lsl utl ltl ucl lcl osg usg otg utg upper lower tol tolerance toleranz limit spec"
 )
 _QUALIFIERS = _set("dev deviation value plus minus s p")
 _SERIALS = _set("serial serialnumber serialno sn vin seriennummer jsn")

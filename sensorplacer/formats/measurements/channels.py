@@ -18,7 +18,7 @@ Values = Literal["deviation", "absolute"]
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """None leaves the choice to the file. `mapping` sends a column to a reading such as M1.x, or "" to skip it."""
+    """None leaves the choice to the file. `mapping` sends a column to a reading, or to "" to skip it."""
 
     encoding: str | None = None
     decimal: str | None = None

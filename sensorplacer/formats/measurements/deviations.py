@@ -1,4 +1,4 @@
-"""From a file's channels to deviations in mm: which channel is which, in what unit, and measured from where."""
+"""From a file's channels to deviations in mm: which is which, in what unit, and measured from where."""
 
 from dataclasses import replace
 

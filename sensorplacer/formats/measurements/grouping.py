@@ -45,7 +45,10 @@ def parts_by_order(channels: np.ndarray, *, order_known: bool = False) -> np.nda
 
     Channels are numbered in their order within a part if `order_known`, and otherwise as they first appear.
     """
-    count, parts = len(np.unique(channels)), np.concatenate([[0], np.cumsum(np.diff(channels) <= 0)])
+    counts = np.unique(channels, return_counts=True)[1]
+    if counts.min() == counts.max():
+        return _occurrences(channels)
+    count, parts = len(counts), np.concatenate([[0], np.cumsum(np.diff(channels) <= 0)])
     begins_and_ends_whole = (channels[:count] == np.arange(count)).all() and channels[-1] == count - 1
     if (order_known or begins_and_ends_whole) and len(channels) > 0.6 * count * (parts[-1] + 1):
         return parts

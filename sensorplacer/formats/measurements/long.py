@@ -9,91 +9,12 @@ import numpy as np
 from sensorplacer.errors import InputError, ShouldStop, raise_if_cancelled
 from sensorplacer.formats.measurements import asides, grouping
 from sensorplacer.formats.measurements.channels import Channel, Contents, Matcher
-from sensorplacer.formats.tables.headings import MM_PER_UNIT, split_unit, unit_named, words_of
-from sensorplacer.formats.tables.numbers import NumberReader, looks_numeric
-from sensorplacer.formats.tables.reading_names import KINDS, Reading
+from sensorplacer.formats.measurements.long_layout import LongLayout, ValueColumn
+from sensorplacer.formats.tables.headings import MM_PER_UNIT, unit_named
+from sensorplacer.formats.tables.numbers import NumberReader, is_unit_row, looks_numeric
+from sensorplacer.formats.tables.reading_names import Reading
 from sensorplacer.formats.tables.table import Row, Table, is_remark
 from sensorplacer.formats.tables.writing import unguarded
-
-_NAMES = {
-    "sensor",
-    "point",
-    "feature",
-    "characteristic",
-    "merkmal",
-    "messpunkt",
-    "punkt",
-    "channel",
-    "variable",
-}
-_AXES = {"axis", "ax", "direction", "dir", "coordinate", "coord", "component", "achse", "richtung", "axe"}
-_AXIS_CELLS = {mark + axis for mark in ("", "d", "δ") for axis in "xyz"}
-_PREFERENCE = ("deviation", "actual", "value")
-
-
-@dataclass(frozen=True)
-class ValueColumn:
-    """`axis` is empty where the row gives it."""
-
-    column: int
-    axis: str
-    kind: str
-    unit: str | None
-
-
-@dataclass(frozen=True)
-class LongLayout:
-    header: Row
-    name: int
-    axis: int | None
-    values: list[ValueColumn]
-    nominals: dict[str, ValueColumn]
-
-
-def _value_column(column: int, heading: str) -> ValueColumn | None:
-    text, unit = split_unit(heading)
-    words = words_of(text)
-    axes = [word for word in words if word in _AXIS_CELLS]
-    kinds = [kind for kind, spellings in KINDS.items() for word in words if word in spellings]
-    if not words or len(axes) > 1 or len(axes) + len(kinds) < len(words):
-        return None
-    kinds += ["deviation"] * any(len(axis) > 1 for axis in axes)
-    kind = next((kind for kind in ("nominal", *_PREFERENCE) if kind in kinds), "value")
-    return ValueColumn(column, axes[0][-1] if axes else "", kind, unit)
-
-
-def _layout(table: Table, header: Row, matcher: Matcher) -> LongLayout | None:
-    rows = [row for row in table.head if row.number > header.number]
-    numeric = [n for n in range(len(header.cells)) if any(looks_numeric(row.cell(n)) for row in rows)]
-    candidates = [found for n in numeric if (found := _value_column(n, header.cells[n]))]
-    measured = sorted((c for c in candidates if c.kind != "nominal"), key=lambda c: _PREFERENCE.index(c.kind))
-    values = [c for c in measured if c.axis] or measured
-    values = [c for n, c in enumerate(values) if c.axis not in [earlier.axis for earlier in values[:n]]]
-    others = [n for n in range(len(header.cells)) if n not in [c.column for c in candidates]]
-    if not values or not others:
-        return None
-    seen = {n: {unguarded(row.cell(n)) for row in rows} - {""} for n in others}
-    axes = [n for n in others if {cell.casefold() for cell in seen[n]} & _AXIS_CELLS and not values[0].axis]
-    axes.sort(key=lambda n: not set(words_of(header.cells[n])) & _AXES)
-    endings = [f".{c.axis}" for c in values if c.axis] or (
-        [f".{cell}" for cell in seen[axes[0]]][:8] if axes else [""]
-    )
-    matches = {n: sum(bool(matcher.find(cell + end)) for cell in seen[n] for end in endings) for n in others}
-    headed = [n for n in others if set(words_of(header.cells[n])) & _NAMES]
-    name = max([*headed, *others], key=matches.__getitem__)
-    if not (headed or matches[name]):
-        return None
-    nominals = {c.axis: c for c in candidates if c.kind == "nominal"}
-    return LongLayout(header, name, axes[0] if axes else None, values, nominals)
-
-
-def find_layout(table: Table, matcher: Matcher) -> LongLayout | None:
-    headers = (
-        row
-        for row in table.head
-        if any(_value_column(0, cell) for cell in row.cells) and not any(map(looks_numeric, row.cells))
-    )
-    return next(filter(None, (_layout(table, header, matcher) for header in headers)), None)
 
 
 @dataclass
@@ -131,6 +52,9 @@ class LongReader:
         for row in table.body(layout.header):
             raise_if_cancelled(should_stop)
             if is_remark(row):
+                skipped += [row] * any(map(looks_numeric, row.cells))
+                continue
+            if not entries.values and is_unit_row(row.cells) and not any(map(unit_named, row.cells)):
                 continue
             if not entries.values and (unit := unit_named(row.cell(layout.values[0].column))):
                 self._unit = unit
@@ -192,26 +116,35 @@ class LongReader:
             heading = self._layout.header.cell(column)
             raise InputError(f"{self._table.name}, row {row.number}, column {heading}: {error}") from None
 
+    def _parts(self, names: list[str], keys: np.ndarray, channels: np.ndarray) -> np.ndarray:
+        """By the parts' names, unless those only count rows, or are times that a part does not share."""
+        labels = list(self._entries.readings)
+
+        def fault(error: grouping.Unassignable, text: str) -> InputError:
+            label, row = labels[channels[error.entry]], self._entries.rows[error.entry]
+            return InputError(
+                f"{self._table.name}, row {row}: " + text.format(label, names[keys[error.entry]])
+            )
+
+        try:
+            if len(names) > 1:
+                parts = grouping.parts_by_key(_ranks(names)[keys], channels)
+                least = min(2, len(labels) - 1) if self._serials else 0.6 * len(labels)
+                if len(channels) > least * (parts.max() + 1):
+                    return parts
+        except grouping.Unassignable as error:
+            if self._serials:
+                raise fault(error, "part {1} has {0} more than once. Keep the one that counts.") from None
+        try:
+            return grouping.parts_by_order(channels)
+        except grouping.Unassignable as error:
+            raise fault(error, "which part has this {0}? Add a column headed Part or Serial.") from None
+
     def _arrange(self, contents: Contents) -> None:
         entries, count = self._entries, len(self._entries.readings)
         keys, channels = np.array(entries.keys), np.array(entries.channels)
         names = [key[0] if key else "" for key in entries.parts]
-        # Times name parts only where a part's readings share one.
-        keyed = len(names) > 1 and len(channels) > (1 if self._serials else 0.6 * count) * len(names)
-        try:
-            parts = (
-                grouping.parts_by_key(_ranks(names)[keys], channels)
-                if keyed
-                else grouping.parts_by_order(channels)
-            )
-        except grouping.Unassignable as error:
-            label, row = list(entries.readings)[channels[error.entry]], entries.rows[error.entry]
-            fault = (
-                f"part {names[keys[error.entry]]} has {label} more than once. Remove the reading that does not count."
-                if keyed
-                else f"it is not clear which part this {label} belongs to. Add a column headed Part or Serial."
-            )
-            raise InputError(f"{self._table.name}, row {row}: {fault}") from None
+        parts = self._parts(names, keys, channels)
         values = grouping.spread_out(parts, channels, np.array(entries.values), count)
         nominals = (
             grouping.spread_out(parts, channels, np.array(entries.nominals), count)

@@ -9,7 +9,7 @@ import numpy as np
 from sensorplacer.diagnosis.measurements import Measurements, reading_names
 from sensorplacer.errors import InputError, ShouldStop, never_stop
 from sensorplacer.formats.files import PathLike
-from sensorplacer.formats.measurements import asides, dfq, long, transposed, wide
+from sensorplacer.formats.measurements import asides, dfq, long, long_layout, transposed, wide
 from sensorplacer.formats.measurements.channels import (
     Contents,
     Matcher,
@@ -103,7 +103,7 @@ def _contents(
         return dfq.read_dfq(path, matcher, options, should_stop), unit
 
     def names_readings(sheet: Table) -> object:
-        return wide.find_header(sheet, matcher)[1] or long.find_layout(sheet, matcher)
+        return wide.find_header(sheet, matcher)[1] or long_layout.find_layout(sheet, matcher)
 
     table, warnings = open_table(
         path, names_readings, encoding=options.encoding, sheet=options.sheet, expected=matcher.sensors
@@ -111,7 +111,7 @@ def _contents(
     if table.separator and all(dfq.K_FIELD.match(row.cells[0]) for row in table.head[:3]):
         return dfq.read_dfq(path, matcher, options, should_stop), unit
     header, matches = wide.find_header(table, matcher)
-    layout = long.find_layout(table, matcher) if matches < 2 else None
+    layout = long_layout.find_layout(table, matcher) if matches < 2 else None
     labelled = transposed.find_label_column(table, matcher) if matches < 2 and not layout else None
     first_row = (layout.header if layout else header).number
     titles = [" ".join(row.cells) for row in table.head if row.number < first_row]

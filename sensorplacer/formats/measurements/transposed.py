@@ -52,7 +52,8 @@ def read_transposed(
         channels.append(Channel(row.cell(labelled), reading._replace(unit=own_unit), values, target))
     labels = [row.cell(labelled) for row in every if row.number > header.number and row.cell(labelled)]
     names = [header.cell(n) for n in parts]
-    note = f"Each column was read as one part: {listed([name or f'column {n + 1}' for n, name in zip(parts, names, strict=True)], 4)}."
+    shown = [header.cell(n) or f"column {n + 1}" for n in parts]
+    note = f"Each column was read as one part: {listed(shown, 4)}."
     spare = [label for label in labels if not matcher.find(label)]
     return Contents(
         table.name, labels, spare, channels, names, [" ".join(row.cells) for row in above], [note]

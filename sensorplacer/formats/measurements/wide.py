@@ -2,6 +2,7 @@
 
 import math
 from array import array
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from sensorplacer.errors import InputError, ShouldStop, raise_if_cancelled
 from sensorplacer.formats.measurements import asides
 from sensorplacer.formats.measurements.channels import Channel, Contents, Matcher
 from sensorplacer.formats.tables.headings import unit_named
-from sensorplacer.formats.tables.numbers import NumberReader, is_missing, looks_numeric
+from sensorplacer.formats.tables.numbers import NumberReader, is_missing, is_unit_row, looks_numeric
 from sensorplacer.formats.tables.reading_names import Reading
 from sensorplacer.formats.tables.table import Row, Table, is_remark, listed
 
@@ -33,9 +34,8 @@ def find_header(table: Table, matcher: Matcher) -> tuple[Row, int]:
     ]
     stacked = [
         Row(lower.number, _under_sensor_names(upper, lower))
-        for upper, lower in zip(rows, rows[1:], strict=False)
-        if lower.number == upper.number + 1
-        and sum(cell[:1].lower() == "x" or cell[-1:].lower() == "x" for cell in lower.cells)
+        for upper, lower in pairwise(rows)
+        if lower.number == upper.number + 1 and any("x" in cell.casefold() for cell in lower.cells)
     ]
     counts = [(len({r[:2] for r in map(matcher.find, row.cells) if r}), row) for row in (*rows, *stacked)]
     count, header = max(counts, key=lambda pair: pair[0], default=(0, table.head[0]))
@@ -55,8 +55,9 @@ def _with_units(table: Table, header: Row, readings: dict[int, Reading]) -> dict
 
 
 def _is_units(row: Row, readings: dict[int, Reading]) -> bool:
-    cells = [row.cell(column) for column in readings if row.cell(column)]
-    return bool(cells) and all(map(unit_named, cells))
+    """Dashes beside a serial number are a part without readings."""
+    cells = [row.cell(column) for column in readings]
+    return is_unit_row(cells) and (any(map(unit_named, cells)) or is_unit_row(row.cells))
 
 
 def _is_aside(row: Row) -> bool:
@@ -126,7 +127,7 @@ def read_wide(
     skipped: list[Row] = []
     for row in table.body(header):
         raise_if_cancelled(should_stop)
-        if row.number < header.number + 50 and _is_units(row, readings):
+        if not values and _is_units(row, readings):
             continue
         if is_remark(row) or _is_aside(row):
             (nominal_rows if asides.is_nominal(asides.leading_text(row)) else skipped).append(row)
@@ -147,7 +148,9 @@ def read_wide(
         Channel(header.cells[column], reading, series, None if math.isnan(nominal) else nominal)
         for (column, reading), series, nominal in zip(readings.items(), matrix.T, nominals, strict=True)
     ]
-    contents.warnings += asides.left_out([row for row in skipped if not is_remark(row)])
+    contents.warnings += asides.left_out(
+        [row for row in skipped if not is_remark(row) or any(map(looks_numeric, row.cells))]
+    )
     if short:
         contents.warnings.append(
             f"Row {listed(short)} has fewer cells than the header. The last readings were taken as missing."

@@ -64,4 +64,8 @@ def _best_code_page(content: bytes, expected: Sequence[str]) -> str:
         text = content[:200_000].decode(code_page, "replace").casefold()
         return sum(name in text for name in wanted)
 
-    return max(CODE_PAGES, key=names_spelled) if wanted else CODE_PAGES[0]
+    # One stray byte does not undo a file that is otherwise UTF-8.
+    start = content[:200_000].decode("utf-8", "replace")
+    damaged = start.count("\N{REPLACEMENT CHARACTER}")
+    mostly_utf8 = len(start) - len(start.encode("ascii", "ignore")) > 3 * damaged
+    return max(["utf-8"] * mostly_utf8 + [*CODE_PAGES], key=names_spelled)

@@ -14,12 +14,12 @@ from sensorplacer.formats.tables.table import HEAD_ROWS, Row, Table
 
 _SEPARATORS = ("\t", ";", "|", ",")
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+_INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff]")
 
 
 def split_text(text: str, name: str, guessed_encoding: bool = False) -> Table:
     if not text.isascii():
-        text = text.translate(_INVISIBLE)
+        text = _INVISIBLE.sub("", text).replace("\N{NO-BREAK SPACE}", " ")
     declared = _DECLARED.match(text)
     content = text[declared.end() if declared else 0 :].encode(errors="replace")
     separator = declared[1] if declared else _find_separator(content)

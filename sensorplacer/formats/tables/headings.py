@@ -18,6 +18,7 @@ _SPELLINGS = {
     "ft": "foot feet",
 }
 _UNITS = {word: unit for unit, others in _SPELLINGS.items() for word in (unit, *others.split())}
+_WIDE_BRACKETS = str.maketrans("（）［］【】", "()[][]")
 _BRACKETED = re.compile(r"[(\[{]\s*(?:in\s+(?=\w))?([^()\[\]{}]*?)\s*[)\]}]")
 _TRAILING = re.compile(r'(?:\s+in)?[\s_/,.-]+([^\W\d_]+|")$')
 _STATED = re.compile(
@@ -49,7 +50,7 @@ def required_unit(text: str) -> str:
 
 def split_unit(heading: str) -> tuple[str, str | None]:
     """The heading without its unit, and the unit: x (mm), x [in], x_mm, x / µm."""
-    heading = heading.strip()
+    heading = heading.strip().translate(_WIDE_BRACKETS)
     for found in (*_BRACKETED.finditer(heading), _TRAILING.search(heading)):
         if found and (unit := unit_named(found[1])):
             return heading[: found.start()] + heading[found.end() :], unit
@@ -58,5 +59,10 @@ def split_unit(heading: str) -> tuple[str, str | None]:
 
 def unit_in_titles(titles: list[str]) -> str | None:
     """The unit in a title line such as "Units: inch" or "Deviations in µm", if just one is named."""
-    units = {unit_named("".join(found)) for title in titles for found in _STATED.findall(title)} - {None}
+    found = [match for title in titles for match in _STATED.findall(title)]
+    # Without the word "unit", M and IN are more likely a model or a state.
+    words = [
+        declared or "".join(loose) for declared, *loose in found if "".join(loose) not in ("M", "IN", "FT")
+    ]
+    units = set(map(unit_named, words)) - {None}
     return units.pop() if len(units) == 1 else None

@@ -3,12 +3,15 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from sensorplacer.errors import InputError
 from sensorplacer.formats.tables.headings import MM_PER_UNIT, unit_named
 
-_MISSING = {"", "-", "--", "---", "?", "*", ".", "na", "n/a", "#n/a", "n.a.", "n.a", "#nv", "nan", "null", "none", "missing", "\\n"}  # fmt: skip
+_MISSING = {
+    "", "-", "--", "---", "?", "*", ".", "na", "n/a", "#n/a", "n.a.", "n.a", "#nv", "nan", "null", "none",
+    "missing", "\\n",
+}  # fmt: skip
 _DASHES = str.maketrans("−–—‐‑’", "-----'")
 _NUMBER = re.compile(r"([-+]?) ?(\d[\d.,' ]*?|[.,]\d+)(e[-+]?\d+)?(-?) ?([a-zμ\"]*)")
 _GROUPED = {
@@ -29,6 +32,11 @@ def _tidy(cell: str) -> str:
 
 def is_missing(cell: str) -> bool:
     return _tidy(cell) in _MISSING
+
+
+def is_unit_row(cells: Sequence[str]) -> bool:
+    """Units under the headings, with at most a dash for a column that has none."""
+    return any(cells) and all(not cell or cell in ("-", "[-]", "(-)") or unit_named(cell) for cell in cells)
 
 
 def _match(cell: str) -> re.Match[str] | None:
@@ -52,7 +60,7 @@ def _readings(digits: str) -> dict[str, str]:
 
 
 class NumberReader:
-    """Reads one table's numbers. The first of `cells` that can be read only one way settles the decimal mark."""
+    """Reads one table's numbers. The first of `cells` with only one reading settles the decimal mark."""
 
     def __init__(self, cells: Iterable[str], separator: str | None, mark: str | None = None) -> None:
         if mark not in (None, ".", ","):
@@ -98,12 +106,13 @@ class NumberReader:
             self._thousands = cell
         if self._stray and self._thousands:
             raise InputError(
-                f'decimal points and commas are mixed, so "{self._thousands}" can be read two ways. Use one mark.'
+                f'decimal points and commas are mixed, so "{self._thousands}" can be read two ways.'
             )
         if two_ways and not self._mark:
             small, large = sorted(readings.values(), key=float)
             raise InputError(
-                f'"{cell}" could be {small} or {large}. Write it as {small}0 or {large}, or state the decimal mark.'
+                f'"{cell}" could be {small} or {large}. "
+                f"Write it as {small}0 or {large}, or state the decimal mark.'
             )
         return readings.get(self._mark or "") or next(iter(readings.values()))
 

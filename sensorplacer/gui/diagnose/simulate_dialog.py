@@ -43,13 +43,14 @@ class SimulateDialog(QDialog):
         self.problem = PlainLabel(tone="error")
         self.problem.hide()
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        buttons.addButton("Simulate", QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
+        go = buttons.addButton("Simulate", QDialogButtonBox.ButtonRole.AcceptRole)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         lead = PlainLabel("Type the faults to try. An empty field is healthy.", "muted")
         column(
             lead, scrolling(self._fault_grid(project)), form, self.problem, buttons, parent=self, margin=12
         )
+        go.setDefault(True)
         self.resize(460, 600)
 
     def _fault_grid(self, project: Project) -> QWidget:

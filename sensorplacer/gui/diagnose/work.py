@@ -120,8 +120,8 @@ def work_out(
             run = outcome.run or simulate(project, **vars(origin))
         elif origin.layout != layout_of(project):
             raise InputError(
-                f"The sensors have changed since {origin.path.name} was opened, so its readings no longer fit "
-                "them. Undo the change, or open measurements that were taken with this layout."
+                f"The sensors have changed since {origin.path.name} was opened, so its readings "
+                "no longer fit them. Undo the change, or open measurements that were taken with this layout."
             )
         else:
             file = outcome.file or open_measurements(origin.path, project, origin.options, should_stop)

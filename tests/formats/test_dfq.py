@@ -1,0 +1,68 @@
+import numpy as np
+import pytest
+
+from sensorplacer.errors import InputError
+from sensorplacer.formats.measurements import UnmatchedColumns, read_measurements
+from tests.cases import plate
+
+PROJECT = plate((50.0, 60.0))
+HEAD = "K0100 3\nK2001/1 1\nK2002/1 M1.x\nK2002/2 Temperature\nK2142/2 °C\nK2001/3 M1 Z\n"
+GAP = [[0.1, 0.2], [np.nan, 0.4], [0.5, 0.6]]
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text, name="parts.dfq"):
+        """| stands for the separator of characteristics, and ~ for that of fields."""
+        (tmp_path / name).write_bytes(text.replace("|", "\x0f").replace("~", "\x14").encode("cp1252"))
+        return read_measurements(tmp_path / name, PROJECT)
+
+    return read
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        HEAD + "0.1~0~01.02.2024/10:00:00|20|0.2~0\n0~255|21|0.4\nK0053/0 order\n5E-0001|22|0.6",
+        HEAD + "0,1|20|0,2\n|21|0,4\n0,5|22|0,6",
+        HEAD + "K0001/1 0.1\nK0001/3 0.2\nK0001/1 9\nK0002/1 129\nK0001/3 0.4\nK0001/1 0.5\nK0001/3 0.6",
+        HEAD + "K0001/1 0.1\nK0001/3 0.2\nK0001/3 0.4\nK0001/1 0.5\nK0001/3 0.6",
+        HEAD + "K0001/1 0.1\nK0001/1 0\nK0002/1 256\nK0001/1 0.5\nK0001/3 0.2\nK0001/3 0.4\nK0001/3 0.6",
+        HEAD + "K0001/1/1 0.1\nK0001/1/3 0.5\nK0001/3/1 0.2\nK0001/3/2 0.4\nK0001/3/3 0.6",
+        "K0100 2\nK2002 M1.x|M1.z\nK2142/0 µm\nK0001 100|200\nK0001 0|400\nK0002 255|0\nK0001 500|600",
+        HEAD + "K2101/1 900\nK2101/3 0\n900.1|20|60.2\n|20|60.4\n900.5|20|60.6",
+    ],
+)
+@pytest.mark.parametrize("name", ["parts.dfq", "parts.txt"])
+def test_compact_and_k_field_forms(read, text, name):
+    np.testing.assert_allclose(read(text, name).deviations, GAP)
+
+
+def test_descriptions_and_values_in_two_files(read, tmp_path):
+    (tmp_path / "parts.dfx").write_text("0.1\x0f20\x0f0.2\nK0014/0 Body 7", encoding="ascii")
+    run = read(HEAD, "parts.dfd")
+    assert (run.deviations.tolist(), run.labels) == ([[0.1, 0.2]], ("Body 7",))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (HEAD + "0.1|20|x", "line 7, M1 Z"),
+        (HEAD + "K2142/1 deg\n0.1|20|0.2", '"deg"'),
+        (HEAD + "K0001/1 1\n" * 5 + "K0001/3 1\n" * 4, "line 11.*not clear"),
+        ("a,b\n1,2", "no characteristic"),
+    ],
+)
+def test_faults_are_named(read, text, message):
+    with pytest.raises(InputError, match=message):
+        read(text)
+
+
+def test_the_public_file(shared):
+    path = shared / "measurements" / "testmeasures.dfq"
+    with pytest.raises(UnmatchedColumns, match="Diameter, Diameter before drill"):
+        read_measurements(path, PROJECT)
+    mapping = {"Diameter": "M1.x", "Diameter before drill": "M1.z"}
+    centimetres = read_measurements(path, PROJECT, mapping=mapping, values="deviation").deviations / 10
+    expected = [[249.96, 249.83, 249.93, 249.88, 249.78], [249.57, 249.40, 249.49, 249.54, 249.34]]
+    np.testing.assert_allclose(centimetres.T, expected)
