@@ -111,8 +111,8 @@ class NumberReader:
         if two_ways and not self._mark:
             small, large = sorted(readings.values(), key=float)
             raise InputError(
-                f'"{cell}" could be {small} or {large}. "
-                f"Write it as {small}0 or {large}, or state the decimal mark.'
+                f'"{cell}" could be {small} or {large}. '
+                f"Write it as {small}0 or {large}, or state the decimal mark."
             )
         return readings.get(self._mark or "") or next(iter(readings.values()))
 
