@@ -37,7 +37,7 @@ def print_scores(project: Project, scores: Evaluation, covariance: np.ndarray | 
             s.station,
             s.panel,
             *(f"{v:.10g}" for v in s.at),
-            " ".join(filter(None, (s.type, "locked" * s.locked))),
+            wording.sensor_notes(s),
             loss,
         )
         for s, loss in zip(scores.sensors, losses, strict=True)

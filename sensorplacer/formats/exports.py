@@ -17,9 +17,14 @@ NEEDS_QT = (".pdf", ".png", ".svg")
 def export_data(project: Project, path: PathLike, suffix: str) -> None:
     # Imported here because ezdxf alone takes longer to load than the window does.
     if suffix == ".dxf":
-        from sensorplacer.formats.dxf.exporter import export_dxf as write
+        from sensorplacer.formats.dxf.exporter import export_dxf
+
+        export_dxf(project, path)
     elif suffix == ".dmi":
-        from sensorplacer.formats.dmis import export_dmis as write
+        from sensorplacer.formats.dmis import export_dmis
+
+        export_dmis(project, path)
     else:
-        from sensorplacer.formats.point_table import export_points as write
-    write(project, path)
+        from sensorplacer.formats.point_table import export_points
+
+        export_points(project, path)

@@ -12,12 +12,16 @@ from sensorplacer.gui.theme import apply_theme
 from sensorplacer.gui.window import MainWindow
 
 
-def open_window(path: Path | None = None) -> MainWindow:
+def prepare() -> None:
     application()
     pg.setConfigOptions(antialias=True)
     # Each call from Qt into Python waits this long for a busy worker; the default of 5 ms makes drags jerky.
     sys.setswitchinterval(0.0002)
     apply_theme()
+
+
+def open_window(path: Path | None = None) -> MainWindow:
+    prepare()
     window = MainWindow()
     window.show()
     window.start(path)

@@ -1,7 +1,7 @@
 """Imports and exports, as the window offers them. The formats load on first use, to keep start-up quick."""
 
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QGuiApplication
@@ -13,6 +13,9 @@ from sensorplacer.gui.document import Document
 from sensorplacer.gui.project_files import ProjectFiles
 from sensorplacer.gui.widgets import ask_file_to_save, ask_files_to_open, show_message
 from sensorplacer.gui.worker import Job, Runner
+
+if TYPE_CHECKING:
+    from sensorplacer.diagnosis.findings import Diagnosis
 
 PointKind = Literal["sensors", "locators"]
 TABLE_FILTER = "*.csv *.tsv *.txt *.xlsx"
@@ -85,7 +88,7 @@ class Transfers(QObject):
                 self._window, "Nothing to Paste", "Copy rows of name, x and z from a spreadsheet first."
             )
 
-    def export(self, suffix: str, diagnosis: object = None) -> None:
+    def export(self, suffix: str, diagnosis: "Diagnosis | None" = None) -> None:
         project, unit, station = self._document.project, self._document.unit, self._document.station
         # Not the project's bare name, which is usually the name of the drawing that it came from.
         path = ask_file_to_save(self._window, "Export", KINDS[suffix], f"{project.name} sensors", suffix)
@@ -96,7 +99,7 @@ class Transfers(QObject):
             if suffix == ".pdf":
                 from sensorplacer.gui.report import export_report
 
-                export_report(project, path, unit, diagnosis)  # type: ignore[arg-type]
+                export_report(project, path, unit, diagnosis)
             elif suffix in (".png", ".svg"):
                 from sensorplacer.gui.pictures import export_picture
 
@@ -108,7 +111,7 @@ class Transfers(QObject):
         # A runner each, since one export must never supersede another.
         runner = Runner(self)
         self._runners.append(runner)
-        runner.finished.connect(self.announced)
+        runner.finished.connect(self.announced.emit)
         runner.failed.connect(lambda message: show_message(self._window, "Not Exported", message))
         runner.start(work)
 

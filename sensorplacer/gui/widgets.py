@@ -4,7 +4,7 @@ import html
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import QEvent, QStandardPaths, Qt
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import (
     QFileDialog,
@@ -149,6 +149,12 @@ def show_message(parent: QWidget | None, title: str, text: str, *, error: bool =
     box.open()
 
 
+def _last_folder() -> str:
+    documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
+    folders = (str(preferences().value("folder", "")), documents)
+    return next((folder for folder in folders if folder and Path(folder).is_dir()), str(Path.home()))
+
+
 def _run_file_dialog(dialog: QFileDialog) -> list[Path]:
     paths = [Path(name) for name in dialog.selectedFiles()] if dialog.exec() else []
     dialog.deleteLater()
@@ -158,14 +164,14 @@ def _run_file_dialog(dialog: QFileDialog) -> list[Path]:
 
 
 def ask_files_to_open(parent: QWidget, title: str, filters: str, *, several: bool = False) -> list[Path]:
-    dialog = QFileDialog(parent, title, str(preferences().value("folder", "")), f"{filters};;All files (*)")
+    dialog = QFileDialog(parent, title, _last_folder(), f"{filters};;All files (*)")
     dialog.setFileMode(QFileDialog.FileMode.ExistingFiles if several else QFileDialog.FileMode.ExistingFile)
     return _run_file_dialog(dialog)
 
 
 def ask_file_to_save(parent: QWidget, title: str, kind: str, stem: str, suffix: str) -> Path | None:
     """`suffix` starts with a dot; `stem` may be any text, such as the project's name."""
-    dialog = QFileDialog(parent, title, str(preferences().value("folder", "")), f"{kind} (*{suffix})")
+    dialog = QFileDialog(parent, title, _last_folder(), f"{kind} (*{suffix})")
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setDefaultSuffix(suffix[1:])
     safe = "".join(c if c.isalnum() or c in " -_" else " " for c in stem)

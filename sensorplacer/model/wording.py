@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 from sensorplacer.model.diagnosability import Confusion, Diagnosability, Precision
 from sensorplacer.model.kinematics import Source
+from sensorplacer.project.items import Sensor
 
 FormatLength = Callable[[float], str]
 _DIRECTIONS = {"x": "in x", "z": "in z", "n": "across its slot"}
@@ -67,8 +68,12 @@ def weakest_in_words(found: Diagnosability) -> str:
     return f"The combination that shows least: {_listed(terms)}." if terms else ""
 
 
+def sensor_notes(sensor: Sensor) -> str:
+    return ", ".join(filter(None, (sensor.type, "locked" * sensor.locked)))
+
+
 def loss_in_words(loss: float) -> str:
-    return "a fault goes unseen" if loss > 1 - 1e-6 else f"{100 * loss:.0f} % of S_m"
+    return "a fault goes unseen" if loss > 1 - 1e-6 else f"{100 * loss:.0f} % of the sensitivity"
 
 
 def bound_in_words(s_m: float, bound: float) -> str:

@@ -4,13 +4,14 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 import shapely
 
 from sensorplacer.errors import InputError
 from sensorplacer.project.geometry import covers, enclosed, material, slot_angle
-from sensorplacer.project.items import Fixture, Project, Station
+from sensorplacer.project.items import Fixture, Locator, Panel, Project, Station
 from sensorplacer.project.limits import MAX_SENSORS, MAX_SOURCES, range_fault
 from sensorplacer.project.names import by_name
 
@@ -68,15 +69,34 @@ def _value_problems(project: Project) -> Iterator[Problem]:
             yield Problem(message, ItemRef("sensors", sensor.name))
 
 
+# The geometry is cached, because the window checks the whole project at every mouse move.
+@lru_cache(maxsize=1024)
+def _panel_problem(panel: Panel) -> Problem | None:
+    item = ItemRef("panels", panel.name)
+    if material(panel).area <= 0:
+        return Problem(f"Panel {panel.name} has no area.", item)
+    if not shapely.LinearRing(panel.outline).is_simple:
+        return Problem(f"The outline of panel {panel.name} crosses itself.", item, blocking=False)
+    return None
+
+
+@lru_cache(maxsize=2048)
+def _placement_problem(locator: Locator, panel: Panel | None, in_use: bool) -> Problem | None:
+    item = ItemRef("locators", locator.name)
+    place = f"Locator {locator.name} at ({locator.at[0]:g}, {locator.at[1]:g}) mm"
+    if panel is None:
+        return Problem(f"{place} is in panel {locator.panel}, which does not exist.", item, in_use)
+    if not covers(enclosed(panel.outline), locator.at):
+        return Problem(f"{place} is off its panel, {panel.name}. Move it onto the panel.", item, in_use)
+    if material(panel).distance(shapely.Point(locator.at)) > PIN_HOLE_RADIUS:
+        return Problem(f"{place} is in an opening of {panel.name} too wide for a pin.", item, blocking=False)
+    return None
+
+
 def _shape_problems(project: Project) -> Iterator[Problem]:
     if not project.panels:
         yield Problem("There is no panel. Import a drawing, or draw one.")
-    for panel in project.panels:
-        item = ItemRef("panels", panel.name)
-        if material(panel).area <= 0:
-            yield Problem(f"Panel {panel.name} has no area.", item)
-        elif not shapely.LinearRing(panel.outline).is_simple:
-            yield Problem(f"The outline of panel {panel.name} crosses itself.", item, blocking=False)
+    yield from filter(None, map(_panel_problem, project.panels))
     for zone in project.keep_outs:
         if enclosed(zone.outline).area <= 0:
             message = f"Keep-out {zone.name} has no area, so it blocks nothing."
@@ -92,14 +112,8 @@ def _locator_problems(project: Project) -> Iterator[Problem]:
     panels, used = by_name(project.panels), used_locators(project)
     for index, locator in enumerate(project.locators):
         item, in_use = ItemRef("locators", locator.name), locator.name in used
-        place = f"Locator {locator.name} at ({locator.at[0]:g}, {locator.at[1]:g}) mm"
-        panel = panels.get(locator.panel)
-        if panel is None:
-            yield Problem(f"{place} is in panel {locator.panel}, which does not exist.", item, in_use)
-        elif not covers(enclosed(panel.outline), locator.at):
-            yield Problem(f"{place} is off its panel, {panel.name}. Move it onto the panel.", item, in_use)
-        elif material(panel).distance(shapely.Point(locator.at)) > PIN_HOLE_RADIUS:
-            yield Problem(f"{place} is in an opening of {panel.name} too wide for a pin.", item, False)
+        if problem := _placement_problem(locator, panels.get(locator.panel), in_use):
+            yield problem
         for other in project.locators[:index]:
             # One pin through two overlapping panels is fine, unless a fixture relies on the pair.
             if other.panel == locator.panel and math.dist(other.at, locator.at) < SAME_SPOT:

@@ -26,6 +26,10 @@ class Panel(Record):
     outline: Ring
     holes: tuple[Ring, ...] = ()
 
+    def __hash__(self) -> int:
+        # Caches look panels up at every mouse move, and a panel may have 100,000 vertices.
+        return hash((self.name, self.outline[:32], len(self.outline), len(self.holes)))
+
 
 @dataclass(frozen=True)
 class KeepOut(Record):

@@ -2,18 +2,26 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 import shapely
 
 from sensorplacer.project.checks import ItemRef, Problem
 from sensorplacer.project.geometry import TOLERANCE, covers, enclosed, material, panels_at
-from sensorplacer.project.items import Project, Sensor
+from sensorplacer.project.items import KeepOut, Panel, Project, Sensor
 from sensorplacer.project.names import by_name
 
 
 def find_violations(project: Project) -> list[Problem]:
-    found = [(s.name, f"Sensor {s.name} {fault}.") for s in project.sensors for fault in _faults(project, s)]
+    held = {station.name: panels_at(project, station) for station in project.stations if station.measured}
+    found = [
+        (sensor.name, f"Sensor {sensor.name} {fault}.")
+        for sensor in project.sensors
+        for fault in _faults(
+            sensor, held.get(sensor.station), project.keep_outs, project.settings.edge_margin
+        )
+    ]
     found += _crowding(project)
     violations = [Problem(message, ItemRef("sensors", name), blocking=False) for name, message in found]
     in_use = Counter(sensor.type for sensor in project.sensors)
@@ -24,28 +32,27 @@ def find_violations(project: Project) -> list[Problem]:
     return violations
 
 
-def _faults(project: Project, sensor: Sensor) -> Iterator[str]:
-    station = by_name(project.stations).get(sensor.station)
-    if station is None or not station.measured:
-        yield f"is at {sensor.station}, which is not a measured station, so it counts for nothing"
-        return
-    held = panels_at(project, station)
+# Cached, because the window checks the whole layout at every mouse move.
+@lru_cache(maxsize=2048)
+def _faults(
+    sensor: Sensor, held: tuple[Panel, ...] | None, keep_outs: tuple[KeepOut, ...], margin: float
+) -> tuple[str, ...]:
+    """`held` is the panels of the sensor's station, or None if that is not measured."""
+    if held is None:
+        return (f"is at {sensor.station}, which is not a measured station, so it counts for nothing",)
     panel = by_name(held).get(sensor.panel)
     if panel is None:
-        yield f"is on {sensor.panel}, which {station.name} does not hold, so it counts for nothing"
-        return
-    spot, shape, margin = shapely.Point(sensor.at), material(panel), project.settings.edge_margin
+        return (f"is on {sensor.panel}, which {sensor.station} does not hold, so it counts for nothing",)
+    spot, shape, faults = shapely.Point(sensor.at), material(panel), []
     if not covers(shape, sensor.at):
         in_hole = covers(enclosed(panel.outline), sensor.at)
-        yield f"is in a hole of {panel.name}" if in_hole else f"is off its panel, {panel.name}"
+        faults.append(f"is in a hole of {panel.name}" if in_hole else f"is off its panel, {panel.name}")
     elif margin > 0 and (clearance := shape.boundary.distance(spot)) < margin - TOLERANCE:
-        yield f"is {clearance:.4g} mm from an edge of {panel.name}; the edge margin is {margin:g} mm"
-    for upper in held[held.index(panel) + 1 :]:
-        if _well_inside(material(upper), spot):
-            yield f"is on {panel.name} where {upper.name} covers it"
-    for zone in project.keep_outs:
-        if _well_inside(enclosed(zone.outline), spot):
-            yield f"is inside the keep-out {zone.name}"
+        faults.append(f"is {clearance:.4g} mm from an edge of {panel.name}; the edge margin is {margin:g} mm")
+    above = [upper for upper in held[held.index(panel) + 1 :] if _well_inside(material(upper), spot)]
+    zones = [zone for zone in keep_outs if _well_inside(enclosed(zone.outline), spot)]
+    faults += [f"is on {panel.name} where {upper.name} covers it" for upper in above]
+    return *faults, *(f"is inside the keep-out {zone.name}" for zone in zones)
 
 
 def _well_inside(shape: shapely.Geometry, spot: shapely.Point) -> bool:

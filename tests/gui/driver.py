@@ -146,7 +146,11 @@ class User:
         self.move(point, held=Qt.MouseButton.NoButton)
         QTest.mousePress(self.canvas, button, modifier, self.pixel(point))
 
-    def move(self, point, held=LEFT, modifier=PLAIN):
+    def move(self, point, held=LEFT):
+        self.send_move(point, held)
+        QApplication.processEvents()
+
+    def send_move(self, point, held=LEFT, modifier=PLAIN):
         position = QPointF(self.pixel(point))
         event = QMouseEvent(
             QEvent.Type.MouseMove,
@@ -157,7 +161,6 @@ class User:
             modifier,
         )
         QApplication.sendEvent(self.canvas, event)
-        QApplication.processEvents()
 
     def release(self, point, modifier=PLAIN, button=LEFT):
         QTest.mouseRelease(self.canvas, button, modifier, self.pixel(point))

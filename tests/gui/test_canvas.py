@@ -184,7 +184,8 @@ def test_each_overlay_has_a_toggle(user):
     pictures = [user.canvas.grab().toImage()]
     for name in ("grid", "map", "spacing", "weakest", "sensors"):
         QTest.mouseClick(user.design.bar.toggles[name], Qt.MouseButton.LeftButton, pos=QPoint(8, 10))
-        assert (picture := user.canvas.grab().toImage()) not in pictures
+        picture = user.canvas.grab().toImage()
+        assert picture not in pictures
         pictures.append(picture)
 
 
