@@ -45,11 +45,12 @@ def _moments(values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 def _wild_readings(gauge: Gauge, deviations: np.ndarray, sample: np.ndarray) -> np.ndarray:
     """Lone readings far from their column, such as an error code of 999."""
     wild = np.zeros(deviations.shape, dtype=bool)
-    for column, noise in enumerate(np.sqrt(np.diag(gauge.noise))):
+    noises, ranges = np.sqrt(np.diag(gauge.noise)), np.fmax.reduce(deviations) - np.fmin.reduce(deviations)
+    for column in np.flatnonzero(ranges > _WILD * 2 * noises):
         values = sample[~np.isnan(sample[:, column]), column]
         if len(values) >= 8:
             centre = np.median(values)
-            spread = max(1.4826 * np.median(np.abs(values - centre)), 2 * noise)
+            spread = max(1.4826 * np.median(np.abs(values - centre)), 2 * noises[column])
             far = np.abs(deviations[:, column] - centre) > _WILD * spread
             wild[:, column] = far & (far.sum() <= max(2, 0.05 * len(far)))
     return wild

@@ -66,13 +66,10 @@ def exact_poses(project: Project, errors: np.ndarray) -> dict[tuple[str, str], P
 def _by_source(sources: Sequence[Source], given: Mapping[str, float], default: float) -> np.ndarray:
     """A name may leave out the station where only one source fits."""
     values, names = np.full(len(sources), default, dtype=float), [source.name for source in sources]
+    spellings = [(s.name.casefold(), f"{s.locator}.{s.axis}".casefold()) for s in sources]
     for name, value in given.items():
         wanted = name.strip().casefold()
-        loosely = [
-            n
-            for n, s in enumerate(sources)
-            if wanted in (s.name.casefold(), f"{s.locator}.{s.axis}".casefold())
-        ]
+        loosely = [n for n, each in enumerate(spellings) if wanted in each]
         found = [names.index(name)] if name in names else loosely
         if len(found) != 1:
             choices = ", ".join([names[n] for n in found] or names)

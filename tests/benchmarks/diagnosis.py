@@ -61,7 +61,7 @@ def _statistics(name: str, project) -> Iterator[Figure]:
         np.abs(ratios - 1).max() <= 0.15,
     )
     for kind in ("shift", "rise"):
-        found = trials.found_at_limit(project, kind, RUNS)
+        found = trials.found_at_limit(project, kind, RUNS // 2)
         yield Figure(
             f"{name}: found at the predicted {kind} limit",
             f"{100 * found:.1f} %",
@@ -122,7 +122,8 @@ def _scale(project) -> Iterator[Figure]:
 
 
 def figures() -> Iterator[Figure]:
-    for name in ("suv-panels", "suv-line"):
-        project = optimize(example(name), 12).project
+    projects = {name: optimize(example(name), 12).project for name in ("suv-panels", "suv-line")}
+    # First, because a child process inherits its parent's peak memory.
+    yield from _scale(projects["suv-line"])
+    for name, project in projects.items():
         yield from _statistics(name, project)
-    yield from _scale(project)

@@ -22,6 +22,25 @@ def _span(interval: Interval | None, unit: LengthUnit) -> str:
     return " to ".join(_figure(end, unit) for end in interval or ())
 
 
+def estimates_table(diagnosis: Diagnosis, unit: LengthUnit) -> tuple[list[Column], list[list[str]]]:
+    interval = "The true value lies in such an interval 95 times in 100."
+    columns = [
+        Column("Source", "Station / locator . direction, where n is across the slot."),
+        Column("Suspect", "Ranked by the error that the fault adds. ? means this or another in its group."),
+        Column(f"Shift ({unit.name})", "The locator's mean error.", True),
+        Column("95 % interval", interval, True),
+        Column(f"Spread ({unit.name})", "The standard deviation of its error.", True),
+        Column("95 % interval", interval, True),
+    ]
+    ranks, rows = list(dict.fromkeys(suspect.sources for suspect in diagnosis.suspects)), []
+    for each in diagnosis.ranked:
+        rank = next((n for n, suspects in enumerate(ranks, 1) if each.source in suspects), 0)
+        shift = _figure(each.mean, unit), _span(each.mean_interval, unit)
+        spread = _figure(each.spread, unit), _span(each.spread_interval, unit)
+        rows.append([each.name, f"{rank}. {flags_in_words(each, diagnosis)}" * bool(rank), *shift, *spread])
+    return columns, rows
+
+
 class SourcesPane(QWidget):
     chosen_changed = Signal()
 
@@ -39,30 +58,9 @@ class SourcesPane(QWidget):
 
     def show_diagnosis(self, diagnosis: Diagnosis | None, unit: LengthUnit, keep: str | None) -> None:
         """The source named `keep` stays chosen; otherwise the first suspect is."""
-        interval = "The true value lies in such an interval 95 times in 100."
-        columns = [
-            Column("Source", "Station / locator . direction, where n is across the slot."),
-            Column(
-                "Suspect",
-                "Ranked by the error that the fault adds. ? means this source or another in its group.",
-            ),
-            Column(f"Shift ({unit.name})", "The locator's mean error.", True),
-            Column("95 % interval", interval, True),
-            Column(f"Spread ({unit.name})", "The standard deviation of its error.", True),
-            Column("95 % interval", interval, True),
-        ]
-        self._ranked, rows = diagnosis.ranked if diagnosis else [], []
-        ranks = list(dict.fromkeys(suspect.sources for suspect in diagnosis.suspects)) if diagnosis else []
-        for each in self._ranked:
-            assert diagnosis is not None
-            rank = next((n for n, suspects in enumerate(ranks, 1) if each.source in suspects), 0)
-            shift = _figure(each.mean, unit), _span(each.mean_interval, unit)
-            spread = _figure(each.spread, unit), _span(each.spread_interval, unit)
-            rows.append(
-                [each.name, f"{rank}. {flags_in_words(each, diagnosis)}" * bool(rank), *shift, *spread]
-            )
-        self.table.fill(columns, rows)
-        if rows:
+        self._ranked = diagnosis.ranked if diagnosis else []
+        self.table.fill(*(estimates_table(diagnosis, unit) if diagnosis else ([], [])))
+        if self._ranked:
             self.table.selectRow(next((n for n, each in enumerate(self._ranked) if each.name == keep), 0))
 
     def choose_locator(self, name: str) -> None:
