@@ -54,8 +54,8 @@ def peak_memory(path):
         tracemalloc.stop()
 
 
-def ring_count(path):
-    return sum(1 + len(panel.holes) for panel in import_drawing(path).project.panels)
+def count_rings(path, counts):
+    counts.append(sum(1 + len(panel.holes) for panel in import_drawing(path).project.panels))
 
 
 def refusal_of_block_bomb(path):
@@ -93,8 +93,9 @@ def figures() -> Iterator[Figure]:
             rings = make(SEGMENTS)
             large = write(Path(folder, "large.dxf"), rings, jitter)
             small = write(Path(folder, "small.dxf"), make(SEGMENTS // 4), jitter)
-            is_right = ring_count(large) == len(rings)
-            seconds = best_time(partial(import_drawing, large), 2)
+            counts = []
+            seconds = best_time(partial(count_rings, large, counts), 2)
+            is_right = set(counts) == {len(rings)}
             ratio = seconds / best_time(partial(ezdxf.readfile, large), 2)
             what = f"{SEGMENTS:,} loose segments, {name}"
             yield Figure(
@@ -103,7 +104,10 @@ def figures() -> Iterator[Figure]:
             growth = seconds / best_time(partial(import_drawing, small), 2)
             yield Figure(f"{what}: time against a quarter as many", f"{growth:.2f}×", "≤ 6×", growth <= 6)
             if make is many_holes:
-                growth = peak_memory(large) / peak_memory(small)
+                # Tracing memory is slow, so this compares smaller drawings.
+                smallest = write(Path(folder, "smallest.dxf"), make(SEGMENTS // 16), jitter)
+                growth = peak_memory(small) / peak_memory(smallest)
+                what = f"{SEGMENTS // 4:,} loose segments, {name}"
                 yield Figure(
                     f"{what}: Python's peak memory against a quarter", f"{growth:.2f}×", "≤ 5×", growth <= 5
                 )

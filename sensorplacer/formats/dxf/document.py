@@ -50,6 +50,8 @@ def open_document(path: PathLike, should_stop: ShouldStop) -> Opened:
             text = _dxf_text(content, name)
             document = _load_text(text, name, notes, should_stop)
             declares_units = bool(re.search(r"\n *\$INSUNITS\s+70\s", text))
+        if "Model" not in document.layouts:
+            raise ValueError("it has no model space")
     except (InputError, Cancelled):
         raise
     except Exception as error:  # On damaged input ezdxf raises nearly every kind of exception.

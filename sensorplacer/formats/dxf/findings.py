@@ -88,8 +88,8 @@ def sheet_warnings(pieces: Sequence[Piece], scale: float) -> Iterator[str]:
     for piece in pieces[:_MOST_SHEETS]:
         if paper := paper_size(piece.shape, scale):
             yield (
-                f'The rectangle on layer "{piece.contour.layer}" at {place(corner(piece.shape))} was taken as a '
-                f"panel, but has the size of an {paper} sheet. If it is the drawing's frame, leave it out."
+                f'The rectangle on layer "{piece.contour.layer}" at {place(corner(piece.shape))} is a panel, '
+                f"but has the size of an {paper} sheet. If it is the drawing's frame, leave it out."
             )
 
 

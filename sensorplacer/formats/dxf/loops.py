@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sensorplacer.formats.dxf.network import Mend, Network, components
-from sensorplacer.formats.dxf.tangles import untangled
+from sensorplacer.formats.dxf.tangles import untangled, without_strays
 
 
 class Loop(NamedTuple):
@@ -36,7 +36,9 @@ def find_loops(network: Network) -> list[Loop]:
         return Loop(walker.ring(ends), lines + doubles, mends)
 
     loops = [simple_loop(ends) for ends in _cycles(network.node, np.flatnonzero(alive & ~branched))]
-    for block in _blocks(pairs.tolist(), np.flatnonzero(alive & branched).tolist()):
+    nodes_of = pairs.tolist()
+    blocks = list(_blocks(nodes_of, np.flatnonzero(alive & branched).tolist()))
+    for block in blocks:
         lines = sorted(block + [copy for line in block if line in copies for copy in copies[line]])
         nodes = len(np.unique(pairs[block]))
         if nodes == len(block):
@@ -45,6 +47,8 @@ def find_loops(network: Network) -> list[Loop]:
             continue
         elif runs := walker.loops_in_file_order(lines):
             loops += [Loop(walker.ring(ends), [end // 2 for end in ends], []) for ends in runs]
+        elif len(rest := without_strays(network, block)) < len(block):
+            blocks += _blocks(nodes_of, rest)
         else:
             rings = list(untangled(network, lines))
             for ring, own in rings:

@@ -50,6 +50,7 @@ def load_damaged(text: str, name: str, notes: list[str], should_stop: ShouldStop
             pass
     while tags[-1:] and tags[-1] in _END:
         tags.pop()
+    tags = _with_fresh_handle_seed(tags)
     try:
         return _recovered(tags + _END, notes, should_stop)
     except Cancelled:
@@ -60,6 +61,18 @@ def load_damaged(text: str, name: str, notes: list[str], should_stop: ShouldStop
             raise
         kept = [tag for tag in tags[: tags.index((2, "OBJECTS")) - 2] if tag[0] not in _REFERENCE_CODES]
         return _recovered(kept + _END, notes, should_stop)
+
+
+def _with_fresh_handle_seed(tags: list[Tag]) -> list[Tag]:
+    """An entity that is given a handle which something already refers to is mistaken for that thing."""
+    seed = [(9, "$HANDSEED"), (5, "F00000000000")]
+    if seed[0] in tags:
+        at = tags.index(seed[0])
+        return [*tags[:at], *seed, *tags[at + 2 :]]
+    if (2, "HEADER") in tags:
+        at = tags.index((2, "HEADER")) + 1
+        return [*tags[:at], *seed, *tags[at:]]
+    return tags
 
 
 def _recovered(tags: list[Tag], notes: list[str], should_stop: ShouldStop) -> Document:

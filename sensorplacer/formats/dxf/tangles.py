@@ -20,6 +20,20 @@ from sensorplacer.formats.dxf.planar import (
 
 # An inner loop cut into more faces than a hole with a centre cross is a grid of lines.
 _MOST_FACES_OF_A_HOLE = 4
+_MOST_SUSPECTS = 1_000
+
+
+def without_strays(network: Network, lines: list[int]) -> list[int]:
+    """A straight line from one junction to another that cuts through other lines is no edge."""
+    pairs = network.node.reshape(-1, 2)[lines]
+    _, node, degree = np.unique(pairs, return_inverse=True, return_counts=True)
+    straight = np.array([len(network.lines[line]) == 2 for line in lines])
+    suspects = np.flatnonzero(straight & (degree[node.reshape(-1, 2)] > 2).all(axis=1))
+    if not 0 < len(suspects) <= _MOST_SUSPECTS:
+        return lines
+    shapes = as_lines([network.points(line) for line in lines])
+    strays = suspects[shapely.STRtree(shapes).query(shapes[suspects], "crosses")[0]]
+    return np.delete(lines, strays).tolist()
 
 
 def untangled(network: Network, lines: list[int]) -> Iterator[tuple[np.ndarray, list[int]]]:

@@ -201,6 +201,13 @@ def test_the_arrowheads_of_an_exploded_dimension_are_not_panels(sketch):
     assert areas(sketch.read()) == [18, 240_000]
 
 
+def test_a_line_between_two_corners_that_leaves_the_part_adds_nothing(sketch):
+    notched = [(0, 0), (600, 0), (600, 400), (400, 400), (400, 100), (200, 100), (200, 400), (0, 400)]
+    sketch.lines(notched)
+    sketch.line((0, 0), (600, 400))
+    assert areas(sketch.read()) == [180_000]
+
+
 def test_dimensions_text_and_dashed_lines_are_not_geometry(sketch):
     sketch.outline(PLATE)
     sketch.space.add_linear_dim((0, -50), (0, 0), (600, 0)).render()
