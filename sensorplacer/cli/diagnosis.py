@@ -145,7 +145,7 @@ def _diagnose(options: argparse.Namespace) -> None:
     try:
         run = read_measurements(options.measurements, project, mapping=mapping, **choices)
     except UnmatchedColumns as error:
-        raise InputError(f"{error} Use --map COLUMN=READING for each.") from None
+        raise InputError(f"{error} To map a column, use --map COLUMN=READING.") from None
     diagnosis = diagnose(
         project, run, part_range=_part_range(options.range, run.parts) if options.range else None
     )

@@ -188,7 +188,7 @@ def _read(table: Table, warnings: list[str], decimal: str | None) -> PointTable:
     ]
     if table.guessed_encoding and texts:
         warnings.append(
-            f'{table.name} was read as Western European text. If "{texts[0]}" is wrong, save it as UTF-8.'
+            f'{table.name} is in an uncertain encoding. If "{texts[0]}" is wrong, save it as UTF-8.'
         )
     return PointTable(tuple(points), tuple(warnings), any(units.values()) or unit_column is not None)
 

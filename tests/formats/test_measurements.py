@@ -129,6 +129,7 @@ def test_unmatched_columns_are_listed_and_can_be_mapped(read):
         ([[*NAMES, "M1 X"], [1, 2, 3, 4, 5]], "both give M1.x"),
         ([NAMES, *TRUTH, NAMES[::-1], *TRUTH], "row 6.*second header"),
         (TRUTH, "no header"),
+        ([[f"{name} dev" for name in NAMES], *TRUTH + NOMINAL], "headed as a deviation"),
         ([NAMES], "no readings"),
         (
             [["Part", "Sensor", "Axis", "Value"], *ENTRIES, ENTRIES[5]],

@@ -34,7 +34,8 @@ class UnmatchedColumns(InputError):
     def __init__(self, name: str, columns: Sequence[str], readings: Sequence[str]) -> None:
         super().__init__(
             f"No column of {name} matches a sensor. It has {listed(columns, 30)}. "
-            f"The layout needs {listed(readings, 6)}. Rename the columns, or map them to the sensors."
+            f"The layout needs {listed(readings, 6)}. Rename the columns, or map them to the sensors. "
+            "A table with a row for each reading needs a column headed Value."
         )
         self.columns = tuple(columns)
 

@@ -82,6 +82,14 @@ def to_deviations(
         deviations[:, column] = channel.values * scale
         if channel.reading.kind != "deviation":
             origins[column] = _origin(channel, scale, planned[column])
+        elif (
+            not values
+            and abs(np.nanmedian(deviations[:, column]) - planned[column]) < _NEAR < abs(planned[column]) / 2
+        ):
+            raise InputError(
+                f'In {contents.name}, "{channel.label}" is headed as a deviation but holds the sensor\'s '
+                "coordinate. Correct the heading."
+            )
     typical = {
         column: (float(np.nanmedian(deviations[:, column])), float(np.median(origin)))
         for column, origin in origins.items()

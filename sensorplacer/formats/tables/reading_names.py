@@ -15,6 +15,8 @@ KINDS = {
         "δ",
         "d",
         "diff",
+        "offset",
+        "displacement",
         "abw",
         "abweichung",
         "ecart",

@@ -1,7 +1,7 @@
 """A diagnosis on the drawing: an arrow for each shift and an ellipse for each excess of scatter."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
@@ -14,6 +14,7 @@ from sensorplacer.gui.plan_view import Viewport
 from sensorplacer.gui.symbols import Label, pen
 from sensorplacer.gui.theme import Colours, faded
 from sensorplacer.model.wording import FormatLength
+from sensorplacer.project.items import Project
 
 _LONGEST_ARROW, _SHORTEST_ARROW, _WIDEST_ELLIPSE = 46.0, 24.0, 32.0  # pixels
 _SLOT_WIDTH = 6.0  # pixels: along its slot a two-way locator has no error to draw
@@ -34,9 +35,17 @@ def _shift(pin: list[SourceEstimate]) -> np.ndarray:
 
 
 def paint_diagnosis(
-    painter: QPainter, viewport: Viewport, diagnosis: Diagnosis, theme: Colours, length: FormatLength = in_mm
+    painter: QPainter,
+    viewport: Viewport,
+    diagnosis: Diagnosis,
+    theme: Colours,
+    length: FormatLength = in_mm,
+    names: Sequence[Label] = (),
 ) -> None:
-    """Paint over the project, in pixels. The marks are enlarged, so each is labelled with its size."""
+    """Paint over the project, in pixels. The marks are enlarged, so each is labelled with its size.
+
+    Paint the project without labels and pass them as `names`, and no label covers another.
+    """
     pins = list(_flagged_pins(diagnosis))
     longest = max((float(np.hypot(*_shift(pin))) for pin in pins), default=0)
     widest = max((each.spread or 0 for each in diagnosis.sources if each.variance_flag), default=1)
@@ -61,7 +70,9 @@ def paint_diagnosis(
     }:
         painter.drawEllipse(viewport.to_screen(point), 20, 20)
     taken = [viewport.to_screen(each.source.at) for each in diagnosis.sources]
-    symbols.paint_labels(painter, labels, taken, viewport.rect, theme)
+    symbols.paint_labels(
+        painter, [*labels, *names], taken + [name.anchor for name in names], viewport.rect, theme
+    )
     painter.restore()
 
 
@@ -81,6 +92,13 @@ def _paint_ellipses(
         painter.setBrush(fill)
         painter.drawEllipse(QPointF(), radii[0], radii[1])
     painter.restore()
+
+
+def point_names(viewport: Viewport, project: Project, theme: Colours) -> list[Label]:
+    kinds = (project.locators, theme.locator), (project.sensors, theme.ink)
+    return [
+        Label(viewport.to_screen(each.at), each.name, colour) for items, colour in kinds for each in items
+    ]
 
 
 def legend(diagnosis: Diagnosis) -> str:

@@ -4,11 +4,10 @@ from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter
 
 from sensorplacer.diagnosis.findings import Diagnosis
-from sensorplacer.gui.diagnose.marks import paint_diagnosis
+from sensorplacer.gui.diagnose.marks import paint_diagnosis, point_names
 from sensorplacer.gui.document import Document
 from sensorplacer.gui.plan_view import PlanView, Viewport
-from sensorplacer.gui.scene import SceneOptions, paint_outlines, paint_panels, paint_points
-from sensorplacer.gui.symbols import paint_sensor
+from sensorplacer.gui.scene import SceneOptions, paint_project
 from sensorplacer.gui.theme import colours
 from sensorplacer.gui.widgets import tooltip
 from sensorplacer.project.checks import ItemRef
@@ -42,17 +41,13 @@ class DiagnosisPlan(PlanView):
     def paint_plan(self, painter: QPainter) -> None:
         diagnosis, theme = self._diagnosis, colours()
         project, view = self._document.project, self.viewport
-        # Sensors' names would crowd the marks, and matter only where a warning may name one.
-        named = not (diagnosis and diagnosis.suspects and diagnosis.fits_model)
         chosen = [ItemRef("locators", self._chosen)] if self._chosen else []
-        options = SceneOptions(selection=chosen, sensors=named, spacing=False)
-        paint_panels(painter, view, project, theme, options)
-        paint_outlines(painter, view, project, theme, options)
-        for sensor in () if named else project.sensors:
-            paint_sensor(painter, view.to_screen(sensor.at), sensor.locked, theme)
-        paint_points(painter, view, project, theme, options)
+        paint_project(
+            painter, view, project, theme, SceneOptions(selection=chosen, spacing=False, labels=not diagnosis)
+        )
         if diagnosis:
-            paint_diagnosis(painter, view, diagnosis, theme, self._document.unit.brief)
+            names = point_names(view, project, theme)
+            paint_diagnosis(painter, view, diagnosis, theme, self._document.unit.brief, names)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         distances = {
