@@ -11,7 +11,9 @@ S_V = (
     "spread, such as from wear. Higher is better."
 )
 RANK = "How many independent combinations of sources the sensors see, of the number of sources."
-SOURCE = "One way in which a locator can be off: a four-way in x or z, a two-way across its slot (n)."
+SOURCE = (
+    "A source is one way in which a locator can be off: a four-way in x or z, a two-way across its slot (n)."
+)
 BOUND = "A proven limit: no layout with this many sensors on this grid has a higher S_m."
 MEAN_PRECISION = (
     "The error (one standard deviation) that sensor noise causes in this source's position, from one "

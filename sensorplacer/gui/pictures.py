@@ -15,14 +15,14 @@ from sensorplacer.gui.theme import LIGHT
 from sensorplacer.project.geometry import bounds
 from sensorplacer.project.items import Project
 
-_WIDTH, _KEY_HEIGHT, _MARGIN = 1000, 30, 40
+_WIDTH, _KEY_HEIGHT, _MARGIN = 820, 30, 36
 
 
 def picture_size(project: Project) -> QSize:
     if (box := bounds(project)) is None:
         raise InputError("The project is empty, so there is nothing to draw.")
     height = (_WIDTH - 2 * _MARGIN) * (box[3] - box[1]) / max(box[2] - box[0], 1e-3)
-    return QSize(_WIDTH, round(min(max(height, 120), 620)) + 2 * _MARGIN + _KEY_HEIGHT)
+    return QSize(_WIDTH, round(min(max(height, 120), 520)) + 2 * _MARGIN + _KEY_HEIGHT)
 
 
 def paint_picture(painter: QPainter, project: Project, station: str | None = None) -> Viewport:

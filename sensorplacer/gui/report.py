@@ -32,6 +32,7 @@ _DPI, _FOOTER = 96, 26
 _STYLE = f"""
 body {{ color: {LIGHT.ink}; }}
 h2 {{ color: {LIGHT.locator}; margin-top: 16px; margin-bottom: 4px; }}
+td, th {{ padding-left: 7px; padding-right: 7px; }}
 th {{ background-color: {LIGHT.panel}; }}
 .note {{ color: {LIGHT.muted}; font-size: 10px; }}
 .lead {{ font-size: 15px; font-weight: 600; }}
@@ -142,7 +143,8 @@ def _settings_sections(project: Project, unit: LengthUnit) -> Iterator[str]:
         ],
     )
     settings, search = project.settings, project.search
-    method = f"{glossary.ALGORITHMS[search.algorithm]}, for {glossary.CRITERIA[search.criterion]}, seed {search.seed}"
+    criterion = glossary.CRITERIA[search.criterion]
+    method = f"{glossary.ALGORITHMS[search.algorithm]}; criterion: {criterion}; seed {search.seed}"
     rows = [
         ("Grid", length(settings.grid) + ", edges only" * settings.edges_only),
         ("Spacing", length(settings.spacing)),

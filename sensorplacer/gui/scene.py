@@ -124,6 +124,12 @@ def paint_points(
         for sensor in sensors:
             painter.drawEllipse(viewport.to_screen(sensor.at), radius, radius)
     roles, labels = locator_roles(project, options.station), {}
+    several = len({sensor.station for sensor in sensors}) > 1
+    for sensor in sensors:
+        at = viewport.to_screen(sensor.at)
+        symbols.paint_sensor(painter, at, sensor.locked, theme)
+        text = f"{sensor.name} · {sensor.station}" if several else sensor.name
+        labels[ItemRef("sensors", sensor.name)] = Label(at, text, theme.ink)
     for locator in project.locators:
         at = viewport.to_screen(locator.at)
         for role in dict.fromkeys(roles.get(locator.name, [])):
@@ -135,12 +141,6 @@ def paint_points(
             symbols.paint_unused_locator(painter, at, theme)
         colour = theme.locator if locator.name in roles else theme.muted
         labels[ItemRef("locators", locator.name)] = Label(at, locator.name, colour)
-    several = len({sensor.station for sensor in sensors}) > 1
-    for sensor in sensors:
-        at = viewport.to_screen(sensor.at)
-        symbols.paint_sensor(painter, at, sensor.locked, theme)
-        text = f"{sensor.name} · {sensor.station}" if several else sensor.name
-        labels[ItemRef("sensors", sensor.name)] = Label(at, text, theme.ink)
     for item, label in labels.items():
         if item in options.flagged:
             symbols.paint_ring(painter, label.anchor, theme.error, 16)
@@ -148,7 +148,8 @@ def paint_points(
         if item in options.selection:
             symbols.paint_ring(painter, label.anchor, theme.selection)
     if options.labels:
-        ordered = [labels[item] for item in sorted(labels, key=lambda item: item not in options.selection)]
+        by_priority = sorted(labels, key=lambda item: (item not in options.selection, item.kind == "sensors"))
+        ordered = [labels[item] for item in by_priority]
         marks = [label.anchor for label in ordered]
         symbols.paint_labels(painter, [*ordered, *_zone_labels(viewport, project, theme)], marks,
                              viewport.rect, theme)  # fmt: skip

@@ -71,6 +71,11 @@ def apply_theme(choice: str = "system") -> None:
     for each in (role.Text, role.WindowText, role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, each, faded(theme.muted, 0.7))
     QApplication.setPalette(palette)
+    if theme is DARK:
+        # Fusion outlines a tick box in a darker shade of Window, which would vanish on a dark one.
+        palette.setColor(role.Window, QColor(theme.edge))
+        for kind in ("QCheckBox", "QRadioButton", "QListWidget"):
+            QApplication.setPalette(palette, kind)  # type: ignore[call-overload]
 
 
 def icon(name: str, colour: str | None = None) -> QIcon:

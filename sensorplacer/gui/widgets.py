@@ -24,6 +24,12 @@ from sensorplacer.gui.storage import preferences
 from sensorplacer.gui.theme import colours
 
 
+def _embolden(widget: QWidget) -> None:
+    font = widget.font()
+    font.setBold(True)
+    widget.setFont(font)
+
+
 class PlainLabel(QLabel):
     """`tone` names a field of Colours, and follows the theme."""
 
@@ -34,9 +40,7 @@ class PlainLabel(QLabel):
         self.setWordWrap(wrap)
         self.setText(text)
         if bold:
-            font = self.font()
-            font.setBold(True)
-            self.setFont(font)
+            _embolden(self)
         self.set_tone(tone)
 
     def set_tone(self, tone: str) -> None:
@@ -65,14 +69,12 @@ class Foldout(QWidget):
         super().__init__()
         self.heading = QToolButton()
         self.heading.setText(title)
-        self.heading.setCheckable(True)
         self.heading.setAutoRaise(True)
-        self.heading.setStyleSheet("QToolButton { border: none; font-weight: bold; }")
         self.heading.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        _embolden(self.heading)
         self._content = content
         column(self.heading, content, parent=self)
-        self.heading.setChecked(unfolded)
-        self.heading.toggled.connect(self._unfold)
+        self.heading.clicked.connect(lambda: self._unfold(content.isHidden()))
         self._unfold(unfolded)
 
     def _unfold(self, unfolded: bool) -> None:
