@@ -11,7 +11,7 @@ from PySide6.QtGui import QPainter, QPainterPath, QPolygonF
 
 from sensorplacer.gui import symbols
 from sensorplacer.gui.plan_view import Viewport
-from sensorplacer.gui.symbols import Label, pen
+from sensorplacer.gui.symbols import Label, pen, plan_pen
 from sensorplacer.gui.theme import Colours, faded
 from sensorplacer.model.kinematics import Source
 from sensorplacer.project.checks import ItemRef
@@ -100,15 +100,15 @@ def paint_outlines(
     held = _held(project, options.station)
     with in_millimetres(painter, viewport):
         for panel in project.panels:
-            edge = pen(faded(theme.edge, 1 if panel.name in held else 0.25))
+            edge = plan_pen(faded(theme.edge, 1 if panel.name in held else 0.25))
             painter.strokePath(ring_path(panel.outline, *panel.holes), edge)
         for zone in project.keep_outs:
             painter.fillPath(ring_path(zone.outline), faded(theme.keep_out, 0.22))
-            painter.strokePath(ring_path(zone.outline), pen(theme.keep_out, 1, Qt.PenStyle.DashLine))
+            painter.strokePath(ring_path(zone.outline), plan_pen(theme.keep_out, 1, Qt.PenStyle.DashLine))
         for kind, shapes in (("panels", project.panels), ("keep_outs", project.keep_outs)):
             for shape in shapes:
                 if (kind, shape.name) in options.selection:
-                    painter.strokePath(ring_path(shape.outline), pen(theme.selection, 2.5))
+                    painter.strokePath(ring_path(shape.outline), plan_pen(theme.selection, 2.5))
 
 
 def paint_points(

@@ -75,7 +75,7 @@ def apply_theme(choice: str = "system") -> None:
         # Fusion outlines a tick box in a darker shade of Window, which would vanish on a dark one.
         palette.setColor(role.Window, QColor(theme.edge))
         for kind in ("QCheckBox", "QRadioButton", "QListWidget"):
-            QApplication.setPalette(palette, kind)  # type: ignore[call-overload]
+            QApplication.setPalette(palette, kind)  # type: ignore[arg-type]
 
 
 def icon(name: str, colour: str | None = None) -> QIcon:

@@ -8,7 +8,7 @@ from PySide6.QtGui import QPainter, QTransform
 
 from sensorplacer.gui.plan_view import Viewport
 from sensorplacer.gui.scene import in_millimetres, ring_path
-from sensorplacer.gui.symbols import paint_arrow, pen
+from sensorplacer.gui.symbols import paint_arrow, plan_pen
 from sensorplacer.gui.theme import Colours, faded
 from sensorplacer.model.kinematics import build_kinematics, displacement
 from sensorplacer.model.wording import source_in_words
@@ -43,7 +43,7 @@ class FaultMotion:
             x, z, turn = amount * motion[:, 0]
             with in_millimetres(painter, viewport):
                 painter.setTransform(QTransform(1, turn, -turn, 1, x, z), combine=True)
-                painter.setPen(pen(theme.warning))
+                painter.setPen(plan_pen(theme.warning))
                 painter.setBrush(faded(theme.warning, 0.3))
                 painter.drawPath(ring_path(panel.outline, *panel.holes))
         start, (along_x, along_z) = viewport.to_screen(self.source.at), self.source.direction

@@ -10,7 +10,7 @@ from sensorplacer.gui import symbols
 from sensorplacer.gui.importing.picture import Picture, path_of, rings_of
 from sensorplacer.gui.plan_view import PlanView
 from sensorplacer.gui.scene import SceneOptions, in_millimetres, paint_project
-from sensorplacer.gui.symbols import Label, pen
+from sensorplacer.gui.symbols import Label, plan_pen
 from sensorplacer.gui.theme import colours, faded
 from sensorplacer.project.geometry import Bounds, bounds
 from sensorplacer.project.items import Project
@@ -122,7 +122,7 @@ class DrawingPreview(PlanView):
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
                 with in_millimetres(painter, self.viewport):
                     painter.strokePath(
-                        path_of(rings_of(shapely.get_parts(contour))), pen(theme.selection, 2.5)
+                        path_of(rings_of(shapely.get_parts(contour))), plan_pen(theme.selection, 2.5)
                     )
 
     def paint_plan(self, painter: QPainter) -> None:
@@ -131,16 +131,16 @@ class DrawingPreview(PlanView):
             return
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, picture.size < _MOST_POINTS_TO_SMOOTH)
         with in_millimetres(painter, self.viewport):
-            painter.strokePath(picture.left_out, pen(faded(theme.muted, 0.25)))
+            painter.strokePath(picture.left_out, plan_pen(faded(theme.muted, 0.25)))
             for path in picture.materials:
                 painter.fillPath(path, faded(theme.locator, 0.2))
-                painter.strokePath(path, pen(theme.ink))
+                painter.strokePath(path, plan_pen(theme.ink))
             if zones := picture.edges.get("keep_out"):
                 painter.fillPath(zones, faded(theme.keep_out, 0.35))
-                painter.strokePath(zones, pen(theme.keep_out))
+                painter.strokePath(zones, plan_pen(theme.keep_out))
             if ignored := picture.edges.get("ignored"):
-                painter.strokePath(ignored, pen(theme.muted, 1, Qt.PenStyle.DashLine))
-            painter.strokePath(picture.open_lines, pen(theme.warning))
+                painter.strokePath(ignored, plan_pen(theme.muted, 1, Qt.PenStyle.DashLine))
+            painter.strokePath(picture.open_lines, plan_pen(theme.warning))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         for at in picture.mends:
             symbols.paint_ring(painter, self.viewport.to_screen(at), theme.good, 4)
