@@ -46,7 +46,7 @@ def check_count(posed: LayoutProblem, count: int) -> None:
         raise InputError(_too_few(posed, count))
     if count > posed.available:
         raise InputError(
-            f"{counted(count)} are asked for, but the sensor types allow only {posed.available}. "
+            f"The sensor types allow only {counted(posed.available)}, not {count}. "
             "Lower the number of sensors, or raise how many of a type are available."
         )
 

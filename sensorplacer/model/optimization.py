@@ -76,8 +76,8 @@ def search_warnings(project: Project, evaluation: Evaluation) -> list[str]:
         if search.criterion == "mean":
             instead = " The smallest non-zero eigenvalue was optimised instead."
         warnings.append(
-            f"No layout can give S_m above 0: the measured stations show only {rank} combinations of the "
-            f"{sources} variation sources.{instead}"
+            f"No layout can give S_m above 0: the points that can be measured show only {rank} combinations "
+            f"of the {sources} variation sources.{instead}"
         )
     if evaluation.rank < rank:
         remedy = "Use more sensors or a smaller spacing."

@@ -50,7 +50,7 @@ class _Rounds:
             enough = quick_ceilings(problem, count)[count] * (1 - _AT_THE_CEILING)
         self._polisher = Polisher(run, count, enough)
         # In the units of `Problem.work`: what a search gets if its starts agree, and if they do not.
-        self._usual_work = effort * (55_000 + 4000 * count + 25 * self._pool_size)
+        self._usual_work = effort * (30_000 + 4300 * count + 25 * self._pool_size)
         self._most_work = max(self._usual_work, min(1.4 * self._usual_work, effort * 350_000))
         self._good_sites = np.empty(0, dtype=int)
         self._polished: set[bytes] = set()

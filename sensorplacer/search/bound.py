@@ -15,7 +15,6 @@ from sensorplacer.search.problem import Pool, Problem
 from sensorplacer.search.rank import options_needed
 from sensorplacer.search.relaxation import relax
 
-_ROUNDING = 1 + 1e-9
 _CLOSE_ENOUGH = 1 + 2e-4
 _ROUNDS = 12
 _MOST_CELLS = 60
@@ -50,7 +49,7 @@ def quick_ceilings(problem: Problem, most: int) -> np.ndarray:
 def upper_bound(problem: Problem, count: int, should_stop: ShouldStop = never_stop) -> float:
     """No layout of `count` options has a higher λmin."""
     if not count or not problem.blocks.sites or not problem.quotas.sum():
-        return max(float(np.linalg.eigvalsh(problem.base)[0]), 0.0) * _ROUNDING
+        return _rounded_up(float(np.linalg.eigvalsh(problem.base)[0]), problem.base)
     parts = [_Curve(part, count, should_stop) for part in _independent_parts(problem, should_stop)]
     while True:
         bound = _whole_numbers([part.bounds for part in parts], count)
@@ -64,7 +63,12 @@ def upper_bound(problem: Problem, count: int, should_stop: ShouldStop = never_st
         whole = _Curve(problem, count, should_stop)  # the parts compete for the scarce kinds
         whole.tighten(count)
         bound = min(bound, float(whole.bounds[count]))
-    return max(bound, 0.0) * _ROUNDING
+    return _rounded_up(bound, problem.base + count * problem.typical)
+
+
+def _rounded_up(bound: float, information: np.ndarray) -> float:
+    """A computed λmin is off by rounding in proportion to the largest eigenvalue."""
+    return bound * (1 + 1e-9) + 1e-14 * float(information.trace()) if bound > 0 else 0.0
 
 
 def _independent_parts(problem: Problem, should_stop: ShouldStop) -> list[Problem]:

@@ -21,7 +21,7 @@ def try_all(run: Run, count: int) -> bool:
     problem = run.problem
     screened = problem.criterion.name == "mean"
     columns = problem.blocks.columns
-    each: float = max(columns * columns * (1 + columns / 6), 10.0) / (100 if screened else 6)
+    each = max(columns * columns * (1 + columns / 6), 10.0) / (100 if screened else 6)
     most = int(_MOST_WORK / each)
     # The spacing may rule out nearly all combinations, but it is not worth counting if it must do better.
     if problem.blocks.options > _MOST_OPTIONS or math.comb(problem.blocks.options, count) > 1000 * most:
@@ -33,7 +33,7 @@ def try_all(run: Run, count: int) -> bool:
     terms = gram(problem.blocks.take(np.arange(problem.blocks.options)))
     # A shuffled order finds a good layout early, against which the screen then rejects nearly all others.
     order, start, size = run.rng.permutation(len(heads)), 0, 1
-    most_heads = 1 + int(_WORK_AT_ONCE / each * len(heads) / max(np.count_nonzero(tails), 1))
+    most_heads = 1 + int(_WORK_AT_ONCE / each * len(heads) / (1 + int(np.count_nonzero(tails))))
     while start < len(order):
         run.check()
         batch, start, size = order[start : start + size], start + size, min(4 * size, most_heads)

@@ -123,11 +123,11 @@ class PlanarBlocks(Blocks):
         return (flat @ self._trace_terms).reshape(determinant.shape), determinant
 
     def _evaluate(self, coefficients: np.ndarray) -> np.ndarray:
-        by_body = coefficients.swapaxes(0, 1).reshape(len(self._motions), -1, 6)
+        by_body = coefficients.swapaxes(0, 1).reshape(len(self._motions), len(coefficients) * self.kinds, 6)
         values = np.empty((by_body.shape[1], self.sites))
         for body, span in self._bodies:
             np.matmul(by_body[body], self._monomials[:, span], out=values[:, span])
-        return values.reshape(len(coefficients), -1)
+        return values.reshape(len(coefficients), self.options)
 
     def traces(self, matrices: np.ndarray) -> np.ndarray:
         return self._evaluate(self._coefficients(matrices)[0])

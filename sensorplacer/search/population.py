@@ -120,7 +120,9 @@ class Population:
     def _free(self, blockers: np.ndarray, spare: np.ndarray) -> np.ndarray:
         if self.problem.blocks.kinds == 1:
             return blockers == 0
-        return ((spare > 0)[:, :, None] & (blockers == 0)[:, None]).reshape(len(spare), -1)
+        return ((spare > 0)[:, :, None] & (blockers == 0)[:, None]).reshape(
+            len(spare), self.problem.blocks.options
+        )
 
     def _move(self, slot: int, options: np.ndarray, blockers_without: np.ndarray) -> None:
         self._blockers = blockers_without

@@ -60,7 +60,7 @@ class Problem:
         """The mean A_jᵀA_j of a spread of options, which sets the scale of M."""
         spread = np.linspace(0, self.blocks.options - 1, min(self.blocks.options, 200)).astype(int)
         options = np.union1d(spread, self.blocks.spanning())
-        return gram(self.blocks.take(options).reshape(-1, self.blocks.columns)) / len(options)
+        return gram(self.blocks.take(options).reshape(-1, self.blocks.columns)) / max(len(options), 1)
 
 
 class Pool:

@@ -10,7 +10,7 @@ from sensorplacer.errors import Cancelled, InputError
 from sensorplacer.model.candidates import find_candidates
 from sensorplacer.model.evaluation import evaluate
 from sensorplacer.model.improvement import improvement_map
-from sensorplacer.model.layout_search import search_layout, sensor_count, sensors_needed
+from sensorplacer.model.layout_search import refine_layout, search_layout, sensor_count, sensors_needed
 from sensorplacer.model.optimization import optimize
 from sensorplacer.project.items import ALGORITHMS, CRITERIA, KeepOut, Sensor, SensorType
 from sensorplacer.search import auto
@@ -192,6 +192,13 @@ def test_locked_sensors_alone_may_be_the_layout():
     result = optimize(project, 2)
     assert result.sensors == project.sensors
     assert result.bound == pytest.approx(result.s_m)
+
+
+def test_locked_sensors_that_block_every_candidate_leave_no_room():
+    project = replace(plate(spacing=700), sensors=LOCKED)
+    for search in ({"sensors": 4}, {"target": 3}):
+        with pytest.raises(InputError, match="spacing of 700 mm"):
+            refine_layout(searching(project, **search))
 
 
 def test_a_count_clears_a_stored_target():
