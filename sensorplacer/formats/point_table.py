@@ -12,7 +12,8 @@ from sensorplacer.formats.tables.numbers import NumberReader, is_missing, is_uni
 from sensorplacer.formats.tables.reading import open_table
 from sensorplacer.formats.tables.table import Row, Table, is_remark, listed
 from sensorplacer.formats.tables.writing import tab_separated, unguarded, write_table
-from sensorplacer.project.items import Point, Project
+from sensorplacer.project.items import Project
+from sensorplacer.project.placement import GivenPoint
 
 # The earlier spelling wins where a table has several.
 _HEADINGS = {
@@ -32,20 +33,10 @@ _NO = {"0", "no", "n", "false", "f", "unlocked", "off", "nein", "falsch", "non",
 
 
 @dataclass(frozen=True)
-class PointRow:
-    name: str | None
-    at: Point
-    station: str | None = None
-    panel: str | None = None
-    locked: bool = False
-    type: str | None = None
-
-
-@dataclass(frozen=True)
 class PointTable:
     """`units_stated`: the table named its unit, and the points have been converted from it."""
 
-    rows: tuple[PointRow, ...]
+    rows: tuple[GivenPoint, ...]
     warnings: tuple[str, ...] = ()
     units_stated: bool = False
 
@@ -181,7 +172,7 @@ def _read(table: Table, warnings: list[str], decimal: str | None) -> PointTable:
             unguarded(row.cell(columns.get(role))) or None for role in ("name", "station", "panel", "type")
         )
         points.append(
-            PointRow(name, (x, z), station, panel, _locked(table, row, columns.get("locked")), kind)
+            GivenPoint(name, (x, z), station, panel, _locked(table, row, columns.get("locked")), kind)
         )
     texts = [
         text for p in points for text in (p.name, p.station, p.panel, p.type) if text and not text.isascii()

@@ -56,13 +56,7 @@ def take_points(
     elif not (source.units_stated or units) and project.drawing and project.drawing.scale != 1:
         notes.append("The table states no unit, so mm were assumed, though the panels were drawn in another.")
     scale = 1.0 if source.units_stated else MM_PER_UNIT[units or "mm"]
-    points = [
-        GivenPoint(
-            row.name, (row.at[0] * scale, row.at[1] * scale), row.station, row.panel, row.locked, row.type
-        )
-        for row in source.rows
-    ]
-    return points, notes
+    return [row._replace(at=(row.at[0] * scale, row.at[1] * scale)) for row in source.rows], notes
 
 
 def _from_drawing(

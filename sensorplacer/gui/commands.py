@@ -1,21 +1,14 @@
 """What the Edit and Process menus do to the selection and the project."""
 
 from collections.abc import Callable
-from functools import partial
 
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QApplication, QMenu
+from PySide6.QtWidgets import QApplication
 
-from sensorplacer.gui.canvas.select_tool import SelectTool
-from sensorplacer.gui.canvas.tool import Pointer
-from sensorplacer.gui.canvas.view import Canvas
 from sensorplacer.gui.document import Document
 from sensorplacer.gui.scene import shown_sensors
 from sensorplacer.gui.table import Table
-from sensorplacer.gui.widgets import menu_text
-from sensorplacer.model.kinematics import list_sources
-from sensorplacer.model.wording import source_in_words
-from sensorplacer.project import edits, outlines, process_edits
+from sensorplacer.project import edits, process_edits
 from sensorplacer.project.checks import ItemRef
 from sensorplacer.project.items import Project, Station
 
@@ -80,23 +73,3 @@ def add_station(document: Document) -> None:
 
 def use_preset(document: Document, preset: Callable[[Project], tuple[Station, ...]]) -> None:
     document.edit("Apply process preset", lambda project: process_edits.apply_preset(project, preset))
-
-
-def add_fault_entries(menu: QMenu, document: Document, canvas: Canvas, locator: str | None = None) -> None:
-    """An entry for each source, or each of one locator's. The project must have no blocking problem."""
-    for source in list_sources(document.project):
-        if locator in (None, source.locator):
-            text = menu_text(source_in_words(source))
-            menu.addAction(text, partial(canvas.show_fault, source.name))
-
-
-def add_vertex_entries(menu: QMenu, document: Document, tool: SelectTool, pointer: Pointer) -> None:
-    if vertex := tool.outline_at(pointer):
-        menu.addAction(
-            "Remove Vertex",
-            lambda: document.edit("Remove vertex", lambda p: outlines.remove_vertex(p, vertex[0])),
-        )
-    elif edge := tool.outline_at(pointer, edges=True):
-        menu.addAction(
-            "Add Vertex", lambda: document.edit("Add vertex", lambda p: outlines.insert_vertex(p, *edge))
-        )

@@ -1,6 +1,7 @@
 """The layout as PNG or SVG, in the light colours."""
 
 from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtCore import QBuffer, QPointF, QRectF, QSize
 from PySide6.QtGui import QColor, QFont, QImage, QPainter
@@ -15,6 +16,7 @@ from sensorplacer.gui.theme import LIGHT
 from sensorplacer.project.geometry import bounds
 from sensorplacer.project.items import Project
 
+PaintPlan = Callable[[QPainter, Viewport], None]
 _WIDTH, _KEY_HEIGHT, _MARGIN = 820, 30, 36
 
 
@@ -25,7 +27,7 @@ def picture_size(project: Project) -> QSize:
     return QSize(_WIDTH, round(min(max(height, 120), 520)) + 2 * _MARGIN + _KEY_HEIGHT)
 
 
-def paint_picture(painter: QPainter, project: Project, station: str | None = None) -> Viewport:
+def _paint_picture(painter: QPainter, project: Project, paint_plan: PaintPlan) -> None:
     """The drawing and its key, over (0, 0) to `picture_size`."""
     size, font = picture_size(project), QFont()
     font.setPixelSize(13)
@@ -33,7 +35,7 @@ def paint_picture(painter: QPainter, project: Project, station: str | None = Non
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.fillRect(0, 0, size.width(), size.height(), QColor(LIGHT.paper))
     view = Viewport.fitted(QRectF(0, 0, size.width(), size.height() - _KEY_HEIGHT), bounds(project), _MARGIN)
-    paint_project(painter, view, project, LIGHT, SceneOptions(station))
+    paint_plan(painter, view)
     key: dict[str, Callable[[QPointF], None]] = {
         "Sensor": lambda at: symbols.paint_sensor(painter, at, False, LIGHT),
         "Four-way locator": lambda at: symbols.paint_four_way(painter, at, LIGHT.locator, LIGHT),
@@ -47,27 +49,26 @@ def paint_picture(painter: QPainter, project: Project, station: str | None = Non
         painter.setPen(QColor(LIGHT.muted))
         painter.drawText(at + QPointF(18, 4), text)
         at += QPointF(painter.fontMetrics().horizontalAdvance(text) + 56, 0)
-    return view
 
 
-def render_picture(
-    project: Project, station: str | None = None, on_top: Callable[[QPainter, Viewport], None] | None = None
-) -> QImage:
+def layout_painter(project: Project, station: str | None = None) -> PaintPlan:
+    return partial(paint_project, project=project, theme=LIGHT, options=SceneOptions(station))
+
+
+def render_picture(project: Project, paint_plan: PaintPlan) -> QImage:
     """At twice the nominal size, for print."""
     image = QImage(picture_size(project) * 2, QImage.Format.Format_RGB32)
     image.setDevicePixelRatio(2)
     with QPainter(image) as painter:
-        view = paint_picture(painter, project, station)
-        if on_top:
-            on_top(painter, view)
+        _paint_picture(painter, project, paint_plan)
     return image
 
 
 def export_picture(project: Project, path: PathLike, suffix: str, station: str | None = None) -> None:
-    buffer = QBuffer()
+    buffer, paint_plan = QBuffer(), layout_painter(project, station)
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
     if suffix == ".png":
-        render_picture(project, station).save(buffer, "PNG")  # type: ignore[call-overload]
+        render_picture(project, paint_plan).save(buffer, "PNG")  # type: ignore[call-overload]
     else:
         svg, size = QSvgGenerator(), picture_size(project)
         svg.setOutputDevice(buffer)
@@ -75,5 +76,5 @@ def export_picture(project: Project, path: PathLike, suffix: str, station: str |
         svg.setViewBox(QRectF(0, 0, size.width(), size.height()))
         svg.setTitle("Sensor layout")
         with QPainter(svg) as painter:
-            paint_picture(painter, project, station)
+            _paint_picture(painter, project, paint_plan)
     write_bytes(path, bytes(buffer.data().data()))

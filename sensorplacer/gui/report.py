@@ -18,7 +18,7 @@ from sensorplacer.gui import glossary
 from sensorplacer.gui.diagnose.marks import legend, paint_diagnosis
 from sensorplacer.gui.diagnose.sources import estimates_table
 from sensorplacer.gui.panes.source_pane import explanation, precision_table
-from sensorplacer.gui.pictures import picture_size, render_picture
+from sensorplacer.gui.pictures import layout_painter, picture_size, render_picture
 from sensorplacer.gui.table import Column
 from sensorplacer.gui.theme import LIGHT
 from sensorplacer.gui.units import MILLIMETRES, LengthUnit
@@ -197,11 +197,14 @@ def export_report(
     page = QSizeF(writer.width(), writer.height() - _FOOTER)
     size = picture_size(project).toSizeF().scaled(page - QSizeF(2, 0), Qt.AspectRatioMode.KeepAspectRatio)
     picture = f'<p><img src="{{}}" width="{size.width():.0f}" height="{size.height():.0f}"></p>'
-    sections, images = list(_layout_sections(project, unit, picture)), {"layout": render_picture(project)}
+    sections, images = (
+        list(_layout_sections(project, unit, picture)),
+        {"layout": render_picture(project, layout_painter(project))},
+    )
     if diagnosis:
         sections += _diagnosis_sections(diagnosis, unit, picture)
-        marks = partial(paint_diagnosis, diagnosis=diagnosis, theme=LIGHT, length=unit.brief)
-        images["diagnosis"] = render_picture(project, on_top=marks)
+        marks = partial(paint_diagnosis, project=project, diagnosis=diagnosis, theme=LIGHT, length=unit.brief)
+        images["diagnosis"] = render_picture(project, marks)
     sections += _settings_sections(project, unit)
     document, font = QTextDocument(), QFont()
     font.setPixelSize(11)

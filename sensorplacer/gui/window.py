@@ -1,16 +1,14 @@
 """The main window: joins the document, the pages and the actions."""
 
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtCore import QByteArray, QMimeData, QPoint, Qt, QTimer
+from PySide6.QtCore import QByteArray, QMimeData, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import (
     QApplication,
     QLineEdit,
     QMainWindow,
-    QMenu,
     QSpinBox,
     QStackedWidget,
     QWidget,
@@ -21,13 +19,13 @@ from sensorplacer.formats.bundled import EXAMPLES
 from sensorplacer.formats.project_file import SUFFIX
 from sensorplacer.gui import actions, commands
 from sensorplacer.gui.assessment import Assessment
-from sensorplacer.gui.canvas.select_tool import SelectTool
-from sensorplacer.gui.canvas.tool import Pointer, Tool
+from sensorplacer.gui.canvas.tool import Tool
 from sensorplacer.gui.canvas.view import Canvas
 from sensorplacer.gui.design_page import DesignPage
 from sensorplacer.gui.document import Document
 from sensorplacer.gui.optimizer import Optimizer
-from sensorplacer.gui.project_files import ProjectFiles, recent_files
+from sensorplacer.gui.popup_menus import PopupMenus
+from sensorplacer.gui.project_files import ProjectFiles
 from sensorplacer.gui.status_bar import StatusBar
 from sensorplacer.gui.storage import preferences
 from sensorplacer.gui.table import Table
@@ -90,13 +88,7 @@ class MainWindow(QMainWindow):
             lambda message: self.status.announce(f"Autosave failed. {message}")
         )
         self.transfers.announced.connect(self.status.announce)
-        self.canvas.menu_requested.connect(self._show_context_menu)
-        tree = self.design.tree
-        tree.customContextMenuRequested.connect(
-            lambda at: self._show_context_menu(tree.mapToGlobal(at), None)
-        )
-        self.menus["Open Recent"].aboutToShow.connect(self._list_recent)
-        self.menus["Show Fault Motion"].aboutToShow.connect(self._list_faults)
+        PopupMenus(self)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system_theme)
 
     def _restore(self) -> None:
@@ -255,33 +247,6 @@ class MainWindow(QMainWindow):
         command[
             next(key for key, kind in actions.TOOLS.items() if type(self.canvas.tool) is kind)
         ].setChecked(True)
-
-    def _list_recent(self) -> None:
-        menu = self.menus["Open Recent"]
-        menu.clear()
-        for path in recent_files():
-            menu.addAction(menu_text(f"{path.name}   ({path.parent})"), partial(self.files.open, path))
-        if menu.isEmpty():
-            menu.addAction("No recent files").setEnabled(False)
-
-    def _list_faults(self) -> None:
-        self.menus["Show Fault Motion"].clear()
-        commands.add_fault_entries(self.menus["Show Fault Motion"], self.document, self.canvas)
-
-    def _show_context_menu(self, at: QPoint, pointer: Pointer | None) -> None:
-        menu, selection = QMenu(self), self.document.selection
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        if pointer and isinstance(self.canvas.tool, SelectTool):
-            commands.add_vertex_entries(menu, self.document, self.canvas.tool, pointer)
-        if len(selection) == 1 and selection[0].kind == "locators" and self.assessment.sound:
-            faults = menu.addMenu("Show Fault Motion")
-            commands.add_fault_entries(faults, self.document, self.canvas, selection[0].name)
-            faults.setEnabled(not faults.isEmpty())
-        adding = ("locator", "sensor", "zone-rectangle", "fit") if pointer else ("add-station", "add-type")
-        for names in (("rename", "lock", "delete"), adding):
-            menu.addActions([self.commands[name] for name in names if self.commands[name].isEnabled()])
-            menu.addSeparator()
-        menu.popup(at)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         event.setAccepted(bool(_local_files(event.mimeData())))

@@ -5,13 +5,13 @@ import pytest
 
 from sensorplacer.errors import InputError
 from sensorplacer.formats.point_table import (
-    PointRow,
     clipboard_text,
     export_points,
     parse_point_text,
     read_point_table,
 )
 from sensorplacer.project.items import Sensor
+from sensorplacer.project.placement import GivenPoint
 from tests.cases import plate
 
 
@@ -66,7 +66,7 @@ def test_export_reads_back_exactly_and_holds_no_formula(tmp_path):
     ]
     export_points(replace(plate(), sensors=tuple(sensors)), tmp_path / "a.csv")
     rows = read_point_table(tmp_path / "a.csv").rows
-    assert list(rows) == [PointRow(s.name, s.at, s.station, s.panel, s.locked, s.type) for s in sensors]
+    assert list(rows) == [GivenPoint(s.name, s.at, s.station, s.panel, s.locked, s.type) for s in sensors]
     assert "\n'=A1,1.234,1e-09,'@S,'+P," in (tmp_path / "a.csv").read_text(encoding="utf-8-sig")
 
 

@@ -122,11 +122,17 @@ class SelectTool(Tool):
             document.select([*kept, self._clicked] if self._clicked else kept)
         self._describe(pointer)
 
-    def double_click(self, pointer: Pointer) -> None:
+    def vertex_edit(self, pointer: Pointer) -> tuple[str, Callable[[Project], Project]] | None:
+        """Removing the vertex under the cursor, or else adding one on the edge there."""
         if vertex := self.outline_at(pointer):
-            self.document.edit("Remove vertex", lambda project: outlines.remove_vertex(project, vertex[0]))
-        elif edge := self.outline_at(pointer, edges=True):
-            self.document.edit("Add vertex", lambda project: outlines.insert_vertex(project, *edge))
+            return "Remove vertex", lambda project: outlines.remove_vertex(project, vertex[0])
+        if edge := self.outline_at(pointer, edges=True):
+            return "Add vertex", lambda project: outlines.insert_vertex(project, *edge)
+        return None
+
+    def double_click(self, pointer: Pointer) -> None:
+        if edit := self.vertex_edit(pointer):
+            self.document.edit(*edit)
         else:
             self.press(pointer)
 

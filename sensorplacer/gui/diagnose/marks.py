@@ -8,12 +8,13 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QPainter
 
 from sensorplacer.diagnosis.findings import Diagnosis, SourceEstimate
-from sensorplacer.diagnosis.wording import in_mm
 from sensorplacer.gui import symbols
 from sensorplacer.gui.plan_view import Viewport
+from sensorplacer.gui.scene import SceneOptions, paint_project
 from sensorplacer.gui.symbols import Label, pen
 from sensorplacer.gui.theme import Colours, faded
 from sensorplacer.model.wording import FormatLength
+from sensorplacer.project.checks import ItemRef
 from sensorplacer.project.items import Project
 
 _LONGEST_ARROW, _SHORTEST_ARROW, _WIDEST_ELLIPSE = 46.0, 24.0, 32.0  # pixels
@@ -37,15 +38,18 @@ def _shift(pin: list[SourceEstimate]) -> np.ndarray:
 def paint_diagnosis(
     painter: QPainter,
     viewport: Viewport,
+    project: Project,
     diagnosis: Diagnosis,
     theme: Colours,
-    length: FormatLength = in_mm,
-    names: Sequence[Label] = (),
+    length: FormatLength,
+    selection: Sequence[ItemRef] = (),
 ) -> None:
-    """Paint over the project, in pixels. The marks are enlarged, so each is labelled with its size.
-
-    Paint the project without labels and pass them as `names`, and no label covers another.
-    """
+    """The project with the faults on top. The marks are enlarged, so each is labelled with its size."""
+    # Names and sizes are placed together at the end, so that none covers another.
+    paint_project(
+        painter, viewport, project, theme, SceneOptions(selection=selection, spacing=False, labels=False)
+    )
+    names = _point_names(viewport, project, theme)
     pins = list(_flagged_pins(diagnosis))
     longest = max((float(np.hypot(*_shift(pin))) for pin in pins), default=0)
     widest = max((each.spread or 0 for each in diagnosis.sources if each.variance_flag), default=1)
@@ -94,7 +98,7 @@ def _paint_ellipses(
     painter.restore()
 
 
-def point_names(viewport: Viewport, project: Project, theme: Colours) -> list[Label]:
+def _point_names(viewport: Viewport, project: Project, theme: Colours) -> list[Label]:
     kinds = (project.locators, theme.locator), (project.sensors, theme.ink)
     return [
         Label(viewport.to_screen(each.at), each.name, colour) for items, colour in kinds for each in items

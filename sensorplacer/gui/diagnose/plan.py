@@ -4,7 +4,7 @@ from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter
 
 from sensorplacer.diagnosis.findings import Diagnosis
-from sensorplacer.gui.diagnose.marks import paint_diagnosis, point_names
+from sensorplacer.gui.diagnose.marks import paint_diagnosis
 from sensorplacer.gui.document import Document
 from sensorplacer.gui.plan_view import PlanView, Viewport
 from sensorplacer.gui.scene import SceneOptions, paint_project
@@ -42,12 +42,10 @@ class DiagnosisPlan(PlanView):
         diagnosis, theme = self._diagnosis, colours()
         project, view = self._document.project, self.viewport
         chosen = [ItemRef("locators", self._chosen)] if self._chosen else []
-        paint_project(
-            painter, view, project, theme, SceneOptions(selection=chosen, spacing=False, labels=not diagnosis)
-        )
         if diagnosis:
-            names = point_names(view, project, theme)
-            paint_diagnosis(painter, view, diagnosis, theme, self._document.unit.brief, names)
+            paint_diagnosis(painter, view, project, diagnosis, theme, self._document.unit.brief, chosen)
+        else:
+            paint_project(painter, view, project, theme, SceneOptions(selection=chosen, spacing=False))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         distances = {
