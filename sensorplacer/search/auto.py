@@ -17,8 +17,11 @@ from sensorplacer.search.problem import Pool
 from sensorplacer.search.run import Run
 
 _DIRECT_GAPS = (0.7, 0.25, 0.08, 0.03)
-_FRESH_GAPS = (0.9, 0.5, 0.28, 0.15, 0.08, 0.04, 0.02)
-_SHAKEN_GAPS = (0.3, 0.14, 0.07, 0.035, 0.02)
+_WIDE = (0.9, 0.5, 0.28, 0.15, 0.08, 0.04, 0.02)
+_NARROW = (0.11, 0.09, 0.06, 0.04, 0.02)
+_SHAKEN = (0.3, 0.14, 0.07, 0.035, 0.02)
+# Wide gaps lead reliably to a good summit, but mostly to the same one; narrow gaps reach the others.
+_ROUND_GAPS = (_WIDE, _NARROW, _SHAKEN, _WIDE, _NARROW, _NARROW, _NARROW, _SHAKEN, _NARROW, _NARROW)
 _ROUGH_GAPS = (0.015, 0.005)
 _FINE_GAPS = (1e-3, 2e-4, 3e-5)
 _FINAL_GAPS = (0.003, 5e-4, 5e-5, 3e-6)
@@ -69,9 +72,11 @@ class _Rounds:
             if number % 3 != 1 and polisher.is_crowded():
                 polisher.repack(self._round_work())
             else:
-                self._round(shaken=number % 3 == 0)
+                self._round(_ROUND_GAPS[(number - 1) % len(_ROUND_GAPS)])
             run.report(polisher.progress, f"Best of round {number}")
         polisher.polish(run.best_layout, _FINAL_GAPS, sweeps=3)
+        if self._problem.criterion.uses_variance:
+            polisher.finish_exactly()
 
     def _confirmed(self) -> bool:
         """Whether several independent starts have led to the best value."""
@@ -93,10 +98,12 @@ class _Rounds:
         run.report(0.0, "Best layout for S_m")
         self._finish(run.best_layout)
 
-    def _round(self, *, shaken: bool) -> None:
+    def _round(self, gaps: tuple[float, ...]) -> None:
         """Start afresh, or from the best layout with a few sensors scattered."""
-        run, problem = self._run, self._problem
-        each = len(_FRESH_GAPS) * self._count * problem.work(self._pool_size)
+        run, problem, shaken = self._run, self._problem, gaps is _SHAKEN
+        if self._pool_size == problem.blocks.sites:  # nothing is finer, so every chain goes further
+            gaps += _ROUGH_GAPS + (_FINE_GAPS[:1] if self._pool_size < 2000 else ())
+        each = len(gaps) * self._count * problem.work(self._pool_size)
         chains = range(int(np.clip(self._round_work() / each, 2, _MOST_CHAINS)))
         starts = np.array(
             [run.rng.permutation(run.best_layout) if shaken else self._starts.draw() for _ in chains]
@@ -106,11 +113,6 @@ class _Rounds:
         population = Population(pool.problem, pool.inward(starts), self._polisher.scale, run)
         if shaken:
             population.scatter(int(run.rng.integers(2, 4 + self._count // 3)))
-        gaps: tuple[float, ...] = _SHAKEN_GAPS if shaken else _FRESH_GAPS
-        if (
-            self._pool_size == problem.blocks.sites < 2000
-        ):  # nothing is finer, so every chain goes all the way
-            gaps += _ROUGH_GAPS + _FINE_GAPS[:1]
         for gap in gaps:
             population.sweep(population.scorer(gap))
             if gap < 0.1:

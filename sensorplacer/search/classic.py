@@ -16,9 +16,9 @@ _FIRST_BATCH = 32
 class _Design:
     """The current layout, and what exchanging one of its sensors would give."""
 
-    def __init__(self, run: Run, count: int) -> None:
+    def __init__(self, run: Run, start: np.ndarray) -> None:
         self._run, self._problem = run, run.problem
-        self.layout = _start(run, count)
+        self.layout = start
         self.value = self._problem.value(self.layout)
         self._loops = 0
         run.offer(self.layout[None])
@@ -124,7 +124,7 @@ def _start(run: Run, count: int) -> np.ndarray:
 
 def fedorov(run: Run, count: int, stop: float) -> None:
     """Each loop carries out the one best exchange of all."""
-    design = _Design(run, count)
+    design = _Design(run, _start(run, count))
     for loop in design.loops(stop):
         if design.best_exchange(np.arange(count)):
             run.report(loop / (loop + count / 2), f"Exchange {loop}")
@@ -132,7 +132,11 @@ def fedorov(run: Run, count: int, stop: float) -> None:
 
 def modified_fedorov(run: Run, count: int, stop: float) -> None:
     """Each loop gives every sensor in turn its best exchange."""
-    design = _Design(run, count)
+    modified_fedorov_from(run, _start(run, count), stop)
+
+
+def modified_fedorov_from(run: Run, start: np.ndarray, stop: float) -> None:
+    design, count = _Design(run, start), len(start)
     for loop in design.loops(stop):
         for slot in range(count):
             if design.best_exchange(np.array([slot])):
@@ -141,7 +145,7 @@ def modified_fedorov(run: Run, count: int, stop: float) -> None:
 
 def fast_exchange(run: Run, count: int, stop: float, alpha: float, q: int | None) -> None:
     """One pass over all options ranks them by Δ; the loops then try only the best share, `alpha`."""
-    design, options = _Design(run, count), run.problem.blocks.options
+    design, options = _Design(run, _start(run, count)), run.problem.blocks.options
     delta = np.full(options, np.nan)
     for done in design.pass_over(run.rng.permutation(options), options, delta):
         run.report(0.8 * done / options, "First pass")

@@ -19,7 +19,7 @@ def matrices_at_once(size: int) -> int:
 
 
 class Exchanges:
-    """For a layout whose M is `information`. `leaving` (s, 2, p) are the blocks that may go."""
+    """For a layout whose M is `information`. `leaving` (s, r, p) are the blocks that may go."""
 
     def __init__(
         self, criterion: Criterion, information: np.ndarray, leaving: np.ndarray, should_stop: ShouldStop
@@ -38,7 +38,7 @@ class Exchanges:
     def best(
         self, rows: np.ndarray, allowed: np.ndarray, floor: float = -np.inf
     ) -> tuple[np.ndarray, np.ndarray]:
-        """For blocks (n, 2, p): the highest value over the sensors `allowed` (s, n) to leave, and which.
+        """For blocks (n, r, p): the highest value over the sensors `allowed` (s, n) to leave, and which.
 
         The value is −inf where none is allowed. One that does not exceed `floor` may be inexact.
         """
@@ -69,6 +69,8 @@ class _Group:
         name = self._criterion.name
         if name == "trace":
             return self._criterion.value(self._rest)[:, None] + (rows**2).sum(axis=(1, 2))
+        if rows.shape[1] != 2:
+            return self._plain_table(rows, allowed)
         if name == "mean" and rows.shape[2] == 3:
             return low_rank.smallest_of_three(self._rest, rows)
         if rows.shape[2] < 3 or np.count_nonzero(allowed) * rows.shape[2] < _FEW_ROWS:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from sensorplacer.search.classic import modified_fedorov_from
 from sensorplacer.search.population import Population, rough_scale
 from sensorplacer.search.problem import Pool, Problem
 from sensorplacer.search.run import Run
@@ -11,6 +12,7 @@ from sensorplacer.search.run import Run
 _FINE_SITES = 30_000
 _REPACKING_GAP = 0.02
 _MOST_REPACKED = 24
+_MOST_EXACT_WORK = 150_000_000  # matrix entries in one loop over all exchanges
 
 
 def fine_pool(problem: Problem, layouts: np.ndarray, rng: np.random.Generator) -> Pool:
@@ -50,6 +52,19 @@ class Polisher:
                     break
                 self._offer(pool, population, "Fine search")
         return pool.outward(population.layouts[0])
+
+    def finish_exactly(self) -> None:
+        """Make every improving exchange that a scorer with a shortlist has missed, unless they are too many."""
+        run = self._run
+        pool = fine_pool(self._problem, run.best_layout, run.rng)
+        if (
+            len(run.best_layout) * pool.problem.blocks.options * self._problem.blocks.columns**2
+            > _MOST_EXACT_WORK
+        ):
+            return
+        helper = run.helper(pool.problem)
+        modified_fedorov_from(helper, pool.inward(run.best_layout), stop=1e-4)
+        run.offer(pool.outward(helper.best_layout)[None])
 
     def is_crowded(self) -> bool:
         """Whether most sensors of the best layout are hemmed in by two others."""

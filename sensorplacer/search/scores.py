@@ -13,6 +13,7 @@ from sensorplacer.search.blocks import gram
 from sensorplacer.search.problem import Problem
 
 _RITZ_VECTORS = 4
+_FEW_OPTIONS = 30
 
 
 class Scorer(ABC):
@@ -88,7 +89,9 @@ class _Variance(Scorer):
     def _shortlist(self, estimate: np.ndarray, held: np.ndarray, free: np.ndarray) -> np.ndarray:
         """The best estimate in each of several stretches of the options, and at several distances."""
         problem = self._problem
-        picks = int(np.clip(200 // problem.blocks.columns, 2, min(12, max(2, estimate.shape[1]))))
+        if free.shape[1] <= _FEW_OPTIONS:
+            return np.broadcast_to(np.arange(free.shape[1]), free.shape)
+        picks = int(np.clip(200 // problem.blocks.columns, 2, 12))
         cuts = np.unique(np.linspace(0, estimate.shape[1], picks + 1).astype(int))
         found = [start + estimate[:, start:end].argmax(axis=1) for start, end in pairwise(cuts)]
         distances = np.tile(
