@@ -54,7 +54,7 @@ class Polisher:
         return pool.outward(population.layouts[0])
 
     def finish_exactly(self) -> None:
-        """Make every improving exchange that a scorer with a shortlist has missed, unless they are too many."""
+        """Make the improving exchanges that a shortlist has missed, unless there are too many to try."""
         run = self._run
         pool = fine_pool(self._problem, run.best_layout, run.rng)
         if (
