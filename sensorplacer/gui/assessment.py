@@ -18,6 +18,9 @@ from sensorplacer.project.edits import same_problem
 from sensorplacer.project.items import Project
 from sensorplacer.project.rules import find_violations
 
+# During a drag the map is coarser and comes less often than the layout, which must not wait for it.
+_DRAG_MAP_POINTS, _DRAG_MAP_EVERY_MS, _DRAG_MAP_HEAD_START_MS = 4000, 60, 20
+
 
 class Assessment(QObject):
     changed = Signal()  # the project on show, its problems or its figures
@@ -35,11 +38,13 @@ class Assessment(QObject):
         self.overlay_error = ""
         self._moving: str | None = None
         self._asked: object = None
-        self._overlays, self._bounds, self._details = Runner(self), Runner(self), Runner(self)
+        self._overlays, self._bounds = Runner(self), Runner(self)
         self._overlays.finished.connect(self._take_overlay)
         self._overlays.failed.connect(self._lose_overlay)
-        self._details.finished.connect(self._take_details)
+        self._overlays.reported.connect(self._take_details)
         self._bounds.finished.connect(self._take_bound)
+        self._due = QTimer(self, singleShot=True)
+        self._due.timeout.connect(self._start_overlay)
         self._settled = QTimer(self, singleShot=True, interval=60)
         self._settled.timeout.connect(self._start_bound)
         for signal in (document.changed, document.station_changed, optimizer.changed):
@@ -53,7 +58,7 @@ class Assessment(QObject):
 
     @property
     def busy(self) -> bool:
-        return self._settled.isActive() or self._overlays.busy or self._bounds.busy or self._details.busy
+        return self._due.isActive() or self._settled.isActive() or self._overlays.busy or self._bounds.busy
 
     @property
     def bound_keeps_locked(self) -> bool:
@@ -67,27 +72,25 @@ class Assessment(QObject):
 
     def shutdown(self) -> None:
         self._settled.stop()
-        for runner in (self._overlays, self._bounds, self._details):
-            runner.shutdown()
+        self._due.stop()
+        self._overlays.shutdown()
+        self._bounds.shutdown()
 
     def _start_afresh(self) -> None:
         self.overlay = self.diagnosability = self._asked = None
         self._overlays.cancel()
-        self._details.cancel()
         self.project = Project()
         self._refresh()
 
     def _refresh(self) -> None:
         before, project = self.project, self._optimizer.displayed
         if project != before or not project.panels:
-            self.project = project
+            self.project, was_scored = project, self.evaluation is not None
             self.problems = find_problems(project) + find_violations(project)
             self.evaluation = evaluate(project) if self.sound and project.sensors else None
-            if self.evaluation is None or _names(before) != _names(project):
-                self.diagnosability = None
-                self._details.cancel()
-            if self.evaluation:
-                self._details.follow(lambda job: assess_diagnosability(project))
+            if _names(before) != _names(project) or (was_scored and self.evaluation is None):
+                self.diagnosability = self._asked = None
+                self._overlays.cancel()
             if (
                 self.evaluation is None
                 or not same_problem(before, project)
@@ -97,26 +100,37 @@ class Assessment(QObject):
                 self._bounds.cancel()
         if self.bound is None and self.evaluation and not self._bounds.wanted:
             self._settled.start()
-        self._start_overlay()
+        if not self._due.isActive():
+            self._due.start(_DRAG_MAP_EVERY_MS if self._document.dragging else 0)
         self.changed.emit()
 
     def _start_overlay(self) -> None:
-        project, station, step, sound = self.project, self._document.station, self._optimizer.step, self.sound
+        project, station, step = self.project, self._document.station, self._optimizer.step
+        scored, kept, dragging = self.evaluation is not None, self._optimizer.kept, self._document.dragging
         moving = self._moving if any(sensor.name == self._moving for sensor in project.sensors) else None
-        kept = self._optimizer.kept
-        asked = project, station, moving, self._optimizer.shown_step, kept is None
+        asked = project, station, moving, self._optimizer.shown_step, kept is None, dragging
         if asked == self._asked:
             return
         self._asked = asked
 
         def work(job: Job) -> Overlay:
-            candidates, delta = find_candidates(project), step.delta if step else None
-            if delta is None and sound and project.sensors and len(candidates):
-                delta = improvement_map(project, moving=moving, should_stop=job.should_stop)
+            if scored:
+                job.report(assess_diagnosability(project))
+            candidates, delta = (
+                find_candidates(project, should_stop=job.should_stop),
+                step.delta if step else None,
+            )
+            if delta is None and scored and len(candidates):
+                detail = _DRAG_MAP_POINTS if dragging else None
+                delta = improvement_map(project, moving=moving, about=detail, should_stop=job.should_stop)
             return build_overlay(project, candidates, station, delta, kept, moving)
 
-        streaming = self._document.dragging or self._optimizer.step is not None
-        (self._overlays.follow if streaming else self._overlays.start)(work)
+        if dragging:
+            self._overlays.hurry(work, _DRAG_MAP_HEAD_START_MS)
+        elif step:
+            self._overlays.follow(work)
+        else:
+            self._overlays.start(work)
 
     def _start_bound(self) -> None:
         project, keep_locked = self.project, self.bound_keeps_locked

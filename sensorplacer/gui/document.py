@@ -115,8 +115,11 @@ class Document(QObject):
         before = self.project
         self._before_drag = self._before_drag or before
         if project != before:
-            self._show(_marked_if_outdated(before, project))
+            # Live hears first: if it amends at once, one refresh shows the move and its layout.
+            self.project = moved = _marked_if_outdated(before, project)
             self.edited.emit(before)
+            if self.project is moved:
+                self._show(moved)
 
     def end_drag(self, text: str) -> None:
         before, self._before_drag = self._before_drag, None

@@ -16,6 +16,7 @@ from sensorplacer.project.process_edits import missing_names, replace_sensors
 
 # Live starts switched on up to these sizes, where a new layout takes a small part of a second.
 _LIVE_CANDIDATES, _LIVE_FIXTURES, _LIVE_SENSORS = 60_000, 8, 40
+_HEAD_START_MS = 20  # about one frame, in which most layouts arrive and are drawn with the move itself
 
 
 class Optimizer(QObject):
@@ -39,7 +40,7 @@ class Optimizer(QObject):
         self._full.idle.connect(self._end_run)
         self._live.finished.connect(self._take_live_result)
         self._live.failed.connect(self._note_live_error)
-        self._live.idle.connect(self.changed)
+        self._live.idle.connect(self._end_live)
         # A search can report faster than the window can draw.
         self._redraw = QTimer(self, singleShot=True, interval=40)
         self._redraw.timeout.connect(self.changed)
@@ -190,13 +191,20 @@ class Optimizer(QObject):
         def work(job: Job) -> tuple[Project, Project]:
             return project, refine_layout(project, thorough=not dragging, should_stop=job.should_stop)
 
-        self._live.follow(work)
+        if dragging:
+            self._live.hurry(work, _HEAD_START_MS)
+        else:
+            self._live.follow(work)
 
     def _take_live_result(self, outcome: tuple[Project, Project]) -> None:
         start, result = outcome
         self.live_error = ""
         current = same_problem(start, self._document.project)
         self._document.amend(replace(self._with(result.sensors), sensors_outdated=not current))
+
+    def _end_live(self) -> None:
+        if not self._document.dragging:
+            self.changed.emit()
 
     def _note_live_error(self, message: str) -> None:
         self.live_error = message

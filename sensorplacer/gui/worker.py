@@ -1,12 +1,16 @@
 """Long work in a QThread, where the newest request wins."""
 
 import sys
+import threading
 from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtCore import QObject, QThread, Signal, Slot
 
 from sensorplacer.errors import Cancelled, InputError
+
+# Held while one job is hurried; the others pause at their next look at `should_stop`.
+_RIGHT_OF_WAY = threading.Lock()
 
 
 class Job(QThread):
@@ -17,11 +21,14 @@ class Job(QThread):
     def __init__(self, work: Callable[["Job"], Any]) -> None:
         super().__init__()
         self._work = work
-        self.stopped = self.discarded = False
+        self.stopped = self.discarded = self.favoured = self.done = False
         self.result: Any = None
         self.error: BaseException | None = None
 
     def should_stop(self) -> bool:
+        if not self.favoured:
+            with _RIGHT_OF_WAY:
+                pass
         return self.stopped
 
     def report(self, progress: object) -> None:
@@ -32,6 +39,7 @@ class Job(QThread):
             self.result = self._work(self)
         except Exception as error:
             self.error = error
+        self.done = True
 
 
 class Runner(QObject):
@@ -67,6 +75,19 @@ class Runner(QObject):
         self._waiting = work
         self._launch()
 
+    def hurry(self, work: Callable[[Job], Any], milliseconds: int) -> None:
+        """Like `follow`, but the job first gets the interpreter to itself for a moment.
+
+        If it ends in that time, its result is delivered before this returns.
+        Threads that pass the interpreter lock back and forth each run at a third of their speed.
+        """
+        if self.busy or self._closed:
+            self.follow(work)
+            return
+        with _RIGHT_OF_WAY:
+            self._begin(work, favoured=True).wait(milliseconds)
+        self._deliver()
+
     def stop(self) -> None:
         """Ask the job to end early, and still deliver what it returns."""
         self._waiting = None
@@ -87,10 +108,15 @@ class Runner(QObject):
 
     def _launch(self) -> None:
         if self._job is None and self._waiting is not None and not self._closed:
-            self._job, self._waiting = Job(self._waiting), None
-            self._job._reported.connect(self._pass_on)
-            self._job.finished.connect(self._deliver)
-            self._job.start()
+            self._begin(self._waiting)
+
+    def _begin(self, work: Callable[[Job], Any], favoured: bool = False) -> Job:
+        job = Job(work)
+        self._job, self._waiting, job.favoured = job, None, favoured
+        job._reported.connect(self._pass_on)
+        job.finished.connect(self._deliver)
+        job.start()
+        return job
 
     @Slot(object)
     def _pass_on(self, message: tuple[Job, object]) -> None:
@@ -99,8 +125,10 @@ class Runner(QObject):
 
     @Slot()
     def _deliver(self) -> None:
-        job, self._job = self._job, None
-        assert job is not None
+        job = self._job
+        if job is None or not job.done:
+            return
+        self._job = None
         job.wait()
         if job.discarded or isinstance(job.error, Cancelled):
             pass

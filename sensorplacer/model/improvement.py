@@ -1,9 +1,12 @@
 """The Δ map: what moving a sensor to each candidate would gain."""
 
+import math
+from functools import lru_cache
+
 import numpy as np
 
 from sensorplacer.errors import InputError, ShouldStop, never_stop, raise_if_cancelled
-from sensorplacer.model.candidates import find_candidates
+from sensorplacer.model.candidates import Candidates, find_candidates
 from sensorplacer.model.evaluation import information_matrix, weighted_blocks
 from sensorplacer.model.kinematics import build_kinematics
 from sensorplacer.model.layout_problem import candidate_blocks, project_criterion, too_close
@@ -17,15 +20,43 @@ from sensorplacer.search.threads import single_threaded
 
 @single_threaded()
 def improvement_map(
-    project: Project, *, moving: str | None = None, should_stop: ShouldStop = never_stop
+    project: Project,
+    *,
+    moving: str | None = None,
+    about: int | None = None,
+    should_stop: ShouldStop = never_stop,
 ) -> np.ndarray:
     """Δ (N,): the change in the criterion if a candidate joins and the least useful unlocked sensor leaves.
 
     With `moving`, that sensor is the one to leave. A sensor keeps its type. Higher is better, and Δ is NaN
-    where the spacing allows no such exchange.
+    where the spacing allows no such exchange. With `about`, only some that many are computed, and neighbours
+    share their values.
     """
     require_sound(project)
-    sensors, candidates = project.sensors, find_candidates(project, should_stop=should_stop)
+    candidates = find_candidates(project, should_stop=should_stop)
+    if about is None or len(candidates) <= about:
+        return _improvements(project, candidates, moving, should_stop)
+    thinned, stand_ins = _thinned(candidates, math.ceil(math.sqrt(len(candidates) / about)))
+    return _improvements(project, thinned, moving, should_stop)[stand_ins]
+
+
+@lru_cache(maxsize=1)
+def _thinned(candidates: Candidates, stride: int) -> tuple[Candidates, np.ndarray]:
+    """One candidate for each square of stride × stride on a panel, and which one stands in for each."""
+    cells = np.round(candidates.points / candidates.grid).astype(np.int64) // stride
+    keys = np.column_stack([candidates.station, candidates.panel, cells - cells.min(axis=0)]).T
+    squares = np.ravel_multi_index(tuple(keys), tuple(keys.max(axis=1) + 1))
+    _, chosen, stand_ins = np.unique(squares, return_index=True, return_inverse=True)
+    points, station, panel = (
+        each[chosen] for each in (candidates.points, candidates.station, candidates.panel)
+    )
+    return Candidates(points, station, panel, candidates.grid), stand_ins
+
+
+def _improvements(
+    project: Project, candidates: Candidates, moving: str | None, should_stop: ShouldStop
+) -> np.ndarray:
+    sensors = project.sensors
     movers = [n for n, s in enumerate(sensors) if (not s.locked if moving is None else s.name == moving)]
     if moving is not None and not movers:
         raise InputError(f"There is no sensor called {moving}.")

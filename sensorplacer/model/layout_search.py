@@ -83,7 +83,7 @@ def search_layout(
     layout = _full_search(posed, should_stop, steps)
     if steps is not None:
         steps.send(Report(layout, 1.0, "Stopped" if should_stop() else "Result"))
-    return replace(project, sensors=posed.sensors(layout), sensors_optimized=True)
+    return replace(project, sensors=posed.sensors(layout), sensors_optimized=True, sensors_outdated=False)
 
 
 def _full_search(posed: LayoutProblem, should_stop: ShouldStop, on_report: OnReport = None) -> np.ndarray:
@@ -113,7 +113,7 @@ def refine_layout(
         raise_if_cancelled(should_stop)
         if not usable or _clearly_better(posed, layout, draft.layout):
             sensors = named_after_nearest(project, posed.unnamed_sensors(layout))
-    return replace(project, sensors=sensors, sensors_optimized=True)
+    return replace(project, sensors=sensors, sensors_optimized=True, sensors_outdated=False)
 
 
 def _clearly_better(posed: LayoutProblem, layout: np.ndarray, present: np.ndarray) -> bool:

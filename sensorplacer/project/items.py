@@ -28,7 +28,7 @@ class Panel(Record):
 
     def __hash__(self) -> int:
         # Caches look panels up at every mouse move, and a panel may have 100,000 vertices.
-        return hash((self.name, self.outline[:32], len(self.outline), len(self.holes)))
+        return hash((self.name, self.outline[:4], len(self.outline), len(self.holes)))
 
 
 @dataclass(frozen=True)

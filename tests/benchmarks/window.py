@@ -35,16 +35,20 @@ def drag(user, name):
 
     (x, z), loop = user.at(name), QEventLoop()
     path = [(x - 100 + 100 * math.cos(n / 8), z + 200 + 120 * math.sin(n / 8)) for n in range(MOVES)]
-    moved_at, delays, ticks = {}, [], []
+    moved_at, sent, delays, ticks = {}, [], [], []
+    last = [user.project.locators]
 
     def move():
         if not path:
             loop.quit()
             return
-        now, before = time.perf_counter(), user.at(name)
+        sent.append(time.perf_counter())
         user.send_move(path.pop(0))
-        if user.at(name) != before:
-            moved_at[user.project.locators] = now
+
+    def moved():
+        if user.project.locators != last[0]:
+            last[0] = user.project.locators
+            moved_at[last[0]] = sent[-1]
 
     def arrived(outcome):
         delays.append(time.perf_counter() - moved_at[outcome[0].locators])
@@ -54,11 +58,13 @@ def drag(user, name):
     clock.timeout.connect(lambda: ticks.append(time.perf_counter()))
     user.press((x, z))
     user.window.optimizer._live.finished.connect(arrived)
+    user.document.changed.connect(moved)
     mouse.start()
     clock.start()
     loop.exec()
     mouse.stop()
     clock.stop()
+    user.document.changed.disconnect(moved)
     user.window.optimizer._live.finished.disconnect(arrived)
     user.canvas.escape()
     user.release((x, z))
@@ -74,7 +80,7 @@ def live_figures(user):
     off = [drag(user, "P8") for _ in range(3)]
     slowest = statistics.median(max(delays) for _, delays in on)
     usual = statistics.median(delay for _, delays in on for delay in delays)
-    measured = f"slowest {slowest / scan:.3f} ({1e3 * slowest:.0f} ms), median {usual / scan:.3f}"
+    measured = f"slowest {slowest / scan:.3f} ({1e3 * slowest:.0f} ms), median {usual / scan:.3f} ({1e3 * usual:.0f} ms)"
     yield Figure("Live: mouse move to its layout, in plain scans", measured, "≤ 0.05", slowest <= 0.05 * scan)
     pause_on, pause_off = (statistics.median(pause for pause, _ in runs) for runs in (on, off))
     measured = f"{pause_on / pause_off:.2f} ({1e3 * pause_on:.0f} ms, {1e3 * pause_off:.0f} ms)"

@@ -11,7 +11,7 @@ from sensorplacer.model.evaluation import evaluate
 from sensorplacer.model.improvement import improvement_map
 from sensorplacer.model.layout_search import refine_layout, search_layout
 from sensorplacer.project.items import CRITERIA, KeepOut
-from tests.cases import example, plate, rectangle
+from tests.cases import example, plate, rectangle, with_reference_layout
 from tests.search.problems import TYPES, layout_value, random_project, searching, with_settings
 
 
@@ -151,3 +151,12 @@ def test_the_map_of_no_sensors_or_of_too_few():
     assert improvement_map(plate((0, 0))) == pytest.approx(0, abs=1e-6)
     with pytest.raises(InputError, match="M9"):
         improvement_map(plate((0, 0)), moving="M9")
+
+
+def test_a_coarse_map_is_exact_at_one_point_in_each_square():
+    project = with_reference_layout("suv-line")
+    fine, coarse = improvement_map(project), improvement_map(project, about=4000)
+    squares = np.floor(find_candidates(project).points / 30 + 1e-9)
+    exact = np.isclose(fine, coarse, atol=1e-7, equal_nan=True)
+    assert len(np.unique(coarse[np.isfinite(coarse)])) < 4000
+    assert len(np.unique(squares[exact], axis=0)) == len(np.unique(squares, axis=0))

@@ -14,7 +14,7 @@ from sensorplacer.gui.optimizer import Optimizer
 from sensorplacer.gui.theme import colours
 from sensorplacer.gui.widgets import PlainLabel, button, column, row, tooltip
 
-_PLOTTED = 400
+_PLOTTED = 120
 
 
 class SearchCharts(QWidget):
@@ -43,7 +43,7 @@ class SearchCharts(QWidget):
         column(row(self._deltas, self._history), controls, parent=self, margin=4).setSpacing(4)
         self._player = QTimer(self)
         self._player.timeout.connect(self._advance)
-        # Redrawing axes costs more than the canvas does, so a drag is followed at a slower pace.
+        # Redrawing axes costs more than the canvas does, so during a drag they stay as they are.
         self._replot = QTimer(self, singleShot=True)
         self._replot.timeout.connect(self._show_deltas)
         assessment.changed.connect(self._show_steps)
@@ -65,6 +65,7 @@ class SearchCharts(QWidget):
         if overlay is None or values is None:
             self.delta_curve.setData([], [])
             return
+        self._deltas.enableAutoRange(y=not self._document.dragging)
         shares = np.linspace(0, 1, min(len(values), _PLOTTED))
         picked = values[np.round(shares * (len(values) - 1)).astype(int)]
         self.delta_curve.setData(100 * shares, picked, pen=pg.mkPen(colours().locator, width=2))
