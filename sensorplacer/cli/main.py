@@ -15,7 +15,8 @@ _COMMANDS = ("import", "evaluate", "optimize", "export", "simulate", "diagnose")
 
 
 def _parser() -> argparse.ArgumentParser:
-    from sensorplacer.cli import design, diagnosis
+    from sensorplacer.cli.design import add_commands as add_design_commands
+    from sensorplacer.cli.diagnosis import add_commands as add_diagnosis_commands
 
     parser = argparse.ArgumentParser(
         prog="sensorplacer",
@@ -24,8 +25,8 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"SensorPlacer {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", prog="sensorplacer", required=True)
-    design.add_commands(commands)
-    diagnosis.add_commands(commands)
+    add_design_commands(commands)
+    add_diagnosis_commands(commands)
     return parser
 
 

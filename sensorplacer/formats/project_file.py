@@ -8,6 +8,8 @@ from typing import Any
 from sensorplacer.errors import InputError
 from sensorplacer.formats.files import PathLike, read_bytes, write_bytes
 from sensorplacer.formats.records import from_json, to_json
+from sensorplacer.project.checks import ItemRef, Kind
+from sensorplacer.project.edits import KINDS, repoint
 from sensorplacer.project.items import Project
 from sensorplacer.project.names import by_name
 
@@ -69,26 +71,33 @@ def _project(data: Any) -> Project:
     if "panels" not in keys:
         raise InputError("panels is missing")
     _check_names(project)
-    return project
+    return _with_references_resolved(project)
 
 
 def _check_names(project: Project) -> None:
-    for kind in ("panels", "keep_outs", "locators", "stations", "sensors", "sensor_types", "layouts"):
+    for kind in KINDS:
         seen = set()
         for index, item in enumerate(getattr(project, kind)):
             if not item.name.strip() or item.name in seen:
                 fault = f'repeats "{item.name}"' if item.name in seen else "is empty"
                 raise InputError(f"{kind}[{index}].name {fault}")
             seen.add(item.name)
-    known = {
-        kind: by_name(getattr(project, kind)) for kind in ("panels", "locators", "stations", "sensor_types")
-    }
-    for key, name, kind in _references(project):
-        if name and name not in known[kind]:
-            raise InputError(f'{key} is "{name}", which is not among the {kind}')
 
 
-def _references(project: Project) -> Iterator[tuple[str, str | None, str]]:
+def _with_references_resolved(project: Project) -> Project:
+    """A name typed in another case, or with stray spaces, is taken where only one item fits."""
+    resolved = project
+    for key, written, kind in _references(project):
+        names = by_name(getattr(project, kind))
+        if written and written not in names:
+            fitting = [name for name in names if name.strip().casefold() == written.strip().casefold()]
+            if len(fitting) != 1:
+                raise InputError(f'{key} is "{written}", which is not among the {kind}')
+            resolved = repoint(resolved, ItemRef(kind, written), fitting[0])
+    return resolved
+
+
+def _references(project: Project) -> Iterator[tuple[str, str | None, Kind]]:
     for index, locator in enumerate(project.locators):
         yield f"locators[{index}].panel", locator.panel, "panels"
     for index, station in enumerate(project.stations):

@@ -76,7 +76,7 @@ def map_fixtures(project: Project, change: Callable[[Fixture], Fixture | None]) 
     return replace(project, stations=tuple(stations))
 
 
-def _repoint(project: Project, item: ItemRef, name: str | None) -> Project:
+def repoint(project: Project, item: ItemRef, name: str | None) -> Project:
     """Make whatever names `item` name `name` instead."""
     if item.kind == "locators":
         new = {item.name: name or ""}
@@ -110,7 +110,7 @@ def rename(project: Project, item: ItemRef, name: str) -> Project:
     others = (each.name for each in getattr(project, item.kind) if each.name != item.name)
     if free_name(name, others) != name:
         raise InputError(f"The name “{name}” is already in use.")
-    return _repoint(update(project, item, name=name), item, name)
+    return repoint(update(project, item, name=name), item, name)
 
 
 def delete(project: Project, items: Collection[ItemRef]) -> Project:
@@ -125,7 +125,7 @@ def delete(project: Project, items: Collection[ItemRef]) -> Project:
         result = with_items(result, kind, (i for i in getattr(result, kind) if (kind, i.name) not in doomed))
     for item in doomed:
         if item.kind in ("locators", "sensor_types"):
-            result = _repoint(result, item, None)
+            result = repoint(result, item, None)
 
     def without_panels(fixture: Fixture) -> Fixture | None:
         left = tuple(name for name in fixture.panels if ("panels", name) not in doomed)

@@ -32,6 +32,7 @@ _SAME_SUMMIT = 0.002
 _CONFIRMATIONS = 3
 _MOST_CHAINS = 48
 _FEW_OPTIONS = 300
+_LAST_PATIENCE = 8  # with a good layout to screen against, this many times more layouts are worth trying
 
 
 def auto(run: Run, count: int, effort: float = 1.0) -> None:
@@ -77,6 +78,8 @@ class _Rounds:
         polisher.polish(run.best_layout, _FINAL_GAPS, sweeps=3)
         if self._problem.criterion.uses_variance:
             polisher.finish_exactly()
+        if not polisher.done:
+            try_all(run, self._count, _LAST_PATIENCE)
 
     def _confirmed(self) -> bool:
         """Whether several independent starts have led to the best value."""

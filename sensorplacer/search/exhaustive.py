@@ -12,17 +12,17 @@ from sensorplacer.search.run import Run
 _MOST_WORK = 300_000
 _WORK_AT_ONCE = 10_000
 _MOST_OPTIONS = 1000
-_MOST_ENTRIES = 20_000_000
+_MOST_ENTRIES = 60_000_000
 _TIE = 1e-10
 
 
-def try_all(run: Run, count: int) -> bool:
+def try_all(run: Run, count: int, patience: float = 1.0) -> bool:
     """Offer the run every layout that could be its best. False, with nothing done, if they are too many."""
     problem = run.problem
     screened = problem.criterion.name == "mean"
     columns = problem.blocks.columns
     each = max(columns * columns * (1 + columns / 6), 10.0) / (100 if screened else 6)
-    most = int(_MOST_WORK / each)
+    most = int(patience * _MOST_WORK / each)
     # The spacing may rule out nearly all combinations, but it is not worth counting if it must do better.
     if problem.blocks.options > _MOST_OPTIONS or math.comb(problem.blocks.options, count) > 1000 * most:
         return False

@@ -80,7 +80,7 @@ def live_figures(user):
     off = [drag(user, "P8") for _ in range(3)]
     slowest = statistics.median(max(delays) for _, delays in on)
     usual = statistics.median(delay for _, delays in on for delay in delays)
-    measured = f"slowest {slowest / scan:.3f} ({1e3 * slowest:.0f} ms), median {usual / scan:.3f} ({1e3 * usual:.0f} ms)"
+    measured = f"slowest {slowest / scan:.3f} ({1e3 * slowest:.0f} ms), median {usual / scan:.3f}"
     yield Figure("Live: mouse move to its layout, in plain scans", measured, "≤ 0.05", slowest <= 0.05 * scan)
     pause_on, pause_off = (statistics.median(pause for pause, _ in runs) for runs in (on, off))
     measured = f"{pause_on / pause_off:.2f} ({1e3 * pause_on:.0f} ms, {1e3 * pause_off:.0f} ms)"

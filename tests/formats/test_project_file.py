@@ -38,6 +38,7 @@ def test_an_unfinished_project_is_saved_exactly(path):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be"])
 def test_a_file_that_an_editor_saved_again_reads_the_same(path, encoding):
     text = TEXT.replace("\n", "\r\n").replace('"grid"', '"Grid"').replace("weighted", "Weighted")
+    text = text.replace('"panel": "Plate"', '"panel": " PLATE"').replace('"two_way": "P2"', '"two_way": "p2"')
     path.write_bytes(text.encode(encoding))
     assert load_project(path) == load_project(VERSION_1)
 

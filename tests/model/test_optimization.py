@@ -49,7 +49,7 @@ def test_auto_equals_brute_force(seed):
 
 @pytest.mark.parametrize("criterion", CRITERIA)
 def test_annealing_alone_equals_brute_force(criterion, monkeypatch):
-    monkeypatch.setattr(auto, "try_all", lambda run, count: False)
+    monkeypatch.setattr(auto, "try_all", lambda *_: False)
     project = random_project(np.random.default_rng(3), 2, grid=110, spacing=150)
     found = search_layout(searching(project, sensors=4, criterion=criterion, effort=0.3))
     assert layout_value(found) == pytest.approx(brute_force(project, 4, criterion), rel=1e-6)
@@ -77,7 +77,7 @@ def test_every_search_keeps_the_rules_and_ends_where_no_exchange_helps(algorithm
 @pytest.mark.parametrize("exhaustive", [True, False])
 def test_scarce_types_go_where_they_do_most(exhaustive, monkeypatch):
     if not exhaustive:
-        monkeypatch.setattr(auto, "try_all", lambda run, count: False)
+        monkeypatch.setattr(auto, "try_all", lambda *_: False)
     project = random_project(np.random.default_rng(2), grid=110, spacing=150)
     sigmas = {"A": (0.02, 0.06), "B": (0.07, 0.03), "C": (0.05, 0.05)}
     types = tuple(SensorType(name, *sigma, available=1) for name, sigma in sigmas.items())

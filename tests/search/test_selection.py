@@ -13,7 +13,7 @@ from tests.search.problems import best_subset, plain_value, quadratic_model
 @pytest.mark.parametrize("exhaustive", [True, False])
 def test_it_finds_the_best_subset(criterion, rows, exhaustive, monkeypatch):
     if not exhaustive:
-        monkeypatch.setattr(auto, "try_all", lambda run, count: False)
+        monkeypatch.setattr(auto, "try_all", lambda *_: False)
     blocks = np.random.default_rng(rows).normal(size=(16, rows, 4))
     chosen = select(blocks[:, 0] if rows == 1 else blocks, 5, criterion=criterion, effort=0.3)
     matrix = blocks[chosen.indices].reshape(-1, 4)
