@@ -18,6 +18,7 @@ from sensorplacer.project.edits import same_problem
 from sensorplacer.project.items import Project
 from sensorplacer.project.rules import find_violations
 
+_MAP_POINTS = 300_000  # a finer map would take seconds, and have more cells than the canvas has pixels
 # During a drag the map is coarser and comes less often than the layout, which must not wait for it.
 _DRAG_MAP_POINTS, _DRAG_MAP_EVERY_MS, _DRAG_MAP_HEAD_START_MS = 4000, 60, 20
 
@@ -121,7 +122,7 @@ class Assessment(QObject):
                 step.delta if step else None,
             )
             if delta is None and scored and len(candidates):
-                detail = _DRAG_MAP_POINTS if dragging else None
+                detail = _DRAG_MAP_POINTS if dragging else _MAP_POINTS
                 delta = improvement_map(project, moving=moving, about=detail, should_stop=job.should_stop)
             return build_overlay(project, candidates, station, delta, kept, moving)
 

@@ -67,7 +67,7 @@ def _compare(project: Project, parts: int, unit: LengthUnit, job: Job) -> _Compa
     headings = [
         "Sensors",
         f"Weakest source, from one part (± {unit.name})",
-        f"Smallest shift found at any source ({unit.name})",
+        f"Smallest shift found at every source ({unit.name})",
         f"Smallest rise in spread found ({unit.name})",
         "S_m",
         "S_v",

@@ -32,8 +32,9 @@ class FaultMotion:
             if (station, panel.name) in kinematics.motions
         ]
         moves = [np.abs(displacement(motion, np.array(p.outline))).max() for p, motion in self._motions]
+        self._motions = [pair for pair, move in zip(self._motions, moves, strict=True) if move > 1e-9]
         self._largest = max([1.0, *moves])
-        effect = "exaggerated" if max(moves, default=0) > 1e-9 else "which moves nothing"
+        effect = "exaggerated, as seen" if self._motions else "which moves nothing"
         self.caption = f"A fault of {source_in_words(self.source)}, {effect} at {station}. Esc ends."
 
     def paint(self, painter: QPainter, viewport: Viewport, theme: Colours, seconds: float) -> None:

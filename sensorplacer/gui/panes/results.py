@@ -63,7 +63,15 @@ class Results(QFrame):
         assessment = self._assessment
         if assessment.evaluation is None or assessment.bound is None:
             return ""
-        text = wording.bound_in_words(assessment.evaluation.s_m, assessment.bound)
+        scores, project = assessment.evaluation, assessment.project
+        text = wording.bound_in_words(scores.s_m, assessment.bound)
+        if (
+            not assessment.bound
+            and scores.rank
+            and project.sensors_optimized
+            and project.search.criterion == "mean"
+        ):
+            text += f" The smallest non-zero eigenvalue was optimised instead: {scores.eigenvalues[-scores.rank]:.4g}."
         return text + " The locked sensors are taken as given." * assessment.bound_keeps_locked
 
     def _status(self) -> tuple[str, str]:

@@ -61,7 +61,7 @@ class SourcePane(QWidget):
     def _refresh(self) -> None:
         found = self._assessment.diagnosability
         self.words.setText(
-            explanation(found) if found else "Place sensors to see how well each source is estimated."
+            explanation(found) if found else "This needs sensors, and a process with nothing to mend."
         )
         self.show_fault.setEnabled(found is not None)
 
