@@ -1,7 +1,10 @@
 # PyInstaller's recipe. bundle.py runs it, after drawing the icon.
+import importlib
 import re
 import sys
 from pathlib import Path
+
+import scipy
 
 root = Path(SPECPATH).parent
 icon = root / "build" / ("sensorplacer.icns" if sys.platform == "darwin" else "sensorplacer.ico")
@@ -9,9 +12,18 @@ package = root / "sensorplacer"
 # The package loads many of its modules on first use, out of PyInstaller's sight.
 modules = [".".join(p.relative_to(root).with_suffix("").parts) for p in package.rglob("[!_]*.py")]
 
+
+def unused_scipy():
+    """The subpackages that stay unloaded when all that our source imports from SciPy is imported."""
+    source = "".join(path.read_text(encoding="utf-8") for path in package.rglob("*.py"))
+    for name in set(re.findall(r"from (scipy[\w.]*) import", source)):
+        importlib.import_module(name)
+    return [f"scipy.{name}" for name in scipy.submodules if f"scipy.{name}" not in sys.modules]
+
+
 UNUSED_MODULES = [
     *(f"PySide6.Qt{name}" for name in "Network Qml Quick QuickWidgets Sql Xml DBus PrintSupport Designer".split()),
-    *(f"scipy.{name}" for name in "cluster datasets differentiate integrate interpolate io ndimage odr signal stats".split()),
+    *unused_scipy(),
     *"tkinter matplotlib PIL pandas pytest mypy setuptools IPython pyogrio readline".split(),
     *"pyqtgraph.examples pyqtgraph.opengl ezdxf.addons.drawing ezdxf.addons.browser".split(),
 ]

@@ -1,24 +1,15 @@
 """A diagnosis in the engineer's words, for the window, the command and the report alike."""
 
-from collections.abc import Sequence
-
 from sensorplacer.diagnosis.findings import Diagnosis, Group, SourceEstimate, Suspect
 from sensorplacer.model.wording import FormatLength, source_in_words
+from sensorplacer.phrases import in_mm, listed
 
 _MOST_IN_VERDICT = 3
 
 
-def in_mm(length: float) -> str:
-    return f"{float(f'{length:.2g}'):g} mm"
-
-
-def _some(names: Sequence[str], most: int = 6) -> str:
-    return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
-
-
 def _among_in_words(suspect: Suspect) -> str:
     fault = "a shift" if suspect.kind == "mean" else "too much scatter"
-    names = _some([source.name for source in suspect.sources])
+    names = listed([source.name for source in suspect.sources])
     alone = " or ".join(source_in_words(source) for source, _ in suspect.candidates)
     hint = f", though {alone} alone would explain it" * (0 < len(suspect.candidates) <= 2)
     return f"there is {fault} among {names}, which the readings cannot tell apart{hint}"
@@ -61,7 +52,7 @@ def group_in_words(group: Group, length: FormatLength = in_mm) -> str:
     what = "shift" if group.kind == "mean" else "spread"
     if len(group.sources) == 1:
         return f"No reading shows the {what} of {group.sources[0]}."
-    text = f"The {what}s of {_some(group.sources, 20)} cannot be told apart"
+    text = f"The {what}s of {listed(group.sources, 20)} cannot be told apart"
     if not group.flag:
         return f"{text}; together they show no fault."
     alone = " or ".join(f"{name} by {'+' * (shift > 0)}{length(shift)}" for name, shift in group.candidates)

@@ -11,8 +11,9 @@ from sensorplacer.formats.tables.headings import MM_PER_UNIT, unit_in_titles
 from sensorplacer.formats.tables.numbers import NumberReader, looks_numeric
 from sensorplacer.formats.tables.reading import open_table
 from sensorplacer.formats.tables.reading_names import ReadingNames
-from sensorplacer.formats.tables.table import Row, Table, is_remark, listed
+from sensorplacer.formats.tables.table import Row, Table, is_remark
 from sensorplacer.model.noise import checked_covariance
+from sensorplacer.phrases import listed
 
 _SQUARED = re.compile(r"\^?[2²](?=[)\]]|\s|$)")
 

@@ -10,8 +10,9 @@ from sensorplacer.formats.tables.delimited import split_text
 from sensorplacer.formats.tables.headings import MM_PER_UNIT, split_unit, unit_in_titles, unit_named, words_of
 from sensorplacer.formats.tables.numbers import NumberReader, is_missing, is_unit_row, looks_numeric
 from sensorplacer.formats.tables.reading import open_table
-from sensorplacer.formats.tables.table import Row, Table, is_remark, listed
+from sensorplacer.formats.tables.table import Row, Table, is_remark
 from sensorplacer.formats.tables.writing import tab_separated, unguarded, write_table
+from sensorplacer.phrases import listed
 from sensorplacer.project.items import Project
 from sensorplacer.project.placement import GivenPoint
 

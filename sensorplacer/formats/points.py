@@ -3,16 +3,17 @@
 from pathlib import Path
 
 from sensorplacer.errors import InputError, ShouldStop, never_stop
-from sensorplacer.formats.dxf.drawing import Drawing, quoted
+from sensorplacer.formats.dxf.drawing import Drawing
 from sensorplacer.formats.dxf.marks import PointKind, choose_layers, named_layers, read_points
 from sensorplacer.formats.dxf.reader import read_drawing
 from sensorplacer.formats.dxf.survey import scale_of
 from sensorplacer.formats.dxf.units import MM_PER_UNIT, parse_unit
 from sensorplacer.formats.files import PathLike
 from sensorplacer.formats.point_table import PointTable, read_point_table
+from sensorplacer.phrases import quoted
 from sensorplacer.project.geometry import covers, enclosed
 from sensorplacer.project.items import Project, Sensor
-from sensorplacer.project.placement import GivenPoint, place_locators, place_sensors
+from sensorplacer.project.placement import GivenPoint, place_sensors
 
 PointSource = Drawing | PointTable
 
@@ -24,15 +25,6 @@ def load_sensors(
     points, warnings = take_points(project, open_points(path), "sensors", layer, units)
     sensors, notes = place_sensors(project, points)
     return sensors, warnings + notes
-
-
-def load_locators(
-    project: Project, path: PathLike, *, layer: str | None = None, units: str | None = None
-) -> tuple[Project, list[str]]:
-    """The project with the locators in a DXF or a table: those of the same name move, the rest are added."""
-    points, warnings = take_points(project, open_points(path), "locators", layer, units)
-    project, notes = place_locators(project, points)
-    return project, warnings + notes
 
 
 def open_points(path: PathLike, should_stop: ShouldStop = never_stop) -> PointSource:

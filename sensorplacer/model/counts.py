@@ -2,6 +2,7 @@
 
 from sensorplacer.errors import InputError
 from sensorplacer.model.layout_problem import LayoutProblem, pose
+from sensorplacer.phrases import counted
 from sensorplacer.project.items import Project
 from sensorplacer.project.limits import MAX_SENSORS
 from sensorplacer.search.packing import NoRoom, easy_fit
@@ -24,10 +25,6 @@ def sensor_count(project: Project) -> int:
     wanted = max(posed.rank, _LEAST_DEFAULT)
     room = len(posed.locked) + easy_fit(posed.problem.spacing, wanted)
     return max(posed.needed, min(wanted, room, posed.available))
-
-
-def counted(number: int, noun: str = "sensor") -> str:
-    return f"{number} {noun}" + ("" if number == 1 else "s")
 
 
 def check_count(posed: LayoutProblem, count: int) -> None:

@@ -9,9 +9,10 @@ import numpy as np
 
 from sensorplacer.errors import Cancelled, InputError, ShouldStop, never_stop, raise_if_cancelled
 from sensorplacer.model.bounds import posed_bound
-from sensorplacer.model.counts import check_count, counted
+from sensorplacer.model.counts import check_count
 from sensorplacer.model.exact_design import OnReport, exact_design
 from sensorplacer.model.layout_problem import LayoutProblem, pose
+from sensorplacer.phrases import counted
 from sensorplacer.project.items import Project, Sensor
 from sensorplacer.project.limits import MAX_SENSORS
 from sensorplacer.search.bound import quick_ceilings

@@ -4,17 +4,14 @@ from collections.abc import Callable, Sequence
 
 from sensorplacer.model.diagnosability import Confusion, Diagnosability, Precision
 from sensorplacer.model.kinematics import Source
+from sensorplacer.phrases import in_mm
 from sensorplacer.project.items import Sensor
 
 FormatLength = Callable[[float], str]
 _DIRECTIONS = {"x": "in x", "z": "in z", "n": "across its slot"}
 
 
-def _in_mm(length: float) -> str:
-    return f"{length:.2g} mm"
-
-
-def _listed(words: Sequence[str], joiner: str = "and", most: int = 6) -> str:
+def _joined(words: Sequence[str], joiner: str = "and", most: int = 6) -> str:
     if len(words) > most:
         words = [*words[: most - 1], f"{len(words) - most + 1} more"]
     return f"{', '.join(words[:-1])} {joiner} {words[-1]}" if len(words) > 1 else words[0]
@@ -30,7 +27,7 @@ def least_precise(found: Diagnosability) -> Precision | None:
     return max(estimable, key=lambda precision: round(precision.mean or 0, 9), default=None)
 
 
-def headline(found: Diagnosability, length: FormatLength = _in_mm) -> str:
+def headline(found: Diagnosability, length: FormatLength = in_mm) -> str:
     worst, total = least_precise(found), len(found.precisions)
     lost = sum(precision.mean is None for precision in found.precisions)
     if lost:
@@ -45,18 +42,18 @@ def headline(found: Diagnosability, length: FormatLength = _in_mm) -> str:
 
 
 def confusion_in_words(confusion: Confusion) -> str:
-    names = _listed([source.name for source in confusion.sources])
+    names = _joined([source.name for source in confusion.sources])
     if len(confusion.sources) == 1:
         text = f"No sensor sees {names}."
     else:
         text = f"Shifts at {names} cannot be told apart"
         text += ", though their spreads can." if confusion.spreads_separable else "."
     if confusion.add_sensors_on:
-        places = _listed([f"{panel} at {station}" for station, panel in confusion.add_sensors_on], "or", 4)
+        places = _joined([f"{panel} at {station}" for station, panel in confusion.add_sensors_on], "or", 4)
         text += f" Another sensor on {places} would help."
     if confusion.measure_at:
         text += (
-            f" Measuring at {_listed(confusion.measure_at)} would {'also ' * bool(confusion.add_sensors_on)}"
+            f" Measuring at {_joined(confusion.measure_at)} would {'also ' * bool(confusion.add_sensors_on)}"
         )
         text += "help to separate them." if len(confusion.sources) > 1 else "show it."
     return text
@@ -65,7 +62,7 @@ def confusion_in_words(confusion: Confusion) -> str:
 def weakest_in_words(found: Diagnosability) -> str:
     shares = sorted(zip(found.weakest, found.precisions, strict=True), key=lambda pair: -abs(pair[0]))
     terms = [f"{precision.source.name} {share:+.2f}" for share, precision in shares if abs(share) >= 0.15]
-    return f"The combination that shows least: {_listed(terms)}." if terms else ""
+    return f"The combination that shows least: {_joined(terms)}." if terms else ""
 
 
 def sensor_notes(sensor: Sensor) -> str:

@@ -6,6 +6,7 @@ from itertools import count
 from typing import NamedTuple
 
 from sensorplacer.errors import InputError
+from sensorplacer.phrases import listed
 from sensorplacer.project.geometry import covers, enclosed, material, nearest_panel, panels_at, top_panel
 from sensorplacer.project.items import Locator, Panel, Point, Project, Sensor, Station
 from sensorplacer.project.limits import MAX_COORDINATE, MAX_SENSORS
@@ -36,10 +37,6 @@ def _known(name: str | None, names: Iterable[str]) -> str | None:
     return (
         name if name in known else next((k for k in known if k.casefold() == name.strip().casefold()), None)
     )
-
-
-def _some(names: Sequence[str]) -> str:
-    return ", ".join(names[:6]) + (f" and {len(names) - 6} more" if len(names) > 6 else "")
 
 
 def _names(points: Sequence[GivenPoint], prefix: str, reserved: Iterable[str], notes: list[str]) -> list[str]:
@@ -79,7 +76,7 @@ def _off_notes(off: Sequence[str], total: int, noun: str) -> list[str]:
     if not off:
         return []
     advice = " Check the units and the origin of the file." if 2 * len(off) > total else ""
-    return [f"{noun} that lie on no panel: {_some(off)}.{advice}"]
+    return [f"{noun} that lie on no panel: {listed(off)}.{advice}"]
 
 
 def place_sensors(
@@ -111,7 +108,7 @@ def place_sensors(
             off.append(name)
         sensors.append(Sensor(name, choices[-1].name, panel, point.at, point.locked, kind))
     if guessed:
-        notes.append(f"Sensors without a station went to the last one that measures them: {_some(guessed)}.")
+        notes.append(f"Sensors without a station went to the last one that measures them: {listed(guessed)}.")
     return tuple(sensors), [*dict.fromkeys(notes), *_off_notes(off, len(points), "Sensors")]
 
 

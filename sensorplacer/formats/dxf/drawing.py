@@ -8,8 +8,6 @@ import numpy as np
 
 from sensorplacer.project.items import Point, Project
 
-_MOST_LISTED = 4
-
 
 class Stamp(NamedTuple):
     """Marks an entity of our own export as item `number` of a list in the project stored with it."""
@@ -74,17 +72,3 @@ class Drawing:
 def place(point: Iterable[float]) -> str:
     """A point as the user would type it into CAD."""
     return "(" + ", ".join(f"{round(value, 6) + 0.0:.7g}" for value in point) + ")"
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def listed(words: Iterable[str], most: int = _MOST_LISTED) -> str:
-    """The first few of `words`, and how many more there are."""
-    every = list(dict.fromkeys(words))
-    return ", ".join(every[:most]) + (f" and {len(every) - most:,} more" if len(every) > most else "")
-
-
-def quoted(names: Iterable[str], most: int = _MOST_LISTED) -> str:
-    return listed((f'"{name}"' for name in names), most)

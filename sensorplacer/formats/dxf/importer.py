@@ -10,7 +10,6 @@ from pathlib import Path
 import shapely
 
 from sensorplacer.errors import InputError, ShouldStop, never_stop, raise_if_cancelled
-from sensorplacer.formats.dxf.drawing import quoted
 from sensorplacer.formats.dxf.layers import list_layers, match_layers
 from sensorplacer.formats.dxf.panels import numbered, piece_names, rings_in_mm
 from sensorplacer.formats.dxf.reader import read_drawing
@@ -18,6 +17,7 @@ from sensorplacer.formats.dxf.restore import restore_items, restore_shapes
 from sensorplacer.formats.dxf.survey import Options, Survey, survey, trace_drawing
 from sensorplacer.formats.dxf.units import unit_warnings
 from sensorplacer.formats.files import PathLike
+from sensorplacer.phrases import quoted
 from sensorplacer.project.items import DrawingSource, KeepOut, Panel, Project
 from sensorplacer.project.limits import MAX_COORDINATE
 from sensorplacer.project.starter import make_ready

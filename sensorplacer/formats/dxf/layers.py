@@ -10,7 +10,8 @@ from typing import Literal
 import numpy as np
 
 from sensorplacer.errors import InputError
-from sensorplacer.formats.dxf.drawing import Drawing, quoted
+from sensorplacer.formats.dxf.drawing import Drawing
+from sensorplacer.phrases import quoted
 
 Meaning = Literal["annotation", "sheet", "holes", "keep_outs", "locators", "sensors", "outline", "unknown"]
 

@@ -10,9 +10,10 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial import KDTree
 
 from sensorplacer.errors import InputError
-from sensorplacer.formats.dxf.drawing import Drawing, Label, Mark, counted, quoted
+from sensorplacer.formats.dxf.drawing import Drawing, Label, Mark
 from sensorplacer.formats.dxf.layers import match_layers, meaning
 from sensorplacer.formats.dxf.text import label_text, layer_name, shown_text
+from sensorplacer.phrases import counted, quoted
 from sensorplacer.project.items import Locator, Point, Project, Ring, Sensor
 from sensorplacer.project.names import free_name
 from sensorplacer.project.placement import GivenPoint

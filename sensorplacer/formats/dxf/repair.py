@@ -9,8 +9,8 @@ from ezdxf.document import Drawing as Document
 from ezdxf.lldxf.types import tag_type
 
 from sensorplacer.errors import Cancelled, InputError, ShouldStop, raise_if_cancelled
-from sensorplacer.formats.dxf.drawing import listed
 from sensorplacer.formats.dxf.text import escape_beyond_ascii
+from sensorplacer.phrases import listed
 
 Tag = tuple[int, str]
 _SUBCLASSES = {

@@ -4,7 +4,8 @@ from functools import lru_cache
 
 from sensorplacer.formats.tables.headings import split_unit, words_of
 from sensorplacer.formats.tables.reading_names import KINDS
-from sensorplacer.formats.tables.table import Row, listed
+from sensorplacer.formats.tables.table import Row
+from sensorplacer.phrases import listed
 
 
 def _set(words: str) -> frozenset[str]:

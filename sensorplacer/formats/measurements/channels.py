@@ -10,7 +10,7 @@ from sensorplacer.diagnosis.measurements import reading_names, sensor_names
 from sensorplacer.errors import InputError
 from sensorplacer.formats.tables.headings import split_unit
 from sensorplacer.formats.tables.reading_names import Reading, ReadingNames
-from sensorplacer.formats.tables.table import listed
+from sensorplacer.phrases import listed
 from sensorplacer.project.items import Project
 
 Values = Literal["deviation", "absolute"]

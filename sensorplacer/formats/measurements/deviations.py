@@ -8,7 +8,7 @@ from sensorplacer.diagnosis.measurements import reading_names
 from sensorplacer.errors import InputError
 from sensorplacer.formats.measurements.channels import Channel, Contents, Values
 from sensorplacer.formats.tables.headings import MM_PER_UNIT
-from sensorplacer.formats.tables.table import listed
+from sensorplacer.phrases import listed
 from sensorplacer.project.items import Project
 
 _PREFERENCE = ("deviation", "actual", "value")

@@ -21,7 +21,8 @@ from sensorplacer.formats.measurements.deviations import choose_channels, to_dev
 from sensorplacer.formats.tables.headings import required_unit, unit_in_titles, words_of
 from sensorplacer.formats.tables.numbers import looks_numeric
 from sensorplacer.formats.tables.reading import open_table
-from sensorplacer.formats.tables.table import Table, listed
+from sensorplacer.formats.tables.table import Table
+from sensorplacer.phrases import listed
 from sensorplacer.project.items import Project
 
 

@@ -7,7 +7,8 @@ from sensorplacer.formats.measurements import asides
 from sensorplacer.formats.measurements.channels import Channel, Contents, Matcher
 from sensorplacer.formats.tables.headings import unit_named
 from sensorplacer.formats.tables.numbers import NumberReader, looks_numeric
-from sensorplacer.formats.tables.table import Row, Table, listed
+from sensorplacer.formats.tables.table import Row, Table
+from sensorplacer.phrases import listed
 
 
 def find_label_column(table: Table, matcher: Matcher) -> int | None:

@@ -12,7 +12,8 @@ from sensorplacer.formats.measurements.channels import Channel, Contents, Matche
 from sensorplacer.formats.tables.headings import unit_named
 from sensorplacer.formats.tables.numbers import NumberReader, is_missing, is_unit_row, looks_numeric
 from sensorplacer.formats.tables.reading_names import Reading
-from sensorplacer.formats.tables.table import Row, Table, is_remark, listed
+from sensorplacer.formats.tables.table import Row, Table, is_remark
+from sensorplacer.phrases import listed
 
 
 def _under_sensor_names(upper: Row, lower: Row) -> list[str]:

@@ -7,8 +7,9 @@ from sensorplacer.errors import InputError
 from sensorplacer.formats.files import PathLike, read_bytes
 from sensorplacer.formats.tables.decoding import decode
 from sensorplacer.formats.tables.delimited import split_text
-from sensorplacer.formats.tables.table import Table, listed
+from sensorplacer.formats.tables.table import Table
 from sensorplacer.formats.tables.workbook import read_sheets
+from sensorplacer.phrases import listed
 
 MAX_BYTES = 500_000_000
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"

@@ -1,6 +1,6 @@
 """Rows of text cells, whatever they came from."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
@@ -60,7 +60,3 @@ def is_remark(row: Row) -> bool:
     if first == "#" or first.startswith(("# ", "//")):
         return True
     return first.startswith(("---", "===")) and all(cell.startswith(first[:2]) for cell in row.cells if cell)
-
-
-def listed(words: Sequence[object], most: int = 8) -> str:
-    return ", ".join(map(str, words[:most])) + (f" and {len(words) - most} more" if len(words) > most else "")

@@ -17,7 +17,6 @@ from PySide6.QtWidgets import (
 )
 
 from sensorplacer.errors import InputError
-from sensorplacer.formats.dxf.drawing import listed
 from sensorplacer.formats.dxf.layers import LEFT_OUT_BECAUSE
 from sensorplacer.formats.dxf.roles import Role
 from sensorplacer.formats.dxf.survey import Options
@@ -27,6 +26,7 @@ from sensorplacer.gui.importing.legend import Legend
 from sensorplacer.gui.importing.preview import DrawingPreview
 from sensorplacer.gui.units import parse_number
 from sensorplacer.gui.widgets import PlainLabel, button, column, menu_text, row, tooltip
+from sensorplacer.phrases import listed
 from sensorplacer.project.items import Project
 
 _ROLES: dict[Role, str] = {"panel": "&Panel", "hole": "&Hole", "keep_out": "&Keep-out", "ignored": "&Ignored"}

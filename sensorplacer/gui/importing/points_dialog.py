@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QFormLayout, QWidget
 
 from sensorplacer.errors import InputError, ShouldStop
-from sensorplacer.formats.dxf.drawing import Drawing, counted
+from sensorplacer.formats.dxf.drawing import Drawing
 from sensorplacer.formats.dxf.marks import PointKind, point_layers
 from sensorplacer.formats.point_table import parse_point_text
 from sensorplacer.formats.points import PointSource, open_points, take_points
@@ -16,6 +16,7 @@ from sensorplacer.gui.importing.preview import ProjectPreview
 from sensorplacer.gui.table import Column, Table
 from sensorplacer.gui.units import MILLIMETRES
 from sensorplacer.gui.widgets import column
+from sensorplacer.phrases import counted
 from sensorplacer.project.checks import find_problems
 from sensorplacer.project.items import Locator, Project, Sensor
 from sensorplacer.project.placement import place_locators, place_sensors

@@ -71,7 +71,8 @@ class Results(QFrame):
             and project.sensors_optimized
             and project.search.criterion == "mean"
         ):
-            text += f" The smallest non-zero eigenvalue was optimised instead: {scores.eigenvalues[-scores.rank]:.4g}."
+            smallest = scores.eigenvalues[-scores.rank]
+            text += f" The smallest non-zero eigenvalue was optimised instead: {smallest:.4g}."
         return text + " The locked sensors are taken as given." * assessment.bound_keeps_locked
 
     def _status(self) -> tuple[str, str]:
