@@ -90,8 +90,10 @@ class Document(QObject):
         return True
 
     def adopt(self, text: str, project: Project) -> None:
-        """Take a search's result as an undo step of its own."""
-        if project != self.project:
+        """Take a search's result as an undo step of its own, or as part of the drag under way."""
+        if self.dragging:
+            self._show(project)
+        elif project != self.project:
             self._record(_Edit(text, self.project, project))
             self._show(project)
 
@@ -103,9 +105,7 @@ class Document(QObject):
 
     def amend(self, project: Project) -> None:
         """Fold the layout that follows from an edit into that edit's undo step."""
-        if self.dragging:
-            self._show(project)
-        elif self._done and not self._undone:
+        if self._done and not self._undone and not self.dragging:
             self._done[-1].after = project
             self._show(project)
         else:
@@ -186,6 +186,7 @@ class Document(QObject):
 
 
 def _marked_if_outdated(before: Project, after: Project) -> Project:
-    if after.sensors_optimized and after.sensors and not same_problem(before, after):
-        return replace(after, sensors_outdated=True)
-    return after
+    """Only a search's layout can be out of date."""
+    searched = after.sensors_optimized and bool(after.sensors)
+    outdated = searched and (after.sensors_outdated or not same_problem(before, after))
+    return replace(after, sensors_optimized=searched, sensors_outdated=outdated)

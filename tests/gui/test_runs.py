@@ -5,7 +5,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from sensorplacer.model.evaluation import evaluate
-from sensorplacer.project.items import SearchSettings
+from sensorplacer.project.items import Locator, SearchSettings
 from tests.cases import example, with_reference_layout
 from tests.gui.driver import click, press_button, type_into, wait_until, when_asked
 
@@ -165,3 +165,29 @@ def test_a_click_on_the_count_chart_loads_that_layout(user):
     click(pane.chart.viewport(), pane.chart.mapFromScene(at))
     user.settle()
     assert user.project.sensors == point.sensors and user.project.search.sensors == point.count == 9
+
+
+def test_a_result_that_arrives_during_a_drag_undoes_with_it(user):
+    first = replace(SLOW, locators=(*SLOW.locators, Locator("Spare", "Rear quarter", (2600.0, 800.0))))
+    user.open(first)
+    user.keys("F5")
+    wait_until(lambda: user.window.optimizer.steps)
+    user.press(user.at("Spare"))
+    user.move((2800, 800))
+    user.keys("Shift+F5")
+    user.settle()
+    user.release((2800, 800))
+    assert len(user.project.sensors) == 30
+    user.keys("Ctrl+Z")
+    assert user.project == first and user.document.undo_text is None
+
+
+def test_sensors_placed_by_hand_on_a_cleared_layout_are_the_users_own(user):
+    user.live_off()
+    user.optimise()
+    user.drag(user.at("P8"), (2800, 800))
+    user.menu("Edit", "Remove All Sensors")
+    user.tool("sensor")
+    user.click((2600, 800))
+    assert user.project.search.sensors == 12
+    assert "Out of date" not in user.design.run_pane.results.status.text()
