@@ -1,20 +1,34 @@
 """The pages of docs/, read offline."""
 
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QImageReader, QTextCursor, QTextDocument, QTextTable
+from PySide6.QtGui import QImage, QTextDocument, QTextTable
 from PySide6.QtWidgets import QListWidget, QTextBrowser, QWidget
 
 from sensorplacer.formats.bundled import MANUAL
 from sensorplacer.gui.widgets import row
 
 _FIRST_PAGES = ("tutorial", "window", "drawings", "tables", "diagnosis", "method", "search")
-_PICTURE_WIDTH = 700
+_PICTURE_WIDTH = 760
 
 
 def _title(page: Path) -> str:
     return page.read_text(encoding="utf-8").partition("\n")[0].lstrip("# ")
+
+
+class _Browser(QTextBrowser):
+    def loadResource(self, kind: int, name: QUrl | str) -> Any:
+        """Pictures are scaled here, since the browser would do it coarsely."""
+        if kind != QTextDocument.ResourceType.ImageResource:
+            return super().loadResource(kind, name)
+        picture, ratio = QImage(str(MANUAL / "images" / QUrl(name).fileName())), self.devicePixelRatioF()
+        picture = picture.scaledToWidth(
+            round(_PICTURE_WIDTH * ratio), Qt.TransformationMode.SmoothTransformation
+        )
+        picture.setDevicePixelRatio(ratio)
+        return picture
 
 
 class Manual(QWidget):
@@ -25,7 +39,7 @@ class Manual(QWidget):
         self._pages = sorted(
             MANUAL.glob("*.md"), key=lambda page: (order.get(page.stem, len(order)), page.stem)
         )
-        self.contents, self.browser = QListWidget(), QTextBrowser()
+        self.contents, self.browser = QListWidget(), _Browser()
         self.contents.addItems([_title(page) for page in self._pages])
         self.contents.setFixedWidth(self.contents.sizeHintForColumn(0) + 16)
         self.browser.setOpenExternalLinks(True)
@@ -42,17 +56,11 @@ class Manual(QWidget):
             self.browser.setSource(url, QTextDocument.ResourceType.MarkdownResource)
 
     def _tidy(self, source: QUrl) -> None:
-        """Qt's Markdown shows pictures at full size, and tables without padding."""
+        """Follow a link in the contents, and pad the tables, which Qt's Markdown does not."""
         names = [page.name for page in self._pages]
         if source.fileName() in names:
             self.contents.setCurrentRow(names.index(source.fileName()))
         document = self.browser.document()
-        found = document.find("\N{OBJECT REPLACEMENT CHARACTER}")
-        while not found.isNull():
-            picture = found.charFormat().toImageFormat()
-            picture.setWidth(min(_PICTURE_WIDTH, QImageReader(str(MANUAL / picture.name())).size().width()))
-            QTextCursor(found).setCharFormat(picture)
-            found = document.find("\N{OBJECT REPLACEMENT CHARACTER}", found.selectionEnd())
         for frame in document.rootFrame().childFrames():
             if isinstance(frame, QTextTable):
                 look = frame.format()

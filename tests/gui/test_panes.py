@@ -6,6 +6,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel, QLineEdit, QToolButton
 
 from sensorplacer.errors import InputError
+from sensorplacer.gui.manual import Manual
 from sensorplacer.gui.theme import DARK, colours
 from sensorplacer.gui.units import INCHES, MILLIMETRES
 from sensorplacer.model.evaluation import evaluate
@@ -167,3 +168,22 @@ def test_the_window_fits_a_small_screen_in_the_dark_too(user):
         QApplication.processEvents()
         assert user.window.size().toTuple() == (1366, 700)
     assert not user.window.toolbar.findChild(QToolButton, "qt_toolbar_ext_button").isVisible()
+
+
+def test_the_manual_opens_offline(user):
+    user.keys("F1")
+    manual = user.window.findChild(Manual)
+    assert manual.browser.toPlainText().startswith("Tutorial")
+    assert manual.browser.document().size().height() > 1500, "the pictures take their room"
+    click(manual.contents.viewport(), manual.contents.visualItemRect(manual.contents.item(1)).center())
+    assert "Mouse and keys" in manual.browser.toPlainText()
+
+
+def test_algorithm_settings_stay_folded_until_wanted(user):
+    form = user.design.run_pane.algorithm
+    assert not form.isVisible()
+    press_button(user.design.run_pane, "Algorithm")
+    QTest.keyClick(form.fields["Search"], Qt.Key.Key_End)
+    assert form.fields["Keep α"].isVisible() and not form.fields["Effort"].isVisible()
+    type_into(form.fields["Keep α"], "0.2")
+    assert (user.project.search.algorithm, user.project.search.alpha) == ("fast-exchange", 0.2)

@@ -1,5 +1,7 @@
 """The forms for the goal, the placement rules, the noise and the algorithm."""
 
+import math
+from contextlib import suppress
 from dataclasses import replace
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
@@ -10,6 +12,7 @@ from sensorplacer.gui.document import Document
 from sensorplacer.gui.fields import Binding, Form
 from sensorplacer.gui.panes.bindings import setting
 from sensorplacer.gui.widgets import PlainLabel, button, column
+from sensorplacer.model.evaluation import evaluate
 from sensorplacer.model.fewest import target_from_accuracy
 from sensorplacer.model.layout_search import sensor_count
 from sensorplacer.project.checks import ItemRef
@@ -27,15 +30,20 @@ def _wanted_count(project: Project) -> int:
         return len(project.sensors) or 2
 
 
+def _starting_target(project: Project) -> float:
+    """What the present layout achieves, so that changing the goal does not at once throw sensors away."""
+    with suppress(InputError):
+        return project.search.target or math.floor(100.01 * evaluate(project).s_m) / 100 or _FIRST_TARGET
+    return _FIRST_TARGET
+
+
 def _has_target(project: Project) -> bool:
     return project.search.target is not None
 
 
 def goal_form(document: Document) -> Form:
     form, target = Form(document), setting("search", "target")
-    goal = Binding(
-        _has_target, lambda p, on: target.write(p, (p.search.target or _FIRST_TARGET) if on else None)
-    )
+    goal = Binding(_has_target, lambda p, on: target.write(p, _starting_target(p) if on else None))
     goals = [("Best layout for a count", False), ("Fewest sensors for a target", True)]
     form.add_choice(
         "Goal", goal, lambda project: goals, "Fix the number of sensors, or let the search find it."
