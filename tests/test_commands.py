@@ -145,3 +145,8 @@ def test_commands_load_no_qt_and_survive_a_narrow_code_page(tmp_path):
 
 def test_every_public_name_loads():
     assert [getattr(sensorplacer, name).__name__ for name in sensorplacer.__all__] == sensorplacer.__all__
+
+
+def test_a_sensor_absurdly_far_from_its_locators_is_named(run):
+    sensorplacer.save_project(plate((0, 0), (600, 1e9)), "far.json")
+    assert "Sensor M2" in run("simulate", "far.json", "parts.csv", "--parts", 20, status=2)

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from sensorplacer.diagnosis.measurements import sensor_names
+from sensorplacer.errors import InputError
 from sensorplacer.model.evaluation import RANK_TOLERANCE
 from sensorplacer.model.kinematics import Source, build_kinematics, sensor_blocks
 from sensorplacer.model.noise import sensor_covariances
 from sensorplacer.project.checks import require_sound
 from sensorplacer.project.items import Project
 
+_LONGEST_LEVER = 10_000
 NEGLIGIBLE = 1e-7  # a share of a unit vector that is only rounding
 
 
@@ -32,6 +34,12 @@ class Gauge:
         for n, block in enumerate(sensor_covariances(project, project.sensors)):
             noise[2 * n : 2 * n + 2, 2 * n : 2 * n + 2] = block
         matrix = sensor_blocks(project, kinematics, project.sensors).reshape(readings, -1)
+        if np.abs(matrix).max() > _LONGEST_LEVER:
+            sensor = project.sensors[int(np.abs(matrix).max(axis=1).argmax()) // 2]
+            raise InputError(
+                f"Sensor {sensor.name} moves over {_LONGEST_LEVER:,} times as far as a locator, which is "
+                "too much to compute with. Check its position, and that its locators are well apart."
+            )
         return cls(project, kinematics.sources, matrix, noise)
 
     def precision(self, present: np.ndarray) -> np.ndarray:

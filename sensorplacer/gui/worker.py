@@ -2,6 +2,7 @@
 
 import sys
 import threading
+from collections import deque
 from collections.abc import Callable
 from typing import Any
 
@@ -16,12 +17,13 @@ _RIGHT_OF_WAY = threading.Lock()
 class Job(QThread):
     """Handed to the work function, which polls `should_stop` and may `report` progress."""
 
-    _reported = Signal(object)
+    _reported = Signal()
 
     def __init__(self, work: Callable[["Job"], Any]) -> None:
         super().__init__()
         self._work = work
         self.stopped = self.discarded = self.favoured = self.done = False
+        self.reports: deque[object] = deque()
         self.result: Any = None
         self.error: BaseException | None = None
 
@@ -32,7 +34,8 @@ class Job(QThread):
         return self.stopped
 
     def report(self, progress: object) -> None:
-        self._reported.emit((self, progress))
+        self.reports.append(progress)
+        self._reported.emit()
 
     def run(self) -> None:
         try:
@@ -118,16 +121,17 @@ class Runner(QObject):
         job.start()
         return job
 
-    @Slot(object)
-    def _pass_on(self, message: tuple[Job, object]) -> None:
-        if not message[0].discarded:
-            self.reported.emit(message[1])
+    @Slot()
+    def _pass_on(self) -> None:
+        while (job := self._job) and job.reports and not job.discarded:
+            self.reported.emit(job.reports.popleft())
 
     @Slot()
     def _deliver(self) -> None:
         job = self._job
         if job is None or not job.done:
             return
+        self._pass_on()  # now, while a cancel can still reach them
         self._job = None
         job.wait()
         if job.discarded or isinstance(job.error, Cancelled):

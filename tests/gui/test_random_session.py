@@ -12,7 +12,7 @@ from sensorplacer.formats.project_file import load_project, save_project
 from sensorplacer.project.edits import all_items
 from sensorplacer.project.items import Settings
 from tests.cases import example
-from tests.gui.driver import LEFT, PLAIN, SHIFT, click, type_into, when_asked
+from tests.gui.driver import LEFT, PLAIN, SHIFT, click, type_into, wait_until, when_asked
 
 KEYS = (
     ["Ctrl+Z"] * 5
@@ -101,6 +101,13 @@ def test_a_random_session_undoes_to_where_it_began(user, tmp_path):
         elif control:
             click(control, QPoint(8, control.height() // 2))
 
+    def use_a_menu():
+        # A search that fails opens a message, which would close the menu under the mouse.
+        user.keys("Shift+F5")
+        wait_until(lambda: not user.window.optimizer.running)
+        user.messages()
+        user.menu(*rng.choice(MENUS))
+
     def save():
         user.keys("Ctrl+S")
         assert load_project(path) == user.document._saved
@@ -113,7 +120,7 @@ def test_a_random_session_undoes_to_where_it_began(user, tmp_path):
     steps = [key] * 7 + [drag] * 5 + [use_a_control] * 3 + [draw, save, replay, user.settle]
     steps += [
         lambda: user.click(spot(), rng.choice([PLAIN, SHIFT])),
-        lambda: user.menu(*rng.choice(MENUS)),
+        use_a_menu,
         lambda: user.tab(user.design.tabs.widget(rng.randrange(user.design.tabs.count()))),
     ]
     seen, laid_out = set(), 0

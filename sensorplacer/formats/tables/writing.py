@@ -37,7 +37,10 @@ def _write(stream: TextIO, rows: Cells, separator: str, line_end: str) -> None:
 
 def write_table(path: PathLike, rows: Cells, separator: str = ",") -> None:
     """With a byte-order mark, without which Excel takes UTF-8 for the local code page."""
-    with replacing(path) as scratch, scratch.open("w", encoding="utf-8-sig", newline="") as stream:
+    with (
+        replacing(path) as scratch,
+        scratch.open("w", encoding="utf-8-sig", errors="backslashreplace", newline="") as stream,
+    ):
         _write(stream, rows, separator, "\r\n")
 
 
