@@ -44,6 +44,8 @@ class Optimizer(QObject):
         # A search can report faster than the window can draw.
         self._redraw = QTimer(self, singleShot=True, interval=40)
         self._redraw.timeout.connect(self.changed)
+        self._live_is_quick = QTimer(self, singleShot=True, interval=300)
+        self._live_is_quick.timeout.connect(self.changed)
         document.edited.connect(self._follow_edit)
         document.changed.connect(self._leave_replay)
         document.rewound.connect(self._abandon)
@@ -52,6 +54,11 @@ class Optimizer(QObject):
     @property
     def busy(self) -> bool:
         return self._full.busy or self._live.busy
+
+    @property
+    def live_is_slow(self) -> bool:
+        """Whether Live has been at work long enough for the window to say so, and offer Stop."""
+        return self._live.wanted and not (self._live_is_quick.isActive() or self._document.dragging)
 
     @property
     def step(self) -> Step | None:
@@ -88,7 +95,7 @@ class Optimizer(QObject):
         return (
             estimate_count(project) <= _LIVE_CANDIDATES
             and sum(f.monitored for station in project.stations for f in station.fixtures) <= _LIVE_FIXTURES
-            and (project.search.sensors or len(project.sensors)) <= _LIVE_SENSORS
+            and max(project.search.sensors or 0, len(project.sensors)) <= _LIVE_SENSORS
         )
 
     @property
@@ -126,6 +133,7 @@ class Optimizer(QObject):
 
     def shutdown(self) -> None:
         self._redraw.stop()
+        self._live_is_quick.stop()
         self._full.shutdown()
         self._live.shutdown()
 
@@ -194,6 +202,7 @@ class Optimizer(QObject):
         if dragging:
             self._live.hurry(work, _HEAD_START_MS)
         else:
+            self._live_is_quick.start()
             self._live.follow(work)
 
     def _take_live_result(self, outcome: tuple[Project, Project]) -> None:

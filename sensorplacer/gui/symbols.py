@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen, QPolygonF
 
@@ -87,27 +88,43 @@ def paint_arrow(painter: QPainter, start: QPointF, end: QPointF, colour: str, th
         painter.drawPolygon(QPolygonF([end, end - along + across, end - along - across]))
 
 
+class _Room:
+    """Which parts of an area are still free. A mask of pixels, since comparing boxes in pairs is slow."""
+
+    def __init__(self, area: QRectF) -> None:
+        self._left, self._top = area.left(), area.top()
+        self._taken = np.zeros((int(area.height()), int(area.width())), dtype=bool)
+
+    def take(self, x: float, y: float, width: float, height: float, *, anyway: bool = False) -> bool:
+        left, top, size = int(x - self._left), int(y - self._top), (int(height), int(width))
+        patch = self._taken[max(top, 0) : max(top + size[0], 0), max(left, 0) : max(left + size[1], 0)]
+        free = patch.shape == size and not patch.any()
+        if free or anyway:
+            patch[:] = True
+        return free
+
+
 def paint_labels(
     painter: QPainter, labels: Iterable[Label], marks: Sequence[QPointF], area: QRectF, theme: Colours
 ) -> None:
     """Put each label beside its anchor, clear of marks and earlier labels, or leave it out."""
-    metrics, gap = QFontMetricsF(painter.font()), MARK_RADIUS + 2
-    corner = QPointF(MARK_RADIUS, MARK_RADIUS)
-    taken = [QRectF(mark - corner, mark + corner) for mark in marks if area.contains(mark)]
-    backing = faded(theme.paper, 0.88)
+    metrics, gap, room = QFontMetricsF(painter.font()), MARK_RADIUS + 2, _Room(area)
+    for mark in marks:
+        room.take(
+            mark.x() - MARK_RADIUS, mark.y() - MARK_RADIUS, 2 * MARK_RADIUS, 2 * MARK_RADIUS, anyway=True
+        )
+    backing, height, ascent = faded(theme.paper, 0.88), metrics.height(), metrics.ascent()
+    above, level, below = -gap - height + 3, -height / 2, gap - 3
     for anchor, text, colour in labels:
         if not area.contains(anchor):
             continue
         text = metrics.elidedText(" ".join(text.split()), Qt.TextElideMode.ElideRight, 220)
-        width, height = metrics.horizontalAdvance(text) + 4, metrics.height()
-        above, level, below = -gap - height + 3, -height / 2, gap - 3
+        width, at_x, at_y = metrics.horizontalAdvance(text) + 4, anchor.x(), anchor.y()
         right, left, middle = gap, -gap - width, -width / 2
         spots = [(right, above), (left, above), (right, below), (left, below), (right + 3, level)]
         for x, y in [*spots, (left - 3, level), (middle, above - 4), (middle, below + 4)]:
-            box = QRectF(anchor.x() + x, anchor.y() + y, width, height)
-            if area.contains(box) and not any(map(box.intersects, taken)):
-                taken.append(box)
-                painter.fillRect(box, backing)
+            if room.take(at_x + x, at_y + y, width, height):
+                painter.fillRect(QRectF(at_x + x, at_y + y, width, height), backing)
                 painter.setPen(QColor(colour))
-                painter.drawText(QPointF(box.left() + 2, box.top() + metrics.ascent()), text)
+                painter.drawText(QPointF(at_x + x + 2, at_y + y + ascent), text)
                 break

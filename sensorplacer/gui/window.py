@@ -235,7 +235,7 @@ class MainWindow(QMainWindow):
             "rename": designing and len(document.selection) == 1,
             "lock": bool(commands.selected_sensors(document)),
             "optimize": not self.optimizer.running,
-            "stop": self.optimizer.running,
+            "stop": self.optimizer.running or self.optimizer.live_is_slow,
             **dict.fromkeys(
                 ("clear-sensors", "keep-layout", "covariance", ".csv", ".dmi", ".pdf"), has_sensors
             ),

@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
-from sensorplacer.gui.theme import apply_theme
+from sensorplacer.gui.app import prepare
 from sensorplacer.gui.worker import Job
 
 
@@ -12,7 +12,7 @@ from sensorplacer.gui.worker import Job
 def application(qapp, tmp_path, monkeypatch):
     """As the real program runs: themed, and collecting garbage only in the UI thread. No thread may leak."""
     monkeypatch.setenv("SENSORPLACER_DATA", str(tmp_path / "user data"))
-    apply_theme("light")
+    prepare()
     gc.disable()
     yield qapp
     leaked = [job for job in gc.get_objects(0) if type(job) is Job and job.isRunning()]

@@ -2,6 +2,7 @@
 
 import os
 import random
+import time
 from dataclasses import replace
 
 from PySide6.QtCore import QPoint, Qt
@@ -108,6 +109,14 @@ def test_a_random_session_undoes_to_where_it_began(user, tmp_path):
         user.messages()
         user.menu(*rng.choice(MENUS))
 
+    def wait():
+        """For a second at most: a random target can ask for hundreds of sensors."""
+        end, optimizer = time.monotonic() + 1, user.window.optimizer
+        wait_until(lambda: not optimizer.busy or time.monotonic() > end)
+        user.messages()
+        user.keys("Shift+F5")
+        user.settle()
+
     def save():
         user.keys("Ctrl+S")
         assert load_project(path) == user.document._saved
@@ -117,7 +126,7 @@ def test_a_random_session_undoes_to_where_it_began(user, tmp_path):
         slider = user.design.search_charts.slider
         QTest.mouseClick(slider, LEFT, pos=QPoint(rng.randrange(slider.width()), slider.height() // 2))
 
-    steps = [key] * 7 + [drag] * 5 + [use_a_control] * 3 + [draw, save, replay, user.settle]
+    steps = [key] * 7 + [drag] * 5 + [use_a_control] * 3 + [draw, save, replay, wait]
     steps += [
         lambda: user.click(spot(), rng.choice([PLAIN, SHIFT])),
         use_a_menu,
@@ -132,7 +141,7 @@ def test_a_random_session_undoes_to_where_it_began(user, tmp_path):
         user.messages()
         seen.add(user.project)
         laid_out += user.window.assessment.evaluation is not None
-    user.settle()
+    wait()
     user.messages()
     last = user.project
     user.canvas.setFocus()

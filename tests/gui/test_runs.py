@@ -191,3 +191,15 @@ def test_sensors_placed_by_hand_on_a_cleared_layout_are_the_users_own(user):
     user.click((2600, 800))
     assert user.project.search.sensors == 12
     assert "Out of date" not in user.design.run_pane.results.status.text()
+
+
+def test_a_slow_live_search_says_so_and_can_be_stopped(user):
+    user.open(SLOW)
+    user.click(user.at("P8"))
+    user.keys("Up")
+    pane = user.design.run_pane
+    wait_until(pane.stop_button.isEnabled)
+    assert "still searching" in pane.results.status.text()
+    click(pane.stop_button)
+    user.settle()
+    assert not pane.stop_button.isEnabled() and "searching" not in pane.results.status.text()

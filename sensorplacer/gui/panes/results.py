@@ -77,6 +77,8 @@ class Results(QFrame):
 
     def _status(self) -> tuple[str, str]:
         optimizer, project = self._optimizer, self._document.project
+        if optimizer.live_is_slow:
+            return "Live is still searching. Stop keeps the layout on show.", "muted"
         if optimizer.running or (optimizer.live and (optimizer.busy or self._document.dragging)):
             return "", "muted"
         if optimizer.step:

@@ -51,7 +51,7 @@ class RunPane(QWidget):
     def _show_run(self) -> None:
         optimizer = self._optimizer
         self.run_button.setEnabled(not optimizer.running)
-        self.stop_button.setEnabled(optimizer.running)
+        self.stop_button.setEnabled(optimizer.running or optimizer.live_is_slow)
         for control, name in ((self.run_button, "run"), (self.stop_button, "stop")):
             if control.icon().cacheKey() != icon(name).cacheKey():
                 control.setIcon(icon(name))
