@@ -7,14 +7,14 @@ import numpy as np
 
 from sensorplacer.diagnosis.measurements import sensor_names
 from sensorplacer.errors import InputError
-from sensorplacer.model.evaluation import RANK_TOLERANCE
+from sensorplacer.model.diagnosability import NEGLIGIBLE
+from sensorplacer.model.evaluation import eigensystem
 from sensorplacer.model.kinematics import Source, build_kinematics, sensor_blocks
 from sensorplacer.model.noise import sensor_covariances
 from sensorplacer.project.checks import require_sound
 from sensorplacer.project.items import Project
 
 _LONGEST_LEVER = 10_000
-NEGLIGIBLE = 1e-7  # a share of a unit vector that is only rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,8 +65,8 @@ def by_pattern(deviations: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]
 
 
 def pseudo_inverse(information: np.ndarray) -> np.ndarray:
-    values, vectors = np.linalg.eigh(information)
-    seen = values > RANK_TOLERANCE * max(values[-1], 1e-6)
+    values, vectors = eigensystem(information)
+    seen = values > 0
     return vectors[:, seen] / values[seen] @ vectors[:, seen].T
 
 

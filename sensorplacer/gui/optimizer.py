@@ -32,7 +32,7 @@ class Optimizer(QObject):
         self.live_error = ""
         self._started_from: Project | None = None
         self._live_choice: bool | None = None
-        self._live_owed = self._following_drag = False
+        self._following_drag = False
         self._full, self._live = Runner(self), Runner(self)
         self._full.reported.connect(self._take_step)
         self._full.finished.connect(self._take_result)
@@ -163,7 +163,7 @@ class Optimizer(QObject):
         self._full.cancel()
         self._live.cancel()
         self.running, self.shown_step, self.live_error = False, None, ""
-        self._live_owed = self._following_drag = False
+        self._following_drag = False
         self.changed.emit()
 
     def _reset(self) -> None:
@@ -182,14 +182,13 @@ class Optimizer(QObject):
             if best and same_sensors and not self.live_paused and not missing_names(project, best):
                 self._document.amend(replace(self._with(best), sensors_outdated=True))
         # A search under way started from sensors and names that this edit may have changed.
-        self._live_owed = self._live_owed or self._live.wanted or not same_problem(before, project)
-        if self._live_owed:
+        if self._following_drag or self._live.wanted or not same_problem(before, project):
             self._start_live(keep_going=before.sensors == project.sensors)
 
     def _start_live(self, keep_going: bool = False) -> None:
         project, dragging = self._document.project, self._document.dragging
         first_of_drag = not self._following_drag
-        self._following_drag = self._live_owed = dragging
+        self._following_drag = dragging
         if not (dragging and keep_going) or first_of_drag:
             self._live.cancel()
         if not self.live or self.live_paused or any(p.blocking for p in find_problems(project)):

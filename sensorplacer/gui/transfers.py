@@ -1,7 +1,7 @@
 """Imports and exports, as the window offers them. The formats load on first use, to keep start-up quick."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QGuiApplication
@@ -16,8 +16,8 @@ from sensorplacer.gui.worker import Job, Runner
 
 if TYPE_CHECKING:
     from sensorplacer.diagnosis.findings import Diagnosis
+    from sensorplacer.formats.dxf.marks import PointKind
 
-PointKind = Literal["sensors", "locators"]
 TABLE_FILTER = "*.csv *.tsv *.txt *.xlsx"
 
 
@@ -63,7 +63,7 @@ class Transfers(QObject):
 
         self._open(dialog).accepted.connect(take)
 
-    def import_points(self, kind: PointKind, source: Path | str | None = None) -> None:
+    def import_points(self, kind: "PointKind", source: Path | str | None = None) -> None:
         if source is None:
             filters = f"Drawings and tables (*.dxf *.DXF {TABLE_FILTER})"
             source = next(iter(ask_files_to_open(self._window, f"Import {kind.title()}", filters)), None)
@@ -80,7 +80,7 @@ class Transfers(QObject):
 
         self._open(dialog).accepted.connect(take)
 
-    def paste_points(self, kind: PointKind) -> None:
+    def paste_points(self, kind: "PointKind") -> None:
         if text := QGuiApplication.clipboard().text():
             self.import_points(kind, text)
         else:

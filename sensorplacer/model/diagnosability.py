@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sensorplacer.model.evaluation import information_matrix, spectrum, weighted_blocks
+from sensorplacer.model.evaluation import eigensystem, information_matrix, spectrum, weighted_blocks
 from sensorplacer.model.kinematics import Kinematics, Source, build_kinematics, displacement
 from sensorplacer.project.items import Project
 
 SPREAD_PARTS = 100  # the batch for which the precision of a spread is quoted
-_NEGLIGIBLE = 1e-7
+NEGLIGIBLE = 1e-7  # a share of a unit vector that is only rounding
 
 
 @dataclass(frozen=True)
@@ -48,23 +48,24 @@ class Diagnosability:
 
 
 def _null_space(matrix: np.ndarray) -> np.ndarray:
-    return np.linalg.eigh(matrix)[1][:, : np.count_nonzero(spectrum(matrix) == 0)]
+    values, vectors = eigensystem(matrix)
+    return vectors[:, values == 0]
 
 
 def inseparable_groups(matrix: np.ndarray) -> list[tuple[int, ...]]:
     """The sets of sources that a singular information matrix mixes up. A set of one is not seen at all."""
     null = _null_space(matrix)
-    linked = np.abs(null @ null.T) > _NEGLIGIBLE
+    linked = np.abs(null @ null.T) > NEGLIGIBLE
     while not np.array_equal(wider := linked @ linked, linked):
         linked = wider
     return sorted({tuple(np.flatnonzero(row).tolist()) for row in linked if row.any()})
 
 
 def _standard_errors(information: np.ndarray) -> list[float | None]:
-    values, vectors = spectrum(information), np.linalg.eigh(information)[1]
+    values, vectors = eigensystem(information)
     seen = values > 0
     variances = (vectors[:, seen] ** 2 / values[seen]).sum(axis=1)
-    hidden = (vectors[:, ~seen] ** 2).sum(axis=1) > _NEGLIGIBLE
+    hidden = (vectors[:, ~seen] ** 2).sum(axis=1) > NEGLIGIBLE
     return [None if lost else float(np.sqrt(v)) for v, lost in zip(variances, hidden, strict=True)]
 
 
@@ -117,11 +118,11 @@ def assess_diagnosability(project: Project, covariance: np.ndarray | None = None
     kinematics = build_kinematics(project)
     information = information_matrix(project, kinematics, covariance)
     precisions = _precisions(project, kinematics, information)
-    values = spectrum(information)
+    values, vectors = eigensystem(information)
     first_seen = np.count_nonzero(values == 0)
     weakest, losses = np.zeros(len(values)), [0.0] * len(project.sensors)
     if first_seen < len(values):
-        weakest = np.linalg.eigh(information)[1][:, first_seen]
+        weakest = vectors[:, first_seen]
         weakest *= np.sign(weakest[np.abs(weakest).argmax()])
         left = [spectrum(information - b.T @ b)[first_seen] for b in weighted_blocks(project, kinematics)]
         losses = [max(0.0, float(1 - value / values[first_seen])) for value in left]

@@ -30,7 +30,16 @@ class Evaluation:
 
 def spectrum(matrix: np.ndarray) -> np.ndarray:
     """Rising eigenvalues of one symmetric matrix or a stack, with rounding noise set to 0."""
-    values = np.linalg.eigvalsh(matrix)
+    return _without_noise(np.linalg.eigvalsh(matrix))
+
+
+def eigensystem(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The `spectrum` and its eigenvectors, from one decomposition."""
+    values, vectors = np.linalg.eigh(matrix)
+    return _without_noise(values), vectors
+
+
+def _without_noise(values: np.ndarray) -> np.ndarray:
     return np.where(values > RANK_TOLERANCE * np.maximum(values[..., -1:], 1e-6), values, 0.0)
 
 
