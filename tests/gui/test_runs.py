@@ -203,3 +203,12 @@ def test_a_slow_live_search_says_so_and_can_be_stopped(user):
     click(pane.stop_button)
     user.settle()
     assert not pane.stop_button.isEnabled() and "searching" not in pane.results.status.text()
+
+
+def test_the_chart_scales_to_a_curve_that_first_appears_during_a_drag(user):
+    curve = user.design.search_charts.delta_curve
+    user.press(user.at("P8"))
+    user.move((2800, 800))
+    wait_until(lambda: curve.getData()[0] is not None)
+    user.window.grab()
+    assert curve.getViewBox().viewRange()[1][0] <= curve.getData()[1].min() < 0

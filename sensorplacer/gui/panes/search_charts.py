@@ -65,7 +65,8 @@ class SearchCharts(QWidget):
         if overlay is None or values is None:
             self.delta_curve.setData([], [])
             return
-        self._deltas.enableAutoRange(y=not self._document.dragging)
+        first_curve = self.delta_curve.getData()[0] is None
+        self._deltas.enableAutoRange(y=first_curve or not self._document.dragging)
         shares = np.linspace(0, 1, min(len(values), _PLOTTED))
         picked = values[np.round(shares * (len(values) - 1)).astype(int)]
         self.delta_curve.setData(100 * shares, picked, pen=pg.mkPen(colours().locator, width=2))
