@@ -17,7 +17,7 @@ ROOT = Path(__file__).resolve().parent.parent
 OPEN_WINDOW = """
 import sys
 from sensorplacer.formats import bundled
-from sensorplacer.gui.app import open_window
+from sensorplacer.gui.startup.launch import open_window
 assert bundled.EXAMPLES.is_relative_to(__import__("pathlib").Path(sys.prefix).resolve()), bundled.EXAMPLES
 window = open_window()
 assert len(window.document.project.locators) == 8

@@ -16,7 +16,7 @@ ENVIRONMENT = ROOT / ".venv"
 SCRIPTS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = str(SCRIPTS / ("python.exe" if os.name == "nt" else "python"))
 
-_QT_CHECK = [PYTHON, "-c", "from sensorplacer.gui.preflight import exit_without_qt; exit_without_qt()"]
+_QT_CHECK = [PYTHON, "-c", "from sensorplacer.gui.startup import preflight; preflight.exit_without_qt()"]
 # Each task: the extra that it needs, and its commands. Further arguments go to the last command.
 TASKS = {
     "test": ("test", [_QT_CHECK, [PYTHON, "-m", "pytest", "-n", "2"]]),

@@ -10,9 +10,9 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QApplication, QWidget
 
-from sensorplacer.gui.app import open_window
-from sensorplacer.gui.application import application
-from sensorplacer.gui.worker import Runner
+from sensorplacer.gui.startup.launch import open_window
+from sensorplacer.gui.startup.qt import application
+from sensorplacer.gui.state.worker import Runner
 from sensorplacer.project.checks import ItemRef
 
 IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"

@@ -11,8 +11,8 @@ if TYPE_CHECKING:
     from sensorplacer.formats.dxf.importer import ImportedDrawing, import_drawing
     from sensorplacer.formats.measurements import read_measurements
     from sensorplacer.formats.project_file import load_project, save_project
+    from sensorplacer.layout.result import Optimization, optimize
     from sensorplacer.model.evaluation import Evaluation, evaluate
-    from sensorplacer.model.optimization import Optimization, optimize
     from sensorplacer.project.items import (
         Fixture,
         KeepOut,
@@ -35,7 +35,7 @@ _HOMES = {
     "formats.measurements": ("read_measurements",),
     "formats.project_file": ("load_project", "save_project"),
     "model.evaluation": ("Evaluation", "evaluate"),
-    "model.optimization": ("Optimization", "optimize"),
+    "layout.result": ("Optimization", "optimize"),
     "project.items": (
         "Fixture",
         "KeepOut",

@@ -11,7 +11,7 @@ from sensorplacer.errors import InputError
 from sensorplacer.formats.exports import KINDS, NEEDS_QT, export_data
 from sensorplacer.formats.project_file import load_project, save_project
 from sensorplacer.formats.records import to_json
-from sensorplacer.gui.preflight import missing_library
+from sensorplacer.gui.startup.preflight import missing_library
 from sensorplacer.model import wording
 from sensorplacer.model.evaluation import evaluate
 from sensorplacer.project.edits import checked
@@ -173,8 +173,8 @@ def _with_flags(project: Project, options: argparse.Namespace) -> Project:
 
 
 def _optimize(options: argparse.Namespace) -> None:
-    from sensorplacer.model.fewest import target_from_accuracy
-    from sensorplacer.model.optimization import optimize
+    from sensorplacer.layout.for_target import target_from_accuracy
+    from sensorplacer.layout.result import optimize
 
     project = _with_flags(load_project(options.project), options)
     if options.curve is not None:
@@ -195,8 +195,8 @@ def _optimize(options: argparse.Namespace) -> None:
 
 
 def _print_curve(project: Project, options: argparse.Namespace) -> None:
-    from sensorplacer.model.fewest import sensitivity_curve
-    from sensorplacer.model.layout_search import sensors_needed
+    from sensorplacer.layout.counts import sensors_needed
+    from sensorplacer.layout.for_target import sensitivity_curve
 
     if options.output:
         raise InputError("--curve gives many layouts. Use --sensors with -o to write one.")
@@ -233,9 +233,9 @@ def _export(options: argparse.Namespace) -> None:
 
 def _export_with_qt(project: Project, options: argparse.Namespace, suffix: str) -> None:
     try:
-        from sensorplacer.gui.application import application
-        from sensorplacer.gui.pictures import export_picture
-        from sensorplacer.gui.report import export_report
+        from sensorplacer.gui.exporting.pictures import export_picture
+        from sensorplacer.gui.exporting.report import export_report
+        from sensorplacer.gui.startup.qt import application
     except ImportError as error:
         raise missing_library(error) from error
     application(windowless=True)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from sensorplacer import __version__
 from sensorplacer.errors import InputError
-from sensorplacer.gui.preflight import missing_library, require_display
+from sensorplacer.gui.startup.preflight import missing_library, require_display
 
 _COMMANDS = ("import", "evaluate", "optimize", "export", "simulate", "diagnose")
 
@@ -35,7 +35,7 @@ def _open_window(path: Path | None) -> int:
         raise InputError(f"{path} is neither a file nor a command. The commands are {', '.join(_COMMANDS)}.")
     require_display()
     try:
-        from sensorplacer.gui.app import run
+        from sensorplacer.gui.startup.launch import run
     except ImportError as error:
         raise missing_library(error) from error
     return run(path)

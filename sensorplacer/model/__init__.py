@@ -1,1 +1,1 @@
-"""From a project to candidates, system matrix, sensitivities and an optimised layout."""
+"""The physics: how locator errors move panels, what sensors read of that, and how precisely."""

@@ -1,5 +1,6 @@
 """The sensitivities of a layout (Eq. 11)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -65,7 +66,16 @@ def information_matrix(
 def evaluate(project: Project, *, covariance: np.ndarray | None = None) -> Evaluation:
     """Score the project's sensors. `covariance` (mm²; rows M1.x, M1.z, M2.x, …) replaces their noise."""
     warnings = require_sound(project)
-    kinematics = build_kinematics(project)
+    return score(project, build_kinematics(project), warnings, covariance)
+
+
+def score(
+    project: Project,
+    kinematics: Kinematics,
+    warnings: Sequence[str] = (),
+    covariance: np.ndarray | None = None,
+) -> Evaluation:
+    """`evaluate` for a caller that has checked the project, and has its kinematics."""
     information = information_matrix(project, kinematics, covariance)
     eigenvalues = spectrum(information)
     return Evaluation(

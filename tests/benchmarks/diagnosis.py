@@ -13,7 +13,7 @@ from sensorplacer.diagnosis.analysis import diagnose
 from sensorplacer.diagnosis.simulation import simulate
 from sensorplacer.formats.measurements import read_measurements, write_measurements
 from sensorplacer.formats.project_file import save_project
-from sensorplacer.model.optimization import optimize
+from sensorplacer.layout.result import optimize
 from tests.benchmarks.harness import Figure, best_time
 from tests.cases import example
 from tests.diagnosis import trials
@@ -75,7 +75,7 @@ def _longest_stall(project, path: Path) -> float:
     from PySide6.QtWidgets import QApplication
 
     from sensorplacer.gui.diagnose.view import DiagnoseView
-    from sensorplacer.gui.document import Document
+    from sensorplacer.gui.state.document import Document
 
     application = QApplication.instance() or QApplication(["benchmark", "-platform", "offscreen"])
     view = DiagnoseView(Document(project))

@@ -12,10 +12,11 @@ from statistics import median
 import numpy as np
 
 from sensorplacer.errors import Cancelled
+from sensorplacer.layout.delta_map import improvement_map
+from sensorplacer.layout.full_search import search_layout
+from sensorplacer.layout.live import refine_layout
+from sensorplacer.layout.result import optimize
 from sensorplacer.model.evaluation import evaluate
-from sensorplacer.model.improvement import improvement_map
-from sensorplacer.model.layout_search import refine_layout, search_layout
-from sensorplacer.model.optimization import optimize
 from sensorplacer.project.checks import find_problems
 from sensorplacer.project.items import ALGORITHMS, CRITERIA
 from tests.benchmarks.harness import Figure, best_time, plain_scan_seconds

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Iterator
 
-from sensorplacer.model.layout_search import search_layout
+from sensorplacer.layout.full_search import search_layout
 from tests.benchmarks.harness import Figure
 from tests.cases import example
 from tests.search.problems import layout_value, searching

@@ -22,7 +22,7 @@ MOVES, MOVE_EVERY_MS = 120, 16
 START_UP = """
 import os
 from sensorplacer.cli.main import main
-from sensorplacer.gui.app import application, open_window
+from sensorplacer.gui.startup.launch import application, open_window
 window = open_window()
 application().processEvents()
 os._exit(0 if window.isVisible() and window.document.project.panels else 1)
@@ -112,7 +112,7 @@ def figures():
             "Start-up / importing PySide6, pyqtgraph and shapely", measured, "≤ 2", whole <= 2 * bare
         )
 
-        from sensorplacer.gui.app import prepare
+        from sensorplacer.gui.startup.launch import prepare
         from tests.gui.driver import User
 
         prepare()

@@ -4,8 +4,8 @@ import pytest
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
-from sensorplacer.gui.app import prepare
-from sensorplacer.gui.worker import Job
+from sensorplacer.gui.startup.launch import prepare
+from sensorplacer.gui.state.worker import Job
 
 
 @pytest.fixture(autouse=True)

@@ -7,7 +7,7 @@ from PySide6.QtGui import QContextMenuEvent, QKeySequence, QMouseEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QLineEdit, QMessageBox, QPushButton
 
-from sensorplacer.gui.window import MainWindow
+from sensorplacer.gui.window.main import MainWindow
 from sensorplacer.project.names import by_name
 
 LEFT, PLAIN, SHIFT = (

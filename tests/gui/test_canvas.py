@@ -6,7 +6,7 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from sensorplacer.gui.canvas.select_tool import SelectTool
+from sensorplacer.gui.design.canvas.select_tool import SelectTool
 from sensorplacer.model.evaluation import evaluate
 from sensorplacer.project.geometry import enclosed
 from sensorplacer.project.items import Fixture, KeepOut

@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QApplication
 
 from sensorplacer.formats.bundled import EXAMPLES
 from sensorplacer.gui.diagnose.view import DiagnoseView
-from sensorplacer.gui.document import Document
-from sensorplacer.gui.theme import colours
-from sensorplacer.gui.units import INCHES
+from sensorplacer.gui.render.theme import colours
+from sensorplacer.gui.render.units import INCHES
+from sensorplacer.gui.state.document import Document
 from sensorplacer.project.names import by_name
 from tests.cases import example
 from tests.gui.driver import LEFT, PLAIN, click, press_button, type_into, wait_until, when_asked

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication, QDialog
 from sensorplacer.errors import raise_if_cancelled
 from sensorplacer.gui.importing import drawing_work
 from sensorplacer.gui.importing.drawing_dialog import DrawingDialog
-from sensorplacer.gui.theme import colours
+from sensorplacer.gui.render.theme import colours
 from sensorplacer.project.items import DrawingSource
 from tests.cases import plate, rectangle
 from tests.formats.dxf.sketch import PLATE, Sketch

@@ -6,9 +6,9 @@ import pytest
 from PySide6.QtWidgets import QApplication
 
 from sensorplacer.formats.project_file import load_project, save_project
-from sensorplacer.gui.crash import CrashHandler
-from sensorplacer.gui.recovery import find_abandoned
-from sensorplacer.gui.storage import data_folder
+from sensorplacer.gui.startup.crash import CrashHandler
+from sensorplacer.gui.state.recovery import find_abandoned
+from sensorplacer.gui.widgets.storage import data_folder
 from tests.cases import example, plate
 from tests.gui.driver import User, press_button, wait_until, when_asked
 
@@ -16,7 +16,7 @@ CRASH = """
 import os, sys
 from dataclasses import replace
 from pathlib import Path
-from sensorplacer.gui.app import open_window
+from sensorplacer.gui.startup.launch import open_window
 from tests.gui.driver import wait_until
 window = open_window(Path(sys.argv[1]))
 window.document.edit("Rename", lambda project: replace(project, name="Unsaved work"))
@@ -88,7 +88,7 @@ def test_an_unexpected_exception_is_shown_and_logged_and_the_project_still_saves
 ):
     handler = CrashHandler(edited.window)
     monkeypatch.setattr(sys, "excepthook", handler.handle)
-    monkeypatch.setattr("sensorplacer.gui.optimizer.search_layout", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr("sensorplacer.gui.state.optimizer.search_layout", lambda *_, **__: 1 / 0)
     edited.optimise()
     wait_until(lambda: handler.box)
     assert "ZeroDivisionError" in handler.box.text()

@@ -6,9 +6,9 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel, QLineEdit, QToolButton
 
 from sensorplacer.errors import InputError
-from sensorplacer.gui.manual import Manual
-from sensorplacer.gui.theme import DARK, colours
-from sensorplacer.gui.units import INCHES, MILLIMETRES
+from sensorplacer.gui.render.theme import DARK, colours
+from sensorplacer.gui.render.units import INCHES, MILLIMETRES
+from sensorplacer.gui.window.manual import Manual
 from sensorplacer.model.evaluation import evaluate
 from tests.cases import example, plate, with_reference_layout
 from tests.gui.driver import LEFT, click, press_button, type_into, wait_until, when_asked

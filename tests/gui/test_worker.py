@@ -1,7 +1,7 @@
 import threading
 import time
 
-from sensorplacer.gui.worker import Runner
+from sensorplacer.gui.state.worker import Runner
 from tests.gui.driver import wait_until
 
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 import shapely
 
+from sensorplacer.layout.result import optimize
 from sensorplacer.model.candidates import find_candidates
-from sensorplacer.model.optimization import optimize
 from sensorplacer.project.checks import find_problems
 from sensorplacer.project.items import KeepOut, Panel, Project
 from sensorplacer.project.rules import find_violations

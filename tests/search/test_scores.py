@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from sensorplacer.errors import never_stop
-from sensorplacer.model.layout_problem import pose
+from sensorplacer.layout.posing import pose
 from sensorplacer.model.noise import type_covariance, weighting
 from sensorplacer.project.items import CRITERIA, SensorType
 from sensorplacer.search.blocks import DenseBlocks, gram

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from threadpoolctl import threadpool_info
 
-from sensorplacer.model.layout_problem import pose
+from sensorplacer.layout.posing import pose
 from sensorplacer.search.packing import NoRoom, pack
 from sensorplacer.search.run import Run
 from sensorplacer.search.spacing import Spacing

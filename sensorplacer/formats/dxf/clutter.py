@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from sensorplacer.formats.dxf.contours import Tracing, shapes_of
 from sensorplacer.formats.dxf.drawing import Label
 from sensorplacer.formats.dxf.layers import meaning
-from sensorplacer.formats.dxf.planar import as_lines, is_round
+from sensorplacer.outlines.contours import Tracing, shapes_of
+from sensorplacer.outlines.shapes import as_lines, is_round
 
 _PAPERS = {
     "A4": (210, 297), "A3": (297, 420), "A2": (420, 594), "A1": (594, 841), "A0": (841, 1189),

@@ -4,11 +4,11 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence, Set
 
 from sensorplacer.formats.dxf.clutter import paper_size
-from sensorplacer.formats.dxf.contours import Tracing, corner
 from sensorplacer.formats.dxf.drawing import Drawing, place
 from sensorplacer.formats.dxf.layers import LEFT_OUT_BECAUSE
 from sensorplacer.formats.dxf.panels import Piece
 from sensorplacer.formats.dxf.roles import Reason, Roles
+from sensorplacer.outlines.contours import Tracing, corner
 from sensorplacer.phrases import counted, listed, quoted
 
 _MOST_OPEN_CONTOURS = 5

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from sensorplacer.formats.dxf.contours import Contour, Tracing
-from sensorplacer.formats.dxf.crossings import faces_between
 from sensorplacer.formats.dxf.layers import meaning
-from sensorplacer.formats.dxf.planar import as_lines, chains_of, polygons_of
 from sensorplacer.formats.dxf.roles import Roles
+from sensorplacer.outlines.contours import Contour, Tracing
+from sensorplacer.outlines.crossings import faces_between
+from sensorplacer.outlines.shapes import as_lines, chains_of, polygons_of
 from sensorplacer.project.items import Ring
 
 

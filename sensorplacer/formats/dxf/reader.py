@@ -15,11 +15,12 @@ from ezdxf.xclip import XClip
 from sensorplacer.errors import InputError, ShouldStop, never_stop, raise_if_cancelled
 from sensorplacer.formats.dxf import blocks, curves
 from sensorplacer.formats.dxf.document import open_document
-from sensorplacer.formats.dxf.drawing import Drawing, Label, Mark, Stroke
+from sensorplacer.formats.dxf.drawing import Drawing, Label, Mark
 from sensorplacer.formats.dxf.stamps import stamp_of, stored_project
 from sensorplacer.formats.dxf.text import one_line, shown_text, unescape
 from sensorplacer.formats.dxf.units import MM_PER_UNIT
 from sensorplacer.formats.files import PathLike
+from sensorplacer.outlines.strokes import Stroke
 from sensorplacer.phrases import quoted
 from sensorplacer.project.items import Point, Project
 

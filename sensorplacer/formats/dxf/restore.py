@@ -5,9 +5,10 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from sensorplacer.errors import InputError
-from sensorplacer.formats.dxf.drawing import Drawing, Stamp
+from sensorplacer.formats.dxf.drawing import Drawing
 from sensorplacer.formats.dxf.layers import reasons_to_leave_out
 from sensorplacer.formats.dxf.marks import PointKind, named_layers, read_points, same_place
+from sensorplacer.outlines.strokes import Stamp
 from sensorplacer.phrases import counted, quoted
 from sensorplacer.project.items import KeepOut, Panel, Project, Ring
 from sensorplacer.project.names import free_name

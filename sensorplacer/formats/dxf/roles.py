@@ -9,10 +9,10 @@ import numpy as np
 import shapely
 
 from sensorplacer.formats.dxf.clutter import find_arrowheads, find_enclosed, find_frame
-from sensorplacer.formats.dxf.contours import Tracing, shapes_of
 from sensorplacer.formats.dxf.drawing import Label
 from sensorplacer.formats.dxf.layers import meaning
-from sensorplacer.formats.dxf.planar import is_round
+from sensorplacer.outlines.contours import Tracing, shapes_of
+from sensorplacer.outlines.shapes import is_round
 
 Role = Literal["panel", "hole", "keep_out", "ignored"]
 Reason = Literal[

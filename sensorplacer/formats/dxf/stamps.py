@@ -5,8 +5,8 @@ import json
 import zlib
 from typing import Any
 
-from sensorplacer.formats.dxf.drawing import Stamp
 from sensorplacer.formats.records import from_json, to_json
+from sensorplacer.outlines.strokes import Stamp
 from sensorplacer.project.items import Project
 
 APP_ID = "SENSORPLACER"

@@ -9,13 +9,14 @@ import shapely
 
 from sensorplacer.errors import InputError, ShouldStop, never_stop, raise_if_cancelled
 from sensorplacer.formats.dxf import findings
-from sensorplacer.formats.dxf.contours import Tracing, trace
-from sensorplacer.formats.dxf.drawing import Drawing, Stroke
+from sensorplacer.formats.dxf.drawing import Drawing
 from sensorplacer.formats.dxf.layers import reasons_to_leave_out
 from sensorplacer.formats.dxf.panels import Piece, cut_pieces, split_pieces
-from sensorplacer.formats.dxf.planar import as_lines
 from sensorplacer.formats.dxf.roles import Role, Roles, assign_roles
 from sensorplacer.formats.dxf.units import MM_PER_UNIT, is_plausible, parse_unit
+from sensorplacer.outlines.contours import Tracing, trace
+from sensorplacer.outlines.shapes import as_lines
+from sensorplacer.outlines.strokes import Stroke
 from sensorplacer.phrases import quoted
 from sensorplacer.project.limits import range_fault
 

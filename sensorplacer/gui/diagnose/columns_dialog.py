@@ -16,8 +16,7 @@ from PySide6.QtWidgets import (
 from sensorplacer.formats.measurements import ReadOptions
 from sensorplacer.formats.tables.decoding import CODE_PAGES
 from sensorplacer.formats.tables.headings import MM_PER_UNIT
-from sensorplacer.gui.fields import compact_combo
-from sensorplacer.gui.widgets import PlainLabel, button, column, row, scrolling
+from sensorplacer.gui.widgets.basics import PlainLabel, button, column, compact_combo, row, scrolling
 
 _CHOICES: dict[str, tuple[str, dict[str, str]]] = {
     "values": ("&Values", {"Deviations from nominal": "deviation", "Absolute coordinates": "absolute"}),

@@ -5,10 +5,10 @@ from PySide6.QtWidgets import QSpinBox, QWidget
 from sensorplacer.diagnosis.inference import MIN_PARTS
 from sensorplacer.diagnosis.power import DetectionLimit, detection_limits
 from sensorplacer.diagnosis.simulation import MAX_PARTS
-from sensorplacer.gui.document import Document
-from sensorplacer.gui.table import Column, Table
-from sensorplacer.gui.widgets import PlainLabel, column, row
-from sensorplacer.gui.worker import Runner
+from sensorplacer.gui.state.document import Document
+from sensorplacer.gui.state.worker import Runner
+from sensorplacer.gui.widgets.basics import PlainLabel, column, row
+from sensorplacer.gui.widgets.table import Column, Table
 
 
 class LimitsPane(QWidget):

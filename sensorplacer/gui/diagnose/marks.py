@@ -8,11 +8,11 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QPainter
 
 from sensorplacer.diagnosis.findings import Diagnosis, SourceEstimate
-from sensorplacer.gui import symbols
-from sensorplacer.gui.plan_view import Viewport
-from sensorplacer.gui.scene import SceneOptions, paint_project
-from sensorplacer.gui.symbols import Label, pen
-from sensorplacer.gui.theme import Colours, faded
+from sensorplacer.gui.render import symbols
+from sensorplacer.gui.render.scene import SceneOptions, paint_project
+from sensorplacer.gui.render.symbols import Label, pen
+from sensorplacer.gui.render.theme import Colours, faded
+from sensorplacer.gui.render.viewport import Viewport
 from sensorplacer.model.wording import FormatLength
 from sensorplacer.project.checks import ItemRef
 from sensorplacer.project.items import Project

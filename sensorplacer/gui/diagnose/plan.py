@@ -5,11 +5,12 @@ from PySide6.QtGui import QMouseEvent, QPainter
 
 from sensorplacer.diagnosis.findings import Diagnosis
 from sensorplacer.gui.diagnose.marks import paint_diagnosis
-from sensorplacer.gui.document import Document
-from sensorplacer.gui.plan_view import PlanView, Viewport
-from sensorplacer.gui.scene import SceneOptions, paint_project
-from sensorplacer.gui.theme import colours
-from sensorplacer.gui.widgets import tooltip
+from sensorplacer.gui.render.scene import SceneOptions, paint_project
+from sensorplacer.gui.render.theme import colours
+from sensorplacer.gui.render.viewport import Viewport
+from sensorplacer.gui.state.document import Document
+from sensorplacer.gui.widgets.basics import tooltip
+from sensorplacer.gui.widgets.plan_view import PlanView
 from sensorplacer.project.checks import ItemRef
 from sensorplacer.project.geometry import Bounds, bounds
 

@@ -15,8 +15,8 @@ from sensorplacer.diagnosis.inference import MIN_PARTS
 from sensorplacer.diagnosis.simulation import MAX_PARTS
 from sensorplacer.errors import InputError
 from sensorplacer.gui.diagnose.work import Scenario
-from sensorplacer.gui.units import LengthUnit
-from sensorplacer.gui.widgets import PlainLabel, column, scrolling
+from sensorplacer.gui.render.units import LengthUnit
+from sensorplacer.gui.widgets.basics import PlainLabel, column, scrolling
 from sensorplacer.model.kinematics import list_sources
 from sensorplacer.project.items import Project
 

@@ -5,9 +5,9 @@ from PySide6.QtWidgets import QWidget
 
 from sensorplacer.diagnosis.findings import Diagnosis, Interval, SourceEstimate
 from sensorplacer.diagnosis.wording import flags_in_words
-from sensorplacer.gui.table import Column, Table
-from sensorplacer.gui.units import LengthUnit
-from sensorplacer.gui.widgets import column
+from sensorplacer.gui.render.units import LengthUnit
+from sensorplacer.gui.widgets.basics import column
+from sensorplacer.gui.widgets.table import Column, Table
 
 
 def _figure(length: float | None, unit: LengthUnit) -> str:

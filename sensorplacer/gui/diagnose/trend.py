@@ -5,11 +5,11 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent, Signal
 from PySide6.QtWidgets import QSpinBox, QWidget
 
-from sensorplacer.gui.chart import Chart
 from sensorplacer.gui.diagnose.work import Trends
-from sensorplacer.gui.theme import colours, faded
-from sensorplacer.gui.units import LengthUnit
-from sensorplacer.gui.widgets import PlainLabel, button, column, row, tooltip
+from sensorplacer.gui.render.theme import colours, faded
+from sensorplacer.gui.render.units import LengthUnit
+from sensorplacer.gui.widgets.basics import PlainLabel, button, column, row, tooltip
+from sensorplacer.gui.widgets.chart import Chart
 
 
 class TrendPane(QWidget):

@@ -22,17 +22,10 @@ from sensorplacer.gui.diagnose.simulate_dialog import SimulateDialog
 from sensorplacer.gui.diagnose.sources import SourcesPane
 from sensorplacer.gui.diagnose.trend import TrendPane
 from sensorplacer.gui.diagnose.work import FileChoice, Outcome, Scenario, layout_of, same_model, work_out
-from sensorplacer.gui.document import Document
-from sensorplacer.gui.widgets import (
-    PlainLabel,
-    ask_file_to_save,
-    ask_files_to_open,
-    button,
-    column,
-    row,
-    show_message,
-)
-from sensorplacer.gui.worker import Runner
+from sensorplacer.gui.state.document import Document
+from sensorplacer.gui.state.worker import Runner
+from sensorplacer.gui.widgets.basics import PlainLabel, button, column, row
+from sensorplacer.gui.widgets.dialogs import ask_file_to_save, ask_files_to_open, show_message
 
 _FILES = "Measurements (*.csv *.tsv *.txt *.xlsx *.dfq *.dfd *.CSV *.DFQ)"
 _INVITATION = (

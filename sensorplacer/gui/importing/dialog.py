@@ -18,10 +18,9 @@ from PySide6.QtWidgets import (
 )
 
 from sensorplacer.formats.dxf.units import COMMON_UNITS, MM_PER_UNIT
-from sensorplacer.gui.fields import compact_combo
-from sensorplacer.gui.theme import colours
-from sensorplacer.gui.widgets import PlainLabel, column, row
-from sensorplacer.gui.worker import Job, Runner
+from sensorplacer.gui.render.theme import colours
+from sensorplacer.gui.state.worker import Job, Runner
+from sensorplacer.gui.widgets.basics import PlainLabel, column, compact_combo, row
 from sensorplacer.project.items import Project
 
 _MOST_FINDINGS = 200

@@ -24,8 +24,8 @@ from sensorplacer.gui.importing.dialog import ImportDialog, units_box
 from sensorplacer.gui.importing.drawing_work import ContourKey, DrawingWork, Mode, Outcome, Request
 from sensorplacer.gui.importing.legend import Legend
 from sensorplacer.gui.importing.preview import DrawingPreview
-from sensorplacer.gui.units import parse_number
-from sensorplacer.gui.widgets import PlainLabel, button, column, menu_text, row, tooltip
+from sensorplacer.gui.render.units import parse_number
+from sensorplacer.gui.widgets.basics import PlainLabel, button, column, menu_text, row, tooltip
 from sensorplacer.phrases import listed
 from sensorplacer.project.items import Project
 

@@ -9,7 +9,6 @@ from typing import Literal, NamedTuple
 import shapely
 
 from sensorplacer.errors import InputError, ShouldStop, raise_if_cancelled
-from sensorplacer.formats.dxf.contours import shapes_of
 from sensorplacer.formats.dxf.drawing import Drawing
 from sensorplacer.formats.dxf.importer import build_project
 from sensorplacer.formats.dxf.layers import LayerInfo, list_layers
@@ -18,6 +17,7 @@ from sensorplacer.formats.dxf.roles import Role
 from sensorplacer.formats.dxf.survey import Options, Survey, Traced, survey, trace_drawing
 from sensorplacer.formats.dxf.units import size_text
 from sensorplacer.gui.importing.picture import Picture, make_picture
+from sensorplacer.outlines.contours import shapes_of
 from sensorplacer.phrases import counted
 from sensorplacer.project.geometry import bounds
 from sensorplacer.project.items import Project

@@ -4,9 +4,9 @@ from PySide6.QtCore import QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from sensorplacer.gui import symbols
-from sensorplacer.gui.symbols import pen
-from sensorplacer.gui.theme import colours, faded
+from sensorplacer.gui.render import symbols
+from sensorplacer.gui.render.symbols import pen
+from sensorplacer.gui.render.theme import colours, faded
 
 _ENTRIES = ("Panel", "Keep-out", "Ignored", "Open line", "Open gap", "Mended")
 _SWATCH, _GAP = 16, 14

@@ -8,10 +8,10 @@ import shapely
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QPainterPath, QPolygonF
 
-from sensorplacer.formats.dxf.contours import shapes_of
-from sensorplacer.formats.dxf.planar import scaled
 from sensorplacer.formats.dxf.roles import Role
 from sensorplacer.formats.dxf.survey import Survey
+from sensorplacer.outlines.contours import shapes_of
+from sensorplacer.outlines.shapes import scaled
 from sensorplacer.project.geometry import Bounds
 from sensorplacer.project.items import Point
 

@@ -10,12 +10,11 @@ from sensorplacer.formats.dxf.drawing import Drawing
 from sensorplacer.formats.dxf.marks import PointKind, point_layers
 from sensorplacer.formats.point_table import parse_point_text
 from sensorplacer.formats.points import PointSource, open_points, take_points
-from sensorplacer.gui.fields import compact_combo
 from sensorplacer.gui.importing.dialog import ImportDialog, units_box
 from sensorplacer.gui.importing.preview import ProjectPreview
-from sensorplacer.gui.table import Column, Table
-from sensorplacer.gui.units import MILLIMETRES
-from sensorplacer.gui.widgets import column
+from sensorplacer.gui.render.units import MILLIMETRES
+from sensorplacer.gui.widgets.basics import column, compact_combo
+from sensorplacer.gui.widgets.table import Column, Table
 from sensorplacer.phrases import counted
 from sensorplacer.project.checks import find_problems
 from sensorplacer.project.items import Locator, Project, Sensor

@@ -6,12 +6,12 @@ from PySide6.QtCore import QPoint, QPointF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QApplication
 
-from sensorplacer.gui import symbols
 from sensorplacer.gui.importing.picture import Picture, path_of, rings_of
-from sensorplacer.gui.plan_view import PlanView
-from sensorplacer.gui.scene import SceneOptions, in_millimetres, paint_project
-from sensorplacer.gui.symbols import Label, plan_pen
-from sensorplacer.gui.theme import colours, faded
+from sensorplacer.gui.render import symbols
+from sensorplacer.gui.render.scene import SceneOptions, in_millimetres, paint_project
+from sensorplacer.gui.render.symbols import Label, plan_pen
+from sensorplacer.gui.render.theme import colours, faded
+from sensorplacer.gui.widgets.plan_view import PlanView
 from sensorplacer.project.geometry import Bounds, bounds
 from sensorplacer.project.items import Project
 

@@ -1,0 +1,104 @@
+"""The Design tab: items on the left, the canvas and charts in the middle, results on the right."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
+
+from sensorplacer.gui.design.canvas.bar import CanvasBar
+from sensorplacer.gui.design.canvas.view import Canvas
+from sensorplacer.gui.design.panes.count_chart import CountChart
+from sensorplacer.gui.design.panes.inspector import Inspector
+from sensorplacer.gui.design.panes.item_tables import LocatorTable, SensorTable, VertexPane
+from sensorplacer.gui.design.panes.item_tree import ItemTree
+from sensorplacer.gui.design.panes.problem_list import ProblemList
+from sensorplacer.gui.design.panes.run_pane import RunPane
+from sensorplacer.gui.design.panes.search_charts import SearchCharts
+from sensorplacer.gui.design.panes.source_pane import SourcePane
+from sensorplacer.gui.state.assessment import Assessment
+from sensorplacer.gui.state.document import Document
+from sensorplacer.gui.state.optimizer import Optimizer
+from sensorplacer.gui.widgets.basics import column, row, scrolling
+from sensorplacer.project.checks import ItemRef
+from sensorplacer.project.edits import all_items
+
+
+def _splitter(orientation: Qt.Orientation, *parts: QWidget, stretched: int) -> QSplitter:
+    splitter = QSplitter(orientation, childrenCollapsible=False)
+    for part in parts:
+        splitter.addWidget(part)
+    splitter.setStretchFactor(stretched, 1)
+    return splitter
+
+
+class DesignPage(QWidget):
+    def __init__(
+        self,
+        document: Document,
+        optimizer: Optimizer,
+        assessment: Assessment,
+        canvas: Canvas,
+        actions: dict[str, QAction],
+    ) -> None:
+        super().__init__()
+        self._document, self._canvas = document, canvas
+        self.tree, self.inspector = ItemTree(document, assessment), Inspector(document)
+        self.problems = ProblemList(assessment)
+        self.bar = CanvasBar(
+            document, canvas, [actions[n] for n in ("grid", "map", "sensors", "spacing", "weakest")]
+        )
+        self.run_pane = RunPane(document, optimizer, assessment, actions["optimize"])
+        self.search_charts, self.count_chart = (
+            SearchCharts(document, optimizer, assessment),
+            CountChart(document),
+        )
+        self.sources, self.vertices = SourcePane(document, assessment), VertexPane(document)
+        self.sensors, self.locators = SensorTable(document, assessment), LocatorTable(document, assessment)
+        self.tabs = QTabWidget(documentMode=True)
+        for pane, title in (
+            (self.search_charts, "Search"),
+            (self.count_chart, "How many sensors"),
+            (self.sources, "Sources"),
+            (self.sensors, "Sensors"),
+            (self.locators, "Locators"),
+            (self.vertices, "Vertices"),
+        ):
+            self.tabs.addTab(pane, title)
+        column(self.bar, canvas, parent=(drawing := QWidget())).setSpacing(0)
+        settings = scrolling(self.run_pane)
+        settings.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        letter = self.fontMetrics().averageCharWidth()
+        settings.setMinimumWidth(max(300, 44 * letter))
+        upright = Qt.Orientation.Vertical
+        left = _splitter(upright, self.tree, self.inspector, self.problems, stretched=0)
+        left.setMinimumWidth(max(220, 32 * letter))
+        middle = _splitter(upright, drawing, self.tabs, stretched=0)
+        whole = _splitter(Qt.Orientation.Horizontal, left, middle, settings, stretched=1)
+        self.splitters = {"left": left, "middle": middle, "whole": whole}
+        row(whole, parent=self, margin=2)
+        self.reset_layout()
+        self.problems.item_chosen.connect(self._go_to)
+        self.sources.fault_requested.connect(canvas.show_fault)
+        canvas.pressed.connect(optimizer.end_replay)
+        document.selection_changed.connect(self._make_room_for_station)
+
+    def shutdown(self) -> None:
+        self.count_chart.runner.shutdown()
+
+    def reset_layout(self) -> None:
+        for name, sizes in (("left", [380, 190, 130]), ("middle", [400, 205]), ("whole", [225, 800, 310])):
+            self.splitters[name].setSizes(sizes)
+
+    def _go_to(self, item: ItemRef) -> None:
+        if item in all_items(self._document.project):
+            self._document.select([item])
+            self._document.show_station(item.name if item.kind == "stations" else None)
+            self._canvas.reveal(item)
+
+    def _make_room_for_station(self) -> None:
+        """A station's fixtures need more height than any other form."""
+        if [item.kind for item in self._document.selection] == ["stations"]:
+            tree, inspector, problems = self.splitters["left"].sizes()
+            if inspector < tree:
+                self.splitters["left"].setSizes(
+                    [(tree + inspector) * 2 // 5, (tree + inspector) * 3 // 5, problems]
+                )

@@ -1,0 +1,161 @@
+"""Tables of sensors, locators and vertices, where exact coordinates can be typed."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from PySide6.QtCore import QItemSelection, QItemSelectionModel
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QWidget
+
+from sensorplacer.gui.design.panes.bindings import coordinate, rename_item, with_axis
+from sensorplacer.gui.render import glossary
+from sensorplacer.gui.state.assessment import Assessment
+from sensorplacer.gui.state.document import Document
+from sensorplacer.gui.widgets.basics import PlainLabel, column
+from sensorplacer.gui.widgets.table import Column, Table
+from sensorplacer.model.wording import loss_in_words
+from sensorplacer.project import outlines
+from sensorplacer.project.checks import ItemRef
+from sensorplacer.project.items import Project
+from sensorplacer.project.outlines import Vertex
+
+_EDIT_TIP = "Double-click to type a value."
+
+
+class LinkedTable(Table):
+    """Each row stands for one of `items`, and the selection is the document's. Refreshed only on show."""
+
+    def __init__(self, document: Document, assessment: Assessment) -> None:
+        super().__init__()
+        self.document, self.assessment = document, assessment
+        self.items: Sequence[ItemRef] = ()
+        self._syncing = False
+        assessment.changed.connect(self._follow)
+        document.selection_changed.connect(self._follow)
+        self.selectionModel().selectionChanged.connect(self._share_selection)
+
+    def refresh(self) -> None:
+        raise NotImplementedError
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._follow()
+
+    def _follow(self) -> None:
+        if not self.isVisible() or self._syncing:
+            return
+        self._syncing = True
+        self.refresh()
+        wanted = set(self.document.selection)
+        if {self.items[n] for n in self.selected_rows()} != wanted & set(self.items):
+            model, selection = self.model(), QItemSelection()
+            for n in (n for n, item in enumerate(self.items) if item in wanted):
+                selection.select(model.index(n, 0), model.index(n, model.columnCount() - 1))
+                self.scrollTo(model.index(n, 0))
+            self.selectionModel().select(selection, QItemSelectionModel.SelectionFlag.ClearAndSelect)
+        self._syncing = False
+
+    def _share_selection(self) -> None:
+        if not self._syncing:
+            self._syncing = True
+            self.document.select(self.items[n] for n in self.selected_rows())
+            self._syncing = False
+
+    def point_columns(self) -> list[Column]:
+        """Name, x and z."""
+        unit = self.document.unit.name
+        name = Column(
+            "Name", _EDIT_TIP, on_edit=lambda n, text: rename_item(self.document, self.items[n], text)
+        )
+        return [
+            name,
+            *(Column(f"{a} ({unit})", _EDIT_TIP, True, partial(self._move, i)) for i, a in enumerate("xz")),
+        ]
+
+    def _move(self, axis: int, n: int, text: str) -> None:
+        item, unit = self.items[n], self.document.unit
+        self.document.edit(f"Move {item.name}", lambda p: coordinate(item, axis).write(p, unit.parse(text)))
+
+
+class SensorTable(LinkedTable):
+    def refresh(self) -> None:
+        project, found, number = (
+            self.document.project,
+            self.assessment.diagnosability,
+            self.document.unit.number,
+        )
+        sensors = project.sensors
+        losses = [""] * len(sensors)
+        if found and self.assessment.project.sensors == sensors:
+            losses = [loss_in_words(loss) for loss in found.losses]
+        self.items = [ItemRef("sensors", sensor.name) for sensor in sensors]
+        typed = bool(project.sensor_types)
+        columns = [*self.point_columns(), Column("Station"), Column("Panel"), *[Column("Type")] * typed]
+        columns += [Column("Locked", glossary.LOCKED), Column("Losing it costs", glossary.LOSS)]
+        rows = [
+            [s.name, *map(number, s.at), s.station, s.panel, *[s.type or ""] * typed, "yes" * s.locked, loss]
+            for s, loss in zip(sensors, losses, strict=True)
+        ]
+        self.fill(columns, rows)
+
+
+class LocatorTable(LinkedTable):
+    def refresh(self) -> None:
+        project, number = self.document.project, self.document.unit.number
+        uses: dict[str, list[str]] = {}
+        for station in project.stations:
+            for fixture in station.fixtures:
+                uses.setdefault(fixture.four_way, []).append(f"four-way at {station.name}")
+                uses.setdefault(fixture.two_way, []).append(f"two-way at {station.name}")
+        self.items = [ItemRef("locators", locator.name) for locator in project.locators]
+        rows = [
+            [p.name, *map(number, p.at), p.panel, ", ".join(uses.get(p.name, ["unused"]))]
+            for p in project.locators
+        ]
+        self.fill([*self.point_columns(), Column("Panel"), Column("Used as")], rows)
+
+
+class VertexPane(QWidget):
+    """The vertices of the selected panel or keep-out."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self._vertices: list[Vertex] = []
+        self.table = Table()
+        self._empty = PlainLabel("Select one panel or keep-out to list its vertices.", "muted")
+        column(self._empty, self.table, parent=self, margin=4)
+        document.changed.connect(self._refresh)
+        document.selection_changed.connect(self._refresh)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh()
+
+    def _refresh(self) -> None:
+        if not self.isVisible():
+            return
+        document, unit = self._document, self._document.unit
+        shapes = [item for item in document.selection if item.kind in ("panels", "keep_outs")]
+        rings = outlines.rings_of(document.project, shapes[0]) if len(shapes) == 1 else ()
+        self._empty.setVisible(not rings)
+        self._vertices = [Vertex(shapes[0], r, n) for r, ring in enumerate(rings) for n in range(len(ring))]
+        axes = [
+            Column(f"{a} ({unit.name})", _EDIT_TIP, True, partial(self._move, i)) for i, a in enumerate("xz")
+        ]
+        rows = [
+            [
+                f"Hole {v.ring}" if v.ring else "Outline",
+                str(v.position + 1),
+                *map(unit.number, rings[v.ring][v.position]),
+            ]
+            for v in self._vertices
+        ]
+        self.table.fill([Column("Contour"), Column("Vertex", numeric=True), *axes], rows)
+
+    def _move(self, axis: int, n: int, text: str) -> None:
+        vertex, unit = self._vertices[n], self._document.unit
+
+        def change(project: Project) -> Project:
+            at = outlines.rings_of(project, vertex.item)[vertex.ring][vertex.position]
+            return outlines.move_vertex(project, vertex, with_axis(at, axis, unit.parse(text)))
+
+        self._document.edit("Move vertex", change)

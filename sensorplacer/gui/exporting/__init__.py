@@ -1,0 +1,1 @@
+"""Pictures and the report, and the one door for every export."""

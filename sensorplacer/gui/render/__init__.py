@@ -1,0 +1,1 @@
+"""Painting and wording that the window, pictures and the report share."""

@@ -1,0 +1,1 @@
+"""From a project to its best layout: posing, the full search, Live, the bound and the Δ map."""

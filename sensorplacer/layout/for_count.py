@@ -1,0 +1,43 @@
+"""The best layout for a given number of sensors (Eq. 15)."""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from sensorplacer.errors import Cancelled, ShouldStop
+from sensorplacer.layout.counts import check_count, no_room
+from sensorplacer.layout.posing import LayoutProblem
+from sensorplacer.search.auto import auto
+from sensorplacer.search.classic import fast_exchange, fedorov, modified_fedorov
+from sensorplacer.search.packing import NoRoom
+from sensorplacer.search.run import Report, Run
+
+OnReport = Callable[[Report], None] | None
+
+
+def exact_design(
+    posed: LayoutProblem, count: int, should_stop: ShouldStop, on_report: OnReport = None
+) -> np.ndarray:
+    """The options to add to the locked sensors. When stopped, the best so far, or else Cancelled."""
+    check_count(posed, count)
+    search, adding = posed.project.search, count - len(posed.locked)
+    if not adding:
+        return np.empty(0, dtype=int)
+    run = Run(posed.problem, search.seed, should_stop, on_report)
+    try:
+        with suppress(Cancelled):
+            match search.algorithm:
+                case "auto":
+                    auto(run, adding, search.effort)
+                case "fedorov":
+                    fedorov(run, adding, search.stop)
+                case "modified-fedorov":
+                    modified_fedorov(run, adding, search.stop)
+                case "fast-exchange":
+                    fast_exchange(run, adding, search.stop, search.alpha, search.q)
+    except NoRoom as error:
+        raise no_room(posed, count, error) from error
+    if run.best is None:
+        raise Cancelled
+    return run.best

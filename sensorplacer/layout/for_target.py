@@ -1,0 +1,189 @@
+"""The fewest sensors that reach a target (Eq. 17), and S_m against the number of sensors."""
+
+import math
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from sensorplacer.errors import Cancelled, InputError, ShouldStop, never_stop, raise_if_cancelled
+from sensorplacer.layout.bound import posed_bound
+from sensorplacer.layout.counts import check_count
+from sensorplacer.layout.for_count import OnReport, exact_design
+from sensorplacer.layout.posing import LayoutProblem, pose
+from sensorplacer.phrases import counted
+from sensorplacer.project.items import Project, Sensor
+from sensorplacer.project.limits import MAX_SENSORS
+from sensorplacer.search.bound import quick_ceilings
+from sensorplacer.search.packing import NoRoom, pack
+from sensorplacer.search.population import Population, rough_scale
+from sensorplacer.search.run import Report, Run
+from sensorplacer.search.threads import single_threaded
+
+# The paper's own target lies exactly on the ceiling, which a grid can only approach.
+TARGET_TOLERANCE = 1e-4
+
+
+@dataclass(frozen=True)
+class CurvePoint:
+    count: int
+    s_m: float
+    bound: float
+    sensors: tuple[Sensor, ...]
+
+
+def target_from_accuracy(gauge_sigma: float, reference_sigma: float) -> float:
+    """The S_m at which the gauge estimates each source as well as a reference CMM would measure it."""
+    for what, sigma in (("gauge", gauge_sigma), ("reference", reference_sigma)):
+        if not 1e-9 <= sigma <= 1e9:
+            raise InputError(f"The {what}'s standard deviation must be above 0 mm, not {sigma:g}.")
+    return (gauge_sigma / reference_sigma) ** 2
+
+
+def sensitivity_curve(
+    project: Project, counts: Iterable[int], *, should_stop: ShouldStop = never_stop
+) -> Iterator[CurvePoint]:
+    """The project's search at each count. Counts that are too few are skipped; it ends where no more fit."""
+    posed = pose(project, should_stop=should_stop)
+    for count in counts:
+        if count < posed.needed:
+            continue
+        with single_threaded():
+            try:
+                layout = exact_design(posed, count, should_stop)
+            except InputError:
+                return
+            raise_if_cancelled(should_stop)
+            s_m = posed.smallest_eigenvalue(layout) if posed.rank == posed.sources else 0.0
+            bound = posed_bound(posed, count, should_stop)
+        yield CurvePoint(count, s_m, bound, posed.sensors(layout))
+
+
+def fewest_sensors(
+    posed: LayoutProblem, target: float, should_stop: ShouldStop, on_report: OnReport
+) -> np.ndarray:
+    """The shortest layout found that meets the target. When stopped, the best so far."""
+    finder = _Finder(posed.searched_by("auto", "mean"), target, should_stop, on_report)
+    with suppress(Cancelled):
+        layout = finder.find()
+        # The target is on S_m, so the chosen search and criterion have their say only if they meet it too.
+        if (posed.project.search.algorithm, posed.project.search.criterion) != ("auto", "mean"):
+            own = exact_design(posed, len(posed.locked) + len(layout), should_stop)
+            return own if posed.smallest_eigenvalue(own) >= finder.goal else layout
+    if finder.best is None:
+        raise Cancelled
+    return finder.best
+
+
+def require_visible(posed: LayoutProblem, target: float) -> None:
+    if posed.rank < posed.sources:
+        raise InputError(
+            f"No layout can reach S_m = {target:g}: the measured stations show only {posed.rank} "
+            f"combinations of the {posed.sources} variation sources, so S_m is always 0. "
+            "Measure at more stations, or ask for a number of sensors instead."
+        )
+
+
+class _Finder:
+    """`best` is the shortest layout so far that meets the target, or else the one that comes closest."""
+
+    def __init__(
+        self, posed: LayoutProblem, target: float, should_stop: ShouldStop, on_report: OnReport
+    ) -> None:
+        self._posed, self._target, self._should_stop, self._on_report = posed, target, should_stop, on_report
+        self._run = Run(posed.problem, posed.project.search.seed, should_stop)
+        self._most = min(MAX_SENSORS, posed.available)
+        self._standing = (-math.inf, -math.inf)
+        self._designed: set[int] = set()
+        self._progress = 0.0
+        self.goal = target * (1 - TARGET_TOLERANCE)
+        self.best: np.ndarray | None = None
+
+    def find(self) -> np.ndarray:
+        posed = self._posed
+        require_visible(posed, self._target)
+        check_count(posed, posed.needed)
+        ceilings = quick_ceilings(posed.problem, self._most - len(posed.locked))
+        fewest = max(posed.needed, len(posed.locked) + int(ceilings.searchsorted(self.goal)))
+        enough = (self._probe() if fewest <= self._most else None) or self._fill_up(fewest)
+        # Exact designs do better than the probe, often right down to what the ceiling allows.
+        count = fewest
+        while fewest < enough:
+            if self._design(count):
+                enough = count
+            else:
+                fewest = count + 1
+            count = (fewest + enough) // 2
+        self._design(enough)
+        assert self.best is not None
+        return self.best
+
+    def _consider(self, layout: np.ndarray, note: str) -> bool:
+        s_m, count = self._posed.smallest_eigenvalue(layout), len(self._posed.locked) + len(layout)
+        standing = (-count if s_m >= self.goal else -math.inf, s_m)
+        if standing > self._standing and count >= self._posed.needed:
+            self.best, self._standing = layout.copy(), standing
+        if self._on_report is not None:
+            self._on_report(Report(layout.copy(), self._progress, f"{note} {counted(count)}"))
+        return s_m >= self.goal
+
+    def _probe(self) -> int | None:
+        """Add the most helpful sensor until the target is met, and return the count; None if it never is."""
+        problem, count = self._posed.problem, len(self._posed.locked)
+        scale = rough_scale(problem, self._posed.needed)
+        population = Population(problem, np.empty((1, 0), dtype=int), scale, self._run)
+        if count and self._consider(population.layouts[0], "Locked:"):
+            return count
+        while count < self._most and population.grow():
+            count += 1
+            self._progress = 0.3 * min(1, self._posed.smallest_eigenvalue(population.layouts[0]) / self.goal)
+            if self._consider(population.layouts[0], "Probing with"):
+                return count
+        return None
+
+    def _design(self, count: int) -> bool:
+        """Whether the exact design for a count meets the target."""
+        if count in self._designed:
+            return False
+        self._designed.add(count)
+        try:
+            layout = exact_design(self._posed, count, self._should_stop)
+        except InputError:
+            return False
+        self._progress += (1 - self._progress) / 3
+        met = self._consider(layout, "Best layout of")
+        raise_if_cancelled(self._should_stop)
+        return met
+
+    def _fill_up(self, fewest: int) -> int:
+        """A count near the most that fit whose exact design meets the target."""
+        posed, most = self._posed, self._most
+        try:
+            pack(posed.problem.spacing, most - len(posed.locked), self._run)
+        except NoRoom as error:
+            most = len(posed.locked) + error.fitted
+        if (bound := posed_bound(posed, most, self._should_stop)) < self.goal:
+            raise self._out_of_reach(most, bound, proven=True)
+        # The tightest packing leaves no freedom, so a few less may do better.
+        for count in range(most, max(fewest, most - 2) - 1, -1):
+            if self._design(count):
+                return count
+        raise self._out_of_reach(most, max(self._standing[1], 0), proven=False)
+
+    def _out_of_reach(self, most: int, s_m: float, *, proven: bool) -> InputError:
+        if most == MAX_SENSORS:
+            limit, remedy = f"the limit is {most} sensors", "or use more accurate sensor types"
+        elif most == self._posed.available:
+            limit, remedy = f"the sensor types allow {counted(most)}", "or make more sensors available"
+        else:
+            spacing = self._posed.project.settings.spacing
+            limit, remedy = (
+                f"there is room for {counted(most)} at a spacing of {spacing:g} mm",
+                "or the spacing",
+            )
+        reach = f"cannot exceed {s_m:.4g}" if proven else f"was {s_m:.4g} at best"
+        return InputError(
+            f"The target S_m = {self._target:g} cannot be reached: {limit}, and with those S_m {reach}. "
+            f"Lower the target, {remedy}."
+        )
