@@ -50,4 +50,6 @@ programs = [
 ]
 folder = COLLECT(*programs[::-1], binaries, datas, name="SensorPlacer")
 if sys.platform == "darwin":
-    BUNDLE(folder, name="SensorPlacer.app", icon=str(icon), info_plist={"LSBackgroundOnly": False})
+    opens = {"CFBundleTypeExtensions": ["json", "dxf"], "CFBundleTypeRole": "Editor", "LSHandlerRank": "Alternate"}
+    plist = {"LSBackgroundOnly": False, "CFBundleDocumentTypes": [opens]}
+    BUNDLE(folder, name="SensorPlacer.app", icon=str(icon), info_plist=plist)

@@ -4,41 +4,45 @@ import argparse
 import io
 import os
 import sys
+import traceback
 from collections.abc import Sequence
 from pathlib import Path
 
 from sensorplacer import __version__
 from sensorplacer.errors import InputError
+from sensorplacer.gui.startup.failure import has_console, report_failure
 from sensorplacer.gui.startup.preflight import missing_library, require_display
 
 _COMMANDS = ("import", "evaluate", "optimize", "export", "simulate", "diagnose")
 
 
 def _parser() -> argparse.ArgumentParser:
-    from sensorplacer.cli.design import add_commands as add_design_commands
-    from sensorplacer.cli.diagnosis import add_commands as add_diagnosis_commands
+    from sensorplacer.cli import diagnosis, evaluating, exporting, importing, optimizing
 
     parser = argparse.ArgumentParser(
         prog="sensorplacer",
-        usage="sensorplacer [FILE]\n       sensorplacer COMMAND ...",
+        usage="sensorplacer [FILE...]\n       sensorplacer COMMAND ...",
         description="Without a command, opens the window, on a project or a DXF drawing if one is given.",
     )
     parser.add_argument("--version", action="version", version=f"SensorPlacer {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", prog="sensorplacer", required=True)
-    add_design_commands(commands)
-    add_diagnosis_commands(commands)
+    for module in (importing, evaluating, optimizing, exporting, diagnosis):
+        module.add_commands(commands)
     return parser
 
 
-def _open_window(path: Path | None) -> int:
-    if path and not path.is_file():
-        raise InputError(f"{path} is neither a file nor a command. The commands are {', '.join(_COMMANDS)}.")
+def _open_window(paths: list[Path]) -> int:
+    # Without a console, the window itself says that a file is missing.
+    if has_console() and (absent := [path for path in paths if not path.exists()]):
+        raise InputError(
+            f"{absent[0]} is neither a file nor a command. The commands are {', '.join(_COMMANDS)}."
+        )
     require_display()
     try:
         from sensorplacer.gui.startup.launch import run
     except ImportError as error:
         raise missing_library(error) from error
-    return run(path)
+    return run(*paths)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -48,17 +52,22 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        if not words or (len(words) == 1 and words[0] not in _COMMANDS and not words[0].startswith("-")):
-            return _open_window(Path(words[0]) if words else None)
+        if not words or (words[0] not in _COMMANDS and not words[0].startswith("-")):
+            return _open_window([Path(word) for word in words])
         options = _parser().parse_args(words)
         options.run(options)
     except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
+        report_failure(f"Error: {error}")
         return 2
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:
         # The reader has gone; without this, Python would complain again while it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except Exception:
+        if has_console():
+            raise
+        report_failure(f"SensorPlacer could not start.\n\n{traceback.format_exc(limit=-3)}")
         return 1
     return 0

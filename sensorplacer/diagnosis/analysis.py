@@ -9,7 +9,7 @@ from sensorplacer.diagnosis import inference
 from sensorplacer.diagnosis.findings import Diagnosis, FaultKind, Group, SourceEstimate, Suspect
 from sensorplacer.diagnosis.gauge import Gauge
 from sensorplacer.diagnosis.likelihood import Fit, fit_components, summarise
-from sensorplacer.diagnosis.measurements import Measurements, reading_names, sensor_names
+from sensorplacer.diagnosis.measurements import Measurements, required_readings
 from sensorplacer.diagnosis.misfit import find_misfits
 from sensorplacer.diagnosis.wording import verdict_in_words
 from sensorplacer.errors import InputError, ShouldStop, never_stop
@@ -30,7 +30,7 @@ def diagnose(
 ) -> Diagnosis:
     """Estimate each source's mean and variance, and flag the faults.
 
-    An array is (parts, 2·sensors): deviations in mm, in the order M1.x, M1.z, M2.x, …; NaN is missing.
+    An array is (parts, readings): deviations in mm, in the order M1.x, M1.z, M2.x, …; NaN is missing.
     `part_range` is the first and the last part to use, counted from 1.
     """
     gauge, run = Gauge.of(project), _checked(project, measurements)
@@ -63,25 +63,25 @@ def diagnose(
 
 
 def _checked(project: Project, measurements: Measurements | np.ndarray) -> Measurements:
-    names = sensor_names(project)
+    readings = required_readings(project)
     if not isinstance(measurements, Measurements):
         try:
-            measurements = Measurements(np.asarray(measurements, dtype=float), names)
+            measurements = Measurements(np.asarray(measurements, dtype=float), readings)
         except (TypeError, ValueError) as error:
             raise InputError(
                 "The measurements must be an array of numbers, or read with read_measurements."
             ) from error
     deviations = measurements.deviations
-    if measurements.sensors != names:
+    if measurements.readings.names != readings.names:
         raise InputError("The measurements were read for other sensors. Read them again for this project.")
-    if deviations.ndim != 2 or deviations.shape[1] != 2 * len(names):
+    if deviations.ndim != 2 or deviations.shape[1] != len(readings):
         raise InputError(
-            f"The measurements have the shape {deviations.shape}, but {len(names)} sensors need "
-            f"a row for each part with {2 * len(names)} columns."
+            f"The measurements have the shape {deviations.shape}, but {len(readings.sensors)} sensors need "
+            f"a row for each part with {len(readings)} columns."
         )
     for part, column in np.argwhere(np.abs(deviations) > _LARGEST_DEVIATION)[:1]:
         raise InputError(
-            f"{reading_names(names)[column]} of part {part + 1} is {deviations[part, column]:g} mm, "
+            f"{readings.names[column]} of part {part + 1} is {deviations[part, column]:g} mm, "
             "which cannot be a deviation. Clear it if it is an error code."
         )
     return measurements
@@ -93,7 +93,7 @@ def _usable(run: Measurements) -> tuple[Measurements, list[str]]:
     sparse = (counts > 0) & (counts < inference.MIN_PARTS)
     warnings = []
     if sparse.any():
-        names = ", ".join(np.array(reading_names(run.sensors))[sparse])
+        names = ", ".join(np.array(run.readings.names)[sparse])
         warnings.append(f"Left out, with fewer than {inference.MIN_PARTS} readings: {names}.")
         run = replace(run, deviations=np.where(sparse, np.nan, run.deviations))
     return run, warnings

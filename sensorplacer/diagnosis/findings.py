@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from sensorplacer.model.kinematics import Source
+from sensorplacer.project.sources import Source
 
 Interval = tuple[float, float]
 FaultKind = Literal["mean", "variance"]

@@ -5,23 +5,26 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sensorplacer.diagnosis.measurements import sensor_names
+from sensorplacer.diagnosis.measurements import required_readings
 from sensorplacer.errors import InputError
 from sensorplacer.model.diagnosability import NEGLIGIBLE
 from sensorplacer.model.evaluation import eigensystem
-from sensorplacer.model.kinematics import Source, build_kinematics, sensor_blocks
-from sensorplacer.model.noise import sensor_covariances
+from sensorplacer.model.kinematics import build_kinematics, system_matrix
+from sensorplacer.model.noise import noise_covariance
 from sensorplacer.project.checks import require_sound
 from sensorplacer.project.items import Project
+from sensorplacer.project.readings import Readings
+from sensorplacer.project.sources import Source
 
 _LONGEST_LEVER = 10_000
 
 
 @dataclass(frozen=True, eq=False)
 class Gauge:
-    """`matrix` is A, (2s, p), and `noise` the covariance of v, (2s, 2s), in mm²."""
+    """`matrix` is A, (readings, sources), and `noise` the covariance of v in mm²."""
 
     project: Project
+    readings: Readings
     sources: tuple[Source, ...]
     matrix: np.ndarray
     noise: np.ndarray
@@ -29,18 +32,15 @@ class Gauge:
     @classmethod
     def of(cls, project: Project) -> "Gauge":
         require_sound(project)
-        readings, kinematics = 2 * len(sensor_names(project)), build_kinematics(project)
-        noise = np.zeros((readings, readings))
-        for n, block in enumerate(sensor_covariances(project, project.sensors)):
-            noise[2 * n : 2 * n + 2, 2 * n : 2 * n + 2] = block
-        matrix = sensor_blocks(project, kinematics, project.sensors).reshape(readings, -1)
+        readings, kinematics = required_readings(project), build_kinematics(project)
+        matrix = system_matrix(project, kinematics)
         if np.abs(matrix).max() > _LONGEST_LEVER:
-            sensor = project.sensors[int(np.abs(matrix).max(axis=1).argmax()) // 2]
+            sensor = project.sensors[readings.owners[np.abs(matrix).max(axis=1).argmax()]]
             raise InputError(
                 f"Sensor {sensor.name} moves over {_LONGEST_LEVER:,} times as far as a locator, which is "
                 "too much to compute with. Check its position, and that its locators are well apart."
             )
-        return cls(project, kinematics.sources, matrix, noise)
+        return cls(project, readings, kinematics.sources, matrix, noise_covariance(project))
 
     def precision(self, present: np.ndarray) -> np.ndarray:
         """Σ⁻¹ of the readings that are present, with zeros for the others."""

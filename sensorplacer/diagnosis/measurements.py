@@ -6,21 +6,26 @@ import numpy as np
 
 from sensorplacer.errors import InputError
 from sensorplacer.project.items import Project
+from sensorplacer.project.readings import Readings, list_readings
 
 
 @dataclass(frozen=True, eq=False)
 class Measurements:
-    """`deviations` is (parts, 2·sensors) in mm, with columns M1.x, M1.z, M2.x, … and NaN where missing.
+    """`deviations` is (parts, readings) in mm, with NaN where missing.
 
     `labels` are the parts' serial numbers, if known. `first_part` is the first one's place in the whole run.
     """
 
     deviations: np.ndarray
-    sensors: tuple[str, ...]
+    readings: Readings
     labels: tuple[str, ...] = ()
     simulated: bool = False
     warnings: tuple[str, ...] = ()
     first_part: int = 1
+
+    @property
+    def sensors(self) -> tuple[str, ...]:
+        return self.readings.sensors
 
     @property
     def parts(self) -> int:
@@ -39,11 +44,7 @@ class Measurements:
         )
 
 
-def sensor_names(project: Project) -> tuple[str, ...]:
+def required_readings(project: Project) -> Readings:
     if not project.sensors:
         raise InputError("The project has no sensors. Optimise or import a layout first.")
-    return tuple(sensor.name for sensor in project.sensors)
-
-
-def reading_names(sensors: tuple[str, ...]) -> list[str]:
-    return [f"{name}.{axis}" for name in sensors for axis in "xz"]
+    return list_readings(project)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from sensorplacer.diagnosis.gauge import Gauge, standardised_residuals
-from sensorplacer.diagnosis.measurements import Measurements, reading_names
+from sensorplacer.diagnosis.measurements import Measurements
 from sensorplacer.errors import ShouldStop, raise_if_cancelled
 
 _FALSE_ALARMS = 0.004
@@ -17,7 +17,7 @@ _MOST_NAMED = 5
 
 
 def find_misfits(gauge: Gauge, measurements: Measurements, should_stop: ShouldStop) -> list[str]:
-    deviations, names = measurements.deviations, reading_names(measurements.sensors)
+    deviations, names = measurements.deviations, measurements.readings.names
     picked = np.random.default_rng(0).permutation(len(deviations))[:_SAMPLE]
     sample, misfits = deviations[picked], []
     wild = _wild_readings(gauge, deviations, sample)
@@ -57,7 +57,7 @@ def _wild_readings(gauge: Gauge, deviations: np.ndarray, sample: np.ndarray) -> 
 
 
 def _wild_in_words(measurements: Measurements, wild: np.ndarray) -> str:
-    names, places = reading_names(measurements.sensors), np.argwhere(wild)
+    names, places = measurements.readings.names, np.argwhere(wild)
     cases = [
         f"{names[column]} reads {measurements.deviations[part, column]:.4g} mm "
         f"on part {part + measurements.first_part}"
@@ -98,8 +98,8 @@ def _strengths(gauge: Gauge, sample: np.ndarray) -> tuple[np.ndarray, np.ndarray
     return strengths, offset & (2 * offsets**2 > strengths), np.where(counts > 1, scatters, np.nan)
 
 
-def _without(sample: np.ndarray, sensors: list[int]) -> np.ndarray:
-    return np.where(np.isin(np.arange(sample.shape[1]) // 2, sensors), np.nan, sample)
+def _without(gauge: Gauge, sample: np.ndarray, sensors: list[int]) -> np.ndarray:
+    return np.where(np.isin(gauge.readings.owners, sensors), np.nan, sample)
 
 
 def _residual_misfits(gauge: Gauge, sample: np.ndarray, should_stop: ShouldStop) -> Iterator[str]:
@@ -116,14 +116,15 @@ def _residual_misfits(gauge: Gauge, sample: np.ndarray, should_stop: ShouldStop)
                 "Check the units (µm read as mm) and the project's sensor sigma."
             )
             return
-        by_sensor = strengths.reshape(-1, 2).max(axis=1)
+        by_sensor = np.zeros(len(sensors))
+        np.maximum.at(by_sensor, gauge.readings.owners, strengths)
         worst = sensors[by_sensor.argmax()]
         on_panel = [n for n, s in enumerate(sensors) if (s.station, s.panel) == (worst.station, worst.panel)]
         culprits = []
         for suspect in np.argsort(-by_sensor)[: min(_MOST_NAMED, np.count_nonzero(by_sensor))].tolist():
             raise_if_cancelled(should_stop)
-            left = _strengths(gauge, _without(sample, [suspect]))[0].reshape(-1, 2)
-            if not left[on_panel].any():
+            left = _strengths(gauge, _without(gauge, sample, [suspect]))[0]
+            if not left[np.isin(gauge.readings.owners, on_panel)].any():
                 culprits.append((float(left.sum()), suspect))
         best = [suspect for left_over, suspect in culprits if left_over <= 1.5 * min(culprits)[0]]
         if best:
@@ -141,4 +142,4 @@ def _residual_misfits(gauge: Gauge, sample: np.ndarray, should_stop: ShouldStop)
                 f"The readings of {', '.join(sensors[n].name for n in on_panel)} do not fit a rigid "
                 f"{worst.panel} at {worst.station}. It may be bent, or these sensors faulty or mixed up."
             )
-        sample = _without(sample, best[:1] or on_panel)
+        sample = _without(gauge, sample, best[:1] or on_panel)

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from sensorplacer.diagnosis.gauge import Gauge
-from sensorplacer.diagnosis.measurements import Measurements, sensor_names
+from sensorplacer.diagnosis.measurements import Measurements
 from sensorplacer.errors import InputError
-from sensorplacer.model.kinematics import Source
 from sensorplacer.project.geometry import slot_angle
 from sensorplacer.project.items import Point, Project
 from sensorplacer.project.names import by_name
+from sensorplacer.project.sources import Source
 
 MAX_PARTS = 1_000_000
 
@@ -116,5 +116,5 @@ def simulate(
     measured = {station.name for station in project.stations if station.measured}
     for n, sensor in enumerate(project.sensors):
         if sensor.station in measured and (pose := poses.get((sensor.station, sensor.panel))):
-            deviations[:, 2 * n : 2 * n + 2] += pose.displacement(sensor.at)
-    return Measurements(deviations, sensor_names(project), simulated=True)
+            deviations[:, gauge.readings.of(n)] += pose.displacement(sensor.at)
+    return Measurements(deviations, gauge.readings, simulated=True)

@@ -6,22 +6,25 @@ from collections.abc import Sequence
 import numpy as np
 
 from sensorplacer.errors import InputError
+from sensorplacer.formats.axes import upward_axis
 from sensorplacer.formats.files import PathLike
-from sensorplacer.formats.tables.headings import MM_PER_UNIT, unit_in_titles
+from sensorplacer.formats.tables.headings import unit_in_titles
 from sensorplacer.formats.tables.numbers import NumberReader, looks_numeric
 from sensorplacer.formats.tables.reading import open_table
 from sensorplacer.formats.tables.reading_names import ReadingNames
 from sensorplacer.formats.tables.table import Row, Table, is_remark
+from sensorplacer.formats.units import MM_PER_UNIT
 from sensorplacer.model.noise import checked_covariance
 from sensorplacer.phrases import listed
+from sensorplacer.project.readings import Readings
 
 _SQUARED = re.compile(r"\^?[2²](?=[)\]]|\s|$)")
 
 
-def read_covariance(path: PathLike, sensor_names: Sequence[str]) -> np.ndarray:
-    """Rows and columns M1.x, M1.z, M2.x, … in the order of `sensor_names`. One triangle is enough."""
-    table, _ = open_table(path, lambda sheet: any(map(_has_numbers, sheet.head)), expected=sensor_names)
-    names, every = ReadingNames(sensor_names), list(table.rows())
+def read_covariance(path: PathLike, readings: Readings) -> np.ndarray:
+    """Rows and columns M1.x, M1.z, M2.x, … in the order of `readings`. One triangle is enough."""
+    table, _ = open_table(path, lambda sheet: any(map(_has_numbers, sheet.head)), expected=readings.sensors)
+    names, every = ReadingNames(readings.sensors), list(table.rows())
     rows = [row for row in every if _has_numbers(row) and not is_remark(row)]
     if not rows:
         raise InputError(f"{table.name} has no numbers.")
@@ -35,20 +38,20 @@ def read_covariance(path: PathLike, sensor_names: Sequence[str]) -> np.ndarray:
     headers = headers or [row for row in above[-1:] if row.filled >= len(rows)]
     if not headers:
         matrix = _entries(table, rows, range(first, first + len(rows)), whole_rows=True)
-        order = _order(table, down, sensor_names) if any(down) else range(len(rows))
+        order = _order(table, down, readings) if any(down) else range(len(rows))
         matrix = matrix[np.ix_(order, order)]
     else:
         # R and others write no corner cell above the rows' labels.
         across = [""] * (first if names.find(headers[-1].cells[0]) else 0) + headers[-1].cells
-        columns = _order(table, across, sensor_names)
+        columns = _order(table, across, readings)
         labels = down if any(down) else [cell for cell in across if cell]
         if len(labels) != len(rows):
             raise InputError(
                 f"{table.name} has {len(rows)} rows under {len(labels)} headings, and must be square."
             )
-        matrix = _entries(table, [rows[n] for n in _order(table, labels, sensor_names)], columns)
+        matrix = _entries(table, [rows[n] for n in _order(table, labels, readings)], columns)
     unit = unit_in_titles([_SQUARED.sub("", " ".join(row.cells)) for row in above]) or "mm"
-    return checked_covariance(matrix * MM_PER_UNIT[unit] ** 2, len(sensor_names))
+    return checked_covariance(matrix * MM_PER_UNIT[unit] ** 2, readings)
 
 
 def _has_numbers(row: Row) -> bool:
@@ -78,13 +81,14 @@ def _entries(table: Table, rows: list[Row], columns: Sequence[int], whole_rows: 
     return matrix
 
 
-def _order(table: Table, labels: list[str], sensor_names: Sequence[str]) -> list[int]:
+def _order(table: Table, labels: list[str], readings: Readings) -> list[int]:
     """Where each of the layout's readings stands among `labels`."""
-    names = ReadingNames(sensor_names)
+    names = ReadingNames(readings.sensors)
     found = [reading and reading[:2] for reading in map(names.find, labels)]
-    upward = "z" if any(reading and reading[1] == "z" for reading in found) else "y"
-    wanted = {(n, axis): f"{name}.{axis}" for n, name in enumerate(sensor_names) for axis in ("x", upward)}
-    if absent := [name.replace(".y", ".z") for key, name in wanted.items() if key not in found]:
+    upward = upward_axis(*([np.empty(0) for each in found if each and each[1] == axis] for axis in "yz"))
+    keys = [(n, upward if axis == "z" else axis) for n, axis in readings.keys]
+    wanted = dict(zip(keys, readings.names, strict=True))
+    if absent := [name for key, name in wanted.items() if key not in found]:
         raise InputError(
             f"{table.name} has no entries for {listed(absent)}. "
             f"Its labels are {listed(list(filter(None, labels)))}."

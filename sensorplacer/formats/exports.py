@@ -14,12 +14,12 @@ KINDS = {
 NEEDS_QT = (".pdf", ".png", ".svg")
 
 
-def export_data(project: Project, path: PathLike, suffix: str) -> None:
+def export_data(project: Project, path: PathLike, suffix: str, *, with_project: bool = True) -> None:
     # Imported here because ezdxf alone takes longer to load than the window does.
     if suffix == ".dxf":
         from sensorplacer.formats.dxf.exporter import export_dxf
 
-        export_dxf(project, path)
+        export_dxf(project, path, with_project=with_project)
     elif suffix == ".dmi":
         from sensorplacer.formats.dmis import export_dmis
 

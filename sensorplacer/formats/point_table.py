@@ -4,14 +4,18 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from sensorplacer.errors import InputError
+from sensorplacer.formats.axes import upward_axis
 from sensorplacer.formats.files import PathLike
 from sensorplacer.formats.tables.delimited import split_text
-from sensorplacer.formats.tables.headings import MM_PER_UNIT, split_unit, unit_in_titles, unit_named, words_of
+from sensorplacer.formats.tables.headings import split_unit, unit_in_titles, words_of
 from sensorplacer.formats.tables.numbers import NumberReader, is_missing, is_unit_row, looks_numeric
 from sensorplacer.formats.tables.reading import open_table
 from sensorplacer.formats.tables.table import Row, Table, is_remark
 from sensorplacer.formats.tables.writing import tab_separated, unguarded, write_table
+from sensorplacer.formats.units import MM_PER_UNIT, unit_named
 from sensorplacer.phrases import listed
 from sensorplacer.project.items import Project
 from sensorplacer.project.placement import GivenPoint
@@ -127,16 +131,14 @@ def _has_constant(rows: list[Row], columns: list[int]) -> bool:
 
 
 def _upward_axis(values: dict[str, list[float]], warnings: list[str]) -> str:
-    """A side view in car coordinates is x and z; points from a flat drawing have x, y and one z."""
-    given = {axis: {v for v in values.get(axis, ()) if not math.isnan(v)} for axis in "yz"}
-    if not (given["y"] and given["z"]):
-        return "y" if given["y"] or "z" not in values else "z"
-    flat = len(given["z"]) == 1 and (len(given["y"]) > 1 or (given["z"] == {0} != given["y"]))
-    if flat:
+    given = {axis: np.array(values.get(axis, ())) for axis in "yz"}
+    ys, zs = ([series] if (~np.isnan(series)).any() else [] for series in given.values())
+    upward = upward_axis(ys, zs) if "z" in values else "y"
+    if ys and zs and upward == "y":
         warnings.append("The table has x, y and z. Every z is the same, so x and y were used.")
-    elif given["y"] != {0}:
+    elif ys and zs and np.nan_to_num(ys).any():
         warnings.append("The table has x, y and z. x and z were used; for x and y, remove the z column.")
-    return "y" if flat else "z"
+    return upward
 
 
 def _read(table: Table, warnings: list[str], decimal: str | None) -> PointTable:

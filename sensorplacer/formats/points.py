@@ -7,9 +7,9 @@ from sensorplacer.formats.dxf.drawing import Drawing
 from sensorplacer.formats.dxf.marks import PointKind, choose_layers, named_layers, read_points
 from sensorplacer.formats.dxf.reader import read_drawing
 from sensorplacer.formats.dxf.survey import scale_of
-from sensorplacer.formats.dxf.units import MM_PER_UNIT, parse_unit
 from sensorplacer.formats.files import PathLike
 from sensorplacer.formats.point_table import PointTable, read_point_table
+from sensorplacer.formats.units import MM_PER_UNIT, parse_unit
 from sensorplacer.phrases import quoted
 from sensorplacer.project.geometry import covers, enclosed
 from sensorplacer.project.items import Project, Sensor

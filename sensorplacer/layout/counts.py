@@ -61,7 +61,8 @@ def _too_few(posed: LayoutProblem, count: int) -> str:
         what = f"the {posed.rank} combinations of sources that can be seen"
     locked = f", counting the {len(posed.locked)} locked" if posed.locked else ""
     advice = "Raise the number of sensors"
-    if posed.rank == posed.sources and (usual := 2 * posed.sources // 3) > posed.needed:
+    usual = 2 * sum(f.monitored for station in posed.project.stations for f in station.fixtures)
+    if posed.rank == posed.sources and usual > posed.needed:
         advice += f"; {usual}, two for each fixture, is the least that sees them well"
     return (
         f"{counted(count)} {'is' if count == 1 else 'are'} too few: at least {posed.needed} are needed "

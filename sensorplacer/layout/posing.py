@@ -17,6 +17,7 @@ from sensorplacer.project.geometry import TOLERANCE
 from sensorplacer.project.items import ALGORITHMS, CRITERIA, Algorithm, Project, Sensor
 from sensorplacer.project.items import Criterion as CriterionName
 from sensorplacer.project.limits import MAX_CANDIDATES, MAX_SENSORS
+from sensorplacer.project.sources import PIN_AXES
 from sensorplacer.search.criteria import Criterion
 from sensorplacer.search.planar import PlanarBlocks, planar_blocks
 from sensorplacer.search.problem import Problem
@@ -201,9 +202,12 @@ def _stock(project: Project, locked: tuple[Sensor, ...]) -> dict[str | None, int
 
 def _fixture_shifts(kinematics: Kinematics) -> np.ndarray:
     """For each fixture, the unit source vector that shifts its body across the slot without turning it."""
-    shifts = np.zeros((len(kinematics.sources) // 3, len(kinematics.sources)))
-    for number, slot in enumerate(kinematics.sources[2::3]):
-        shifts[number, 3 * number : 3 * number + 3] = (*slot.direction, 1)
+    sources = kinematics.sources
+    slots = [n for n, source in enumerate(sources) if source.axis == PIN_AXES[-1]]
+    shifts = np.zeros((len(slots), len(sources)))
+    for shift, last in zip(shifts, slots, strict=True):
+        pins = slice(last + 1 - len(PIN_AXES), last + 1)
+        shift[pins] = [np.dot(source.direction, sources[last].direction) for source in sources[pins]]
     return shifts / np.sqrt(2)
 
 

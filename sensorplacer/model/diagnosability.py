@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from sensorplacer.model.evaluation import eigensystem, information_matrix, spectrum, weighted_blocks
-from sensorplacer.model.kinematics import Kinematics, Source, build_kinematics, displacement
+from sensorplacer.model.kinematics import Kinematics, build_kinematics, displacement
 from sensorplacer.project.items import Project
+from sensorplacer.project.sources import Source
 
 SPREAD_PARTS = 100  # the batch for which the precision of a spread is quoted
 NEGLIGIBLE = 1e-7  # a share of a unit vector that is only rounding

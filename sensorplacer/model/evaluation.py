@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sensorplacer.model.kinematics import Kinematics, build_kinematics, sensor_blocks
+from sensorplacer.model.kinematics import Kinematics, build_kinematics, sensor_blocks, system_matrix
 from sensorplacer.model.noise import checked_covariance, sensor_covariances, weighting
 from sensorplacer.project.checks import require_sound
 from sensorplacer.project.items import Project, Sensor
+from sensorplacer.project.readings import list_readings
 from sensorplacer.project.rules import find_violations
 
 # An eigenvalue this far below the largest is rounding, not information.
@@ -58,8 +59,8 @@ def information_matrix(
     if covariance is None:
         rows = weighted_blocks(project, kinematics).reshape(-1, sources)
     else:
-        weights = weighting(project, checked_covariance(covariance, len(project.sensors)))
-        rows = weights @ sensor_blocks(project, kinematics, project.sensors).reshape(-1, sources)
+        weights = weighting(project, checked_covariance(covariance, list_readings(project)))
+        rows = weights @ system_matrix(project, kinematics)
     return rows.T @ rows
 
 

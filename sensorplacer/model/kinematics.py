@@ -1,29 +1,13 @@
 """How each variation source moves each panel, to first order: the system matrix of Eq. 1."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from sensorplacer.project.geometry import slot_angle
 from sensorplacer.project.items import Point, Project, Sensor
 from sensorplacer.project.names import by_name
-
-
-@dataclass(frozen=True)
-class Source:
-    """One way in which a locator can be off: along `direction`, at `at`."""
-
-    station: str
-    locator: str
-    axis: str
-    at: Point
-    direction: Point
-
-    @property
-    def name(self) -> str:
-        return f"{self.station}/{self.locator}.{self.axis}"
+from sensorplacer.project.sources import Source, contacts_of, list_sources
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,21 +18,6 @@ class Kinematics:
     motions: dict[tuple[str, str], np.ndarray]
 
 
-def list_sources(project: Project) -> tuple[Source, ...]:
-    locators, sources = by_name(project.locators), []
-    for station in project.stations:
-        for fixture in station.fixtures:
-            if fixture.monitored:
-                pin, slot = locators[fixture.four_way], locators[fixture.two_way]
-                angle = slot_angle(project, fixture)
-                sources += [
-                    Source(station.name, pin.name, "x", pin.at, (1.0, 0.0)),
-                    Source(station.name, pin.name, "z", pin.at, (0.0, 1.0)),
-                    Source(station.name, slot.name, "n", slot.at, (-math.sin(angle), math.cos(angle))),
-                ]
-    return tuple(sources)
-
-
 def displacement(motion: np.ndarray, points: np.ndarray | Point) -> np.ndarray:
     """The blocks A_j of points (..., 2) on a panel whose motion is (3, p); the result is (..., 2, p)."""
     points = np.asarray(points, dtype=float)
@@ -56,23 +25,25 @@ def displacement(motion: np.ndarray, points: np.ndarray | Point) -> np.ndarray:
     return motion[:2] + lever[..., None] * motion[2]
 
 
+def _along(contact: Source, motion: np.ndarray) -> np.ndarray:
+    return np.array(contact.direction) @ displacement(motion, contact.at)
+
+
 def build_kinematics(project: Project) -> Kinematics:
     """Carry every panel through the stations. The project must have no blocking problem."""
     sources, locators = list_sources(project), by_name(project.locators)
-    errors = iter(np.eye(len(sources)).reshape(-1, 3, len(sources)))
+    errors = dict(zip(sources, np.eye(len(sources)), strict=True))
     carried = {panel.name: np.zeros((3, len(sources))) for panel in project.panels}
     motions = {}
     for station in project.stations:
         for fixture in station.fixtures:
-            pin, slot = locators[fixture.four_way], locators[fixture.two_way]
-            angle = slot_angle(project, fixture)
-            normal = np.array([-math.sin(angle), math.cos(angle)])
-            error = next(errors) if fixture.monitored else np.zeros((3, len(sources)))
-            at_pin = error[:2] - displacement(carried[pin.panel], pin.at)
-            at_slot = error[2] - normal @ displacement(carried[slot.panel], slot.at)
-            lever = normal @ (pin.at[1] - slot.at[1], slot.at[0] - pin.at[0])
-            turn = (at_slot - normal @ at_pin) / lever
-            motion = np.array([at_pin[0] + pin.at[1] * turn, at_pin[1] - pin.at[0] * turn, turn])
+            contacts = contacts_of(project, station, fixture)
+            # Each contact takes up its own error, less what its panel brought along.
+            gaps = [
+                (errors[c] if fixture.monitored else 0) - _along(c, carried[locators[c.locator].panel])
+                for c in contacts
+            ]
+            motion = np.linalg.solve([_along(c, np.eye(3)) for c in contacts], gaps)
             for name in fixture.panels:
                 carried[name] = motions[station.name, name] = carried[name] + motion
     return Kinematics(sources, motions)
@@ -87,3 +58,8 @@ def sensor_blocks(project: Project, kinematics: Kinematics, sensors: Sequence[Se
         if motion is not None and sensor.station in measured:
             block[:] = displacement(motion, sensor.at)
     return blocks
+
+
+def system_matrix(project: Project, kinematics: Kinematics) -> np.ndarray:
+    """A before noise weighting: a row for each reading, and a column for each source."""
+    return sensor_blocks(project, kinematics, project.sensors).reshape(-1, len(kinematics.sources))

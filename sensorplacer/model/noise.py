@@ -7,6 +7,7 @@ import numpy as np
 from sensorplacer.errors import InputError
 from sensorplacer.project.items import Project, Sensor
 from sensorplacer.project.names import by_name
+from sensorplacer.project.readings import Readings, list_readings
 
 
 def type_covariance(project: Project, type_name: str | None) -> np.ndarray:
@@ -23,15 +24,24 @@ def sensor_covariances(project: Project, sensors: Sequence[Sensor]) -> np.ndarra
     return np.array([type_covariance(project, sensor.type) for sensor in sensors]).reshape(-1, 2, 2)
 
 
+def noise_covariance(project: Project) -> np.ndarray:
+    """(readings, readings) in mm², of the project's sensors."""
+    readings = list_readings(project)
+    noise = np.zeros((len(readings), len(readings)))
+    for n, block in enumerate(sensor_covariances(project, project.sensors)):
+        noise[readings.of(n), readings.of(n)] = block
+    return noise
+
+
 def weighting(project: Project, covariance: np.ndarray) -> np.ndarray:
     """σ·Σ^(−1/2) for one covariance or a stack of them."""
     values, vectors = np.linalg.eigh(covariance / project.settings.sensor_sigma**2)
     return vectors / np.sqrt(values)[..., None, :] @ vectors.swapaxes(-1, -2)
 
 
-def checked_covariance(covariance: np.ndarray, sensors: int) -> np.ndarray:
+def checked_covariance(covariance: np.ndarray, readings: Readings) -> np.ndarray:
     """A full noise covariance, with rows M1.x, M1.z, M2.x, …"""
-    matrix, size = np.asarray(covariance, dtype=float), 2 * sensors
+    matrix, size, sensors = np.asarray(covariance, dtype=float), len(readings), len(readings.sensors)
     if matrix.shape != (size, size):
         found = " × ".join(map(str, matrix.shape))
         raise InputError(f"The noise covariance is {found}, but {sensors} sensors need {size} × {size}.")

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 
 from sensorplacer.model.diagnosability import Confusion, Diagnosability, Precision
-from sensorplacer.model.kinematics import Source
 from sensorplacer.phrases import in_mm
 from sensorplacer.project.items import Sensor
+from sensorplacer.project.sources import Source
 
 FormatLength = Callable[[float], str]
 _DIRECTIONS = {"x": "in x", "z": "in z", "n": "across its slot"}

@@ -14,6 +14,7 @@ from sensorplacer.project.geometry import covers, enclosed, material, slot_angle
 from sensorplacer.project.items import Fixture, Locator, Panel, Project, Station
 from sensorplacer.project.limits import MAX_SENSORS, MAX_SOURCES, range_fault
 from sensorplacer.project.names import by_name
+from sensorplacer.project.sources import count_sources
 
 Kind = Literal["panels", "keep_outs", "locators", "sensors", "stations", "sensor_types", "layouts"]
 
@@ -105,7 +106,7 @@ def _shape_problems(project: Project) -> Iterator[Problem]:
 
 def used_locators(project: Project) -> set[str]:
     fixtures = [fixture for station in project.stations for fixture in station.fixtures]
-    return {name for fixture in fixtures for name in (fixture.four_way, fixture.two_way)}
+    return {name for fixture in fixtures for name in fixture.locators}
 
 
 def _locator_problems(project: Project) -> Iterator[Problem]:
@@ -128,7 +129,7 @@ def _process_problems(project: Project) -> Iterator[Problem]:
     if not project.panels:
         return
     fixtures = [fixture for station in project.stations for fixture in station.fixtures]
-    sources = 3 * sum(fixture.monitored for fixture in fixtures)
+    sources = count_sources(project)
     if not fixtures:
         yield Problem("No fixture holds the panels. Add two locators and pair them, or choose a preset.")
     elif not sources:

@@ -6,7 +6,14 @@ from typing import Any, get_args
 
 from sensorplacer.errors import InputError
 from sensorplacer.project.checks import ItemRef, Kind
-from sensorplacer.project.geometry import covers, enclosed, nearest_panel, panels_at, top_panel
+from sensorplacer.project.geometry import (
+    covers,
+    enclosed,
+    panel_for_locator,
+    panels_at,
+    panels_open_to,
+    top_panel,
+)
 from sensorplacer.project.items import Fixture, KeepOut, Locator, Panel, Point, Project, Ring, Sensor
 from sensorplacer.project.limits import MAX_SENSORS, range_fault
 from sensorplacer.project.names import by_name, free_name, numbered_name
@@ -180,12 +187,8 @@ def place(project: Project, item: ItemRef, at: Point) -> Project:
     if item.kind == "sensors":
         under = top_panel(panels_at(project, by_name(project.stations)[record.station]), at)
         return update(project, item, at=at, panel=under.name if under else record.panel, locked=True)
-    # A locator may cross only to a panel that all of its fixtures hold.
-    fixtures = [f for s in project.stations for f in s.fixtures if item.name in (f.four_way, f.two_way)]
-    allowed = [p for p in project.panels if all(p.name in fixture.panels for fixture in fixtures)]
-    around = [p.name for p in allowed if covers(enclosed(p.outline), at)]
     return update(
-        project, item, at=at, panel=around[-1] if around and record.panel not in around else record.panel
+        project, item, at=at, panel=panel_for_locator(panels_open_to(project, item.name), at, record.panel)
     )
 
 
@@ -209,7 +212,7 @@ def add_locator(project: Project, at: Point) -> Project:
     around = [panel for panel in project.panels if covers(enclosed(panel.outline), at)]
     if not around:
         raise InputError("A locator must be on a panel, or in one of its pin holes.")
-    locator = Locator(numbered_name("P", by_name(project.locators)), nearest_panel(around, at).name, at)
+    locator = Locator(numbered_name("P", by_name(project.locators)), panel_for_locator(around, at), at)
     return replace(project, locators=(*project.locators, locator))
 
 

@@ -65,6 +65,20 @@ def nearest_panel(panels: Sequence[Panel], point: Point) -> Panel:
     return top_panel(panels, point) or min(reversed(panels), key=lambda p: material(p).distance(spot))
 
 
+def panel_for_locator(panels: Sequence[Panel], at: Point, preferred: str | None = None) -> str:
+    """`preferred`, unless the point has left its outline for that of another panel."""
+    around = [panel for panel in panels if covers(enclosed(panel.outline), at)]
+    if preferred in by_name(around or panels):
+        return str(preferred)
+    return nearest_panel(around or panels, at).name
+
+
+def panels_open_to(project: Project, locator: str) -> Sequence[Panel]:
+    """A locator may cross only to a panel that all of its fixtures hold."""
+    own = [f for station in project.stations for f in station.fixtures if locator in f.locators]
+    return [panel for panel in project.panels if all(panel.name in f.panels for f in own)] or project.panels
+
+
 def slot_angle(project: Project, fixture: Fixture) -> float:
     """The slot's direction in radians from the x axis."""
     if fixture.slot != "auto":

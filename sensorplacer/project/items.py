@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Literal, get_args
 
 Point = tuple[float, float]
+Vector = tuple[float, float, float]
 Ring = tuple[Point, ...]
 Algorithm = Literal["auto", "fedorov", "modified-fedorov", "fast-exchange"]
 Criterion = Literal["mean", "variance", "weighted", "d", "a", "trace"]
@@ -54,6 +55,10 @@ class Fixture(Record):
     slot: float | Literal["auto"] = "auto"
     monitored: bool = True
 
+    @property
+    def locators(self) -> tuple[str, ...]:
+        return self.four_way, self.two_way
+
 
 @dataclass(frozen=True)
 class Station(Record):
@@ -64,6 +69,14 @@ class Station(Record):
     @property
     def panels(self) -> tuple[str, ...]:
         return tuple(name for fixture in self.fixtures for name in fixture.panels)
+
+
+@dataclass(frozen=True)
+class Reading(Record):
+    """What a sensor reports under `name`: its point's displacement along a unit vector (x, y, z)."""
+
+    name: str
+    along: Vector
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,16 @@ from typing import NamedTuple
 
 from sensorplacer.errors import InputError
 from sensorplacer.phrases import listed
-from sensorplacer.project.geometry import covers, enclosed, material, nearest_panel, panels_at, top_panel
-from sensorplacer.project.items import Locator, Panel, Point, Project, Sensor, Station
+from sensorplacer.project.geometry import (
+    covers,
+    enclosed,
+    material,
+    nearest_panel,
+    panel_for_locator,
+    panels_at,
+    top_panel,
+)
+from sensorplacer.project.items import Locator, Point, Project, Sensor, Station
 from sensorplacer.project.limits import MAX_COORDINATE, MAX_SENSORS
 from sensorplacer.project.names import by_name, free_name
 
@@ -131,14 +139,6 @@ def _stations_for(
     panel = panel or nearest_panel(project.panels, point.at).name
     holding = [s for s in measured if panel in s.panels]
     return holding or [s for s in measured if top_panel(panels_at(project, s), point.at)] or measured[-1:]
-
-
-def panel_for_locator(panels: Sequence[Panel], at: Point, preferred: str | None) -> str:
-    """`preferred`, unless the point has left its outline for that of another panel."""
-    around = [panel for panel in panels if covers(enclosed(panel.outline), at)]
-    if preferred in by_name(around or panels):
-        return str(preferred)
-    return nearest_panel(around or panels, at).name
 
 
 def place_locators(project: Project, points: Sequence[GivenPoint]) -> tuple[Project, list[str]]:

@@ -12,8 +12,9 @@ from sensorplacer.project.geometry import material
 from sensorplacer.project.items import Fixture, Locator, Panel, Point, Project, Station
 from sensorplacer.project.limits import MAX_SOURCES
 from sensorplacer.project.names import numbered_name
+from sensorplacer.project.sources import PIN_AXES
 
-_MAX_FIXTURES = MAX_SOURCES // 3
+_MAX_FIXTURES = MAX_SOURCES // len(PIN_AXES)
 
 
 def starting_points(panel: Panel) -> tuple[Point, Point]:

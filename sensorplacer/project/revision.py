@@ -9,11 +9,18 @@ import shapely
 
 from sensorplacer.project.checks import find_problems
 from sensorplacer.project.edits import map_fixtures
-from sensorplacer.project.geometry import covers, enclosed, material, nearest_panel, panels_at
+from sensorplacer.project.geometry import (
+    covers,
+    enclosed,
+    material,
+    nearest_panel,
+    panel_for_locator,
+    panels_at,
+    panels_open_to,
+)
 from sensorplacer.project.items import Fixture, KeepOut, Panel, Project, Sensor, Station
 from sensorplacer.project.limits import MAX_SENSORS
 from sensorplacer.project.names import by_name, free_name, numbered_name
-from sensorplacer.project.placement import panel_for_locator
 from sensorplacer.project.presets import each_panel
 from sensorplacer.project.rules import find_violations
 from sensorplacer.project.starter import MAX_HELD, MAX_MONITORED, with_locators
@@ -152,12 +159,9 @@ def settle(project: Project, renamed: Mapping[str, str] | None = None) -> tuple[
         return replace(fixture, panels=held, four_way=names.get(pair[0], ""), two_way=names.get(pair[1], ""))
 
     project = map_fixtures(project, mended)
-    fixtures = [fixture for station in project.stations for fixture in station.fixtures]
     locators = []
     for locator in project.locators:
-        own = [f for f in fixtures if locator.name in (f.four_way, f.two_way)]
-        allowed = [panel for panel in project.panels if all(panel.name in f.panels for f in own)]
-        panel = panel_for_locator(allowed or project.panels, locator.at, locator.panel)
+        panel = panel_for_locator(panels_open_to(project, locator.name), locator.at, locator.panel)
         if panel != locator.panel:
             notes.append(f"Locator {locator.name} now belongs to {panel}; it was on {locator.panel}.")
         locators.append(replace(locator, panel=panel))

@@ -7,7 +7,8 @@ import numpy as np
 from sensorplacer.diagnosis.analysis import diagnose
 from sensorplacer.diagnosis.power import detection_limits
 from sensorplacer.diagnosis.simulation import simulate
-from sensorplacer.model.kinematics import build_kinematics, list_sources, sensor_blocks
+from sensorplacer.model.kinematics import build_kinematics, sensor_blocks
+from sensorplacer.project.sources import list_sources
 
 PARTS = 200
 

@@ -3,6 +3,7 @@ import pytest
 
 from sensorplacer.errors import InputError
 from sensorplacer.formats.covariance import read_covariance
+from sensorplacer.project.readings import IN_PLANE, Readings
 
 MATRIX = [[4, 1, 0.5, 0], [1, 5, 0, 0.25], [0.5, 0, 6, 2], [0, 0.25, 2, 7]]
 
@@ -11,7 +12,7 @@ MATRIX = [[4, 1, 0.5, 0], [1, 5, 0, 0.25], [0.5, 0, 6, 2], [0, 0.25, 2, 7]]
 def read(tmp_path):
     def read(text):
         (tmp_path / "noise.csv").write_text(text, encoding="utf-8")
-        return read_covariance(tmp_path / "noise.csv", ["A", "B"])
+        return read_covariance(tmp_path / "noise.csv", Readings(("A", "B"), (IN_PLANE,) * 2))
 
     return read
 

@@ -12,6 +12,7 @@ from sensorplacer.formats.measurements import (
     read_measurements,
     write_measurements,
 )
+from sensorplacer.project.readings import IN_PLANE, Readings
 from tests.cases import plate
 
 PROJECT = plate((50.0, 60.0), (500.0, 300.0))
@@ -208,7 +209,10 @@ def test_the_sheet_with_the_readings_is_found(tmp_path):
 @pytest.mark.parametrize("name", ["a.csv", "a.tsv", "a.xlsx"])
 @pytest.mark.parametrize("simulated", [False, True])
 def test_written_measurements_read_back(tmp_path, name, simulated):
-    write_measurements(Measurements(without(0, 1), ("M1", "M2"), simulated=simulated), tmp_path / name)
+    write_measurements(
+        Measurements(without(0, 1), Readings(("M1", "M2"), (IN_PLANE,) * 2), simulated=simulated),
+        tmp_path / name,
+    )
     run = read_measurements(tmp_path / name, PROJECT)
     assert_true(run, without(0, 1))
     assert run.simulated == simulated

@@ -111,3 +111,16 @@ def test_a_window_that_cannot_open_says_what_to_install(settings, words):
         [sys.executable, "-m", "sensorplacer"], env=kept | settings, capture_output=True, encoding="utf-8"
     )
     assert done.returncode == 2 and words in done.stderr and "Traceback" not in done.stderr
+
+
+@pytest.mark.parametrize("answer", ["Cancel", "Overwrite", "Save a Copy…"])
+def test_save_asks_before_overwriting_what_someone_else_saved(edited, tmp_path, answer):
+    path, copy = tmp_path / "frame.sensors.json", tmp_path / "copy.sensors.json"
+    when_asked(path)
+    edited.keys("Ctrl+S")
+    edited.keys("Ctrl+S")  # our own save is no reason to ask
+    save_project(plate(), path)
+    when_asked(answer, *([copy] if "Copy" in answer else []))
+    edited.keys("Ctrl+S")
+    assert load_project(path) == (edited.project if answer == "Overwrite" else plate())
+    assert copy.exists() == ("Copy" in answer)

@@ -9,7 +9,7 @@ from ezdxf.filemanagement import new
 
 from sensorplacer.formats.dxf.layers import meaning
 from sensorplacer.formats.dxf.marks import sensor_layers
-from sensorplacer.formats.dxf.stamps import stamp, store_project
+from sensorplacer.formats.dxf.stamps import APP_ID, stamp, store_project
 from sensorplacer.formats.dxf.text import label_text, layer_name
 from sensorplacer.formats.dxf.units import code_of_scale
 from sensorplacer.formats.files import PathLike, write_bytes
@@ -26,9 +26,14 @@ _SYMBOLS = {
 }
 
 
-def export_dxf(project: Project, path: PathLike) -> None:
-    """Write panels, keep-outs, locators and sensors on their own layers. Only the sensors are POINTs."""
+def export_dxf(project: Project, path: PathLike, *, with_project: bool = True) -> None:
+    """Write panels, keep-outs, locators and sensors on their own layers. Only the sensors are POINTs.
+
+    `with_project` stores the whole project out of sight, so that importing the file gives it back.
+    """
     sheet = _Sheet(project)
+    if with_project:
+        store_project(sheet.document, project)
     sheet.add_shapes()
     sheet.add_locators()
     sheet.add_sensors()
@@ -54,7 +59,7 @@ class _Sheet:
         zoom.window(self._space, (low[0] - margin, low[1] - margin), (high[0] + margin, high[1] + margin))
         # The default font has no letters beyond Latin.
         self.document.styles.get("Standard").dxf.font = "arial.ttf"
-        store_project(self.document, project)
+        self.document.appids.add(APP_ID)
 
     def _drawn(self, point: Point) -> Point:
         return point[0] / self._scale, point[1] / self._scale

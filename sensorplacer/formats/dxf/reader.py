@@ -18,8 +18,8 @@ from sensorplacer.formats.dxf.document import open_document
 from sensorplacer.formats.dxf.drawing import Drawing, Label, Mark
 from sensorplacer.formats.dxf.stamps import stamp_of, stored_project
 from sensorplacer.formats.dxf.text import one_line, shown_text, unescape
-from sensorplacer.formats.dxf.units import MM_PER_UNIT
 from sensorplacer.formats.files import PathLike
+from sensorplacer.formats.units import MM_PER_UNIT
 from sensorplacer.outlines.strokes import Stroke
 from sensorplacer.phrases import quoted
 from sensorplacer.project.items import Point, Project

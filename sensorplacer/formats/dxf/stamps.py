@@ -28,7 +28,6 @@ def stamp_of(entity: Any) -> Stamp | None:
 def store_project(document: Any, project: Project) -> None:
     # Base 64 has no character that a CAD program would take for a control code.
     text = base64.b64encode(zlib.compress(json.dumps(to_json(project)).encode("ascii"))).decode("ascii")
-    document.appids.add(APP_ID)
     record = document.rootdict.add_xrecord(APP_ID)
     record.reset([(1, text[start : start + _CHUNK]) for start in range(0, len(text), _CHUNK)])
 

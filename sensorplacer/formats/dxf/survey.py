@@ -13,7 +13,8 @@ from sensorplacer.formats.dxf.drawing import Drawing
 from sensorplacer.formats.dxf.layers import reasons_to_leave_out
 from sensorplacer.formats.dxf.panels import Piece, cut_pieces, split_pieces
 from sensorplacer.formats.dxf.roles import Role, Roles, assign_roles
-from sensorplacer.formats.dxf.units import MM_PER_UNIT, is_plausible, parse_unit
+from sensorplacer.formats.dxf.units import is_plausible
+from sensorplacer.formats.units import MM_PER_UNIT, parse_unit
 from sensorplacer.outlines.contours import Tracing, trace
 from sensorplacer.outlines.shapes import as_lines
 from sensorplacer.outlines.strokes import Stroke

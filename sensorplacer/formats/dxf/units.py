@@ -1,59 +1,25 @@
-"""Drawing units: their names, their size in mm and their $INSUNITS codes."""
+"""Drawing units: their $INSUNITS codes, and whether they give a plausible size."""
 
 import math
 
-from sensorplacer.errors import InputError
+from sensorplacer.formats.units import MM_PER_UNIT
 
 _BY_CODE = {
-    4: ("mm", 1.0),
-    5: ("cm", 10.0),
-    6: ("m", 1000.0),
-    1: ("in", 25.4),
-    2: ("ft", 304.8),
-    13: ("um", 1e-3),
-    9: ("mil", 0.0254),
-    14: ("dm", 100.0),
-    10: ("yd", 914.4),
-    8: ("uin", 2.54e-5),
-    11: ("angstrom", 1e-7),
-    12: ("nm", 1e-6),
-    15: ("dam", 1e4),
-    16: ("hm", 1e5),
-    7: ("km", 1e6),
-    3: ("mi", 1_609_344.0),
-    21: ("us-ft", 1_200_000 / 3937),
-    22: ("us-in", 100_000 / 3937),
-    23: ("us-yd", 3_600_000 / 3937),
-    24: ("us-mi", 6_336_000_000 / 3937),
-}
-MM_PER_UNIT = dict(_BY_CODE.values())
+    4: "mm", 5: "cm", 6: "m", 1: "in", 2: "ft", 13: "um", 9: "mil", 14: "dm", 10: "yd", 8: "uin",
+    11: "angstrom", 12: "nm", 15: "dam", 16: "hm", 7: "km", 3: "mi",
+    21: "us-ft", 22: "us-in", 23: "us-yd", 24: "us-mi",
+}  # fmt: skip
 COMMON_UNITS = ("mm", "cm", "m", "in", "ft")
-_SPELLINGS = {
-    "mm": ("millimetre", "millimeter"),
-    "cm": ("centimetre", "centimeter"),
-    "m": ("metre", "meter"),
-    "in": ("inch", "inches", '"'),
-    "ft": ("foot", "feet"),
-    "um": ("μm", "micron", "micrometre", "micrometer"),
-}
 _SMALLEST_PART, _LARGEST_PART = 20.0, 20_000.0  # mm
 
 
 def unit_of_code(code: object) -> str | None:
-    return _BY_CODE[code][0] if isinstance(code, int) and code in _BY_CODE else None
+    return _BY_CODE.get(code) if isinstance(code, int) else None
 
 
 def code_of_scale(scale: float) -> int:
     """The $INSUNITS code of the unit that is `scale` mm long; 0, for unitless, where there is none."""
-    return next((code for code, (_, size) in _BY_CODE.items() if math.isclose(size, scale)), 0)
-
-
-def parse_unit(text: str) -> str:
-    word = text.strip().casefold()
-    for unit in MM_PER_UNIT:
-        if word == unit or {word, word.removesuffix("s")} & set(_SPELLINGS.get(unit, ())):
-            return unit
-    raise InputError(f'"{text}" is not a known unit. The units are: {", ".join(MM_PER_UNIT)}.')
+    return next((code for code, unit in _BY_CODE.items() if math.isclose(MM_PER_UNIT[unit], scale)), 0)
 
 
 def is_plausible(size_mm: float) -> bool:

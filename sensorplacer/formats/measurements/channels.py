@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from sensorplacer.diagnosis.measurements import reading_names, sensor_names
+from sensorplacer.diagnosis.measurements import required_readings
 from sensorplacer.errors import InputError
 from sensorplacer.formats.tables.headings import split_unit
 from sensorplacer.formats.tables.reading_names import Reading, ReadingNames
@@ -67,15 +67,14 @@ class Matcher:
     """Labels to readings: by the user's mapping where it speaks, and otherwise by name."""
 
     def __init__(self, project: Project, mapping: Mapping[str, str]) -> None:
-        self.sensors = sensor_names(project)
+        self.readings = required_readings(project)
+        self.sensors = self.readings.sensors
         self._names = ReadingNames(self.sensors, [sensor.station for sensor in project.sensors])
         self._mapped: dict[str, Reading | None] = {}
         for label, target in mapping.items():
             reading = self._names.find(target) if target else None
             if target and not reading:
-                raise InputError(
-                    f'"{target}" is not one of the readings {listed(reading_names(self.sensors))}.'
-                )
+                raise InputError(f'"{target}" is not one of the readings {listed(self.readings.names)}.')
             own = self._names.find(label)
             self._mapped[label.strip().casefold()] = reading and Reading(
                 reading.sensor,

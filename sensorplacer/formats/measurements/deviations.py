@@ -4,49 +4,46 @@ from dataclasses import replace
 
 import numpy as np
 
-from sensorplacer.diagnosis.measurements import reading_names
 from sensorplacer.errors import InputError
+from sensorplacer.formats.axes import upward_axis
 from sensorplacer.formats.measurements.channels import Channel, Contents, Values
-from sensorplacer.formats.tables.headings import MM_PER_UNIT
+from sensorplacer.formats.units import MM_PER_UNIT, TABLE_UNITS
 from sensorplacer.phrases import listed
 from sensorplacer.project.items import Project
+from sensorplacer.project.readings import Readings, list_readings
 
 _PREFERENCE = ("deviation", "actual", "value")
 _NEAR = 25.0  # mm: no believable deviation is larger
 
 
-def choose_channels(contents: Contents, sensors: tuple[str, ...]) -> dict[int, Channel]:
+def choose_channels(contents: Contents, readings: Readings) -> dict[int, Channel]:
     """The channel for each column of the deviations that has one."""
     filled = [c for c in contents.channels if not np.isnan(c.values).all()]
     upward = _upward_axis(contents, [c for c in filled if c.reading.kind != "nominal"])
     offered: dict[int, list[Channel]] = {}
+    columns = {(n, upward if name == "z" else name): column for column, (n, name) in enumerate(readings.keys)}
     for channel in filled:
-        if channel.reading.axis in ("x", upward):
-            offered.setdefault(2 * channel.reading.sensor + (channel.reading.axis != "x"), []).append(channel)
+        if (column := columns.get(channel.reading[:2])) is not None:
+            offered.setdefault(column, []).append(channel)
     chosen = {}
     for column, channels in sorted(offered.items()):
         kind = next((kind for kind in _PREFERENCE if any(c.reading.kind == kind for c in channels)), None)
         if best := [c for c in channels if c.reading.kind == kind]:
-            chosen[column] = _merged(contents, best, reading_names(sensors)[column])
+            chosen[column] = _merged(contents, best, readings.names[column])
             for nominal in (c for c in channels if c.reading.kind == "nominal"):
                 chosen[column] = replace(chosen[column], nominal=nominal.values)
     return chosen
 
 
 def _upward_axis(contents: Contents, channels: list[Channel]) -> str:
-    def varies(axis: str) -> bool:
-        return any(np.nanmin(c.values) < np.nanmax(c.values) for c in channels if c.reading.axis == axis)
-
-    axes = {channel.reading.axis for channel in channels}
-    if "y" not in axes:
-        return "z"
-    if "z" in axes and (varies("z") or not varies("y")):
+    ys, zs = ([c.values for c in channels if c.reading.axis == axis] for axis in "yz")
+    if (upward := upward_axis(ys, zs)) == "y":
+        contents.warnings.append("The file's y was taken as z, the drawing's upward axis.")
+    elif ys:
         contents.warnings.append(
             "The file has x, y and z. The drawing's plane was taken as x and z, and y left out."
         )
-        return "z"
-    contents.warnings.append("The file's y was taken as z, the drawing's upward axis.")
-    return "y"
+    return upward
 
 
 def _merged(contents: Contents, channels: list[Channel], name: str) -> Channel:
@@ -65,7 +62,9 @@ def to_deviations(
     project: Project, contents: Contents, chosen: dict[int, Channel], unit: str | None, values: Values | None
 ) -> np.ndarray:
     """`unit` holds for channels that name none."""
-    planned = np.array([sensor.at for sensor in project.sensors]).ravel()
+    readings = list_readings(project)
+    places = np.array([(sensor.at[0], 0, sensor.at[1]) for sensor in project.sensors])
+    planned = (places[readings.owners] * readings.directions).sum(axis=1)
     named = {channel.reading.unit for channel in chosen.values()} - {None}
     unit = unit or (named.pop() if len(named) == 1 else None)
     if not unit and named:
@@ -116,7 +115,7 @@ def _unit_of_coordinates(contents: Contents, chosen: dict[int, Channel], planned
     """Coordinates betray their unit: in only one do they land on the sensors."""
     telling = [n for n, c in chosen.items() if abs(planned[n]) > _NEAR and c.reading.kind != "deviation"]
     medians = np.array([np.nanmedian(chosen[n].values) for n in telling])
-    for unit, scale in MM_PER_UNIT.items():
+    for unit, scale in TABLE_UNITS.items():
         if len(telling) > 2 and np.mean(np.abs(medians * scale / planned[telling] - 1) < 0.02) > 0.75:
             contents.warnings += [f"The values fit the sensors' coordinates in {unit}, and were read so."] * (
                 unit != "mm"

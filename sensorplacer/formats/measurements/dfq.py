@@ -16,9 +16,9 @@ from sensorplacer.formats.files import PathLike, read_bytes
 from sensorplacer.formats.measurements import grouping
 from sensorplacer.formats.measurements.channels import Channel, Contents, Matcher, ReadOptions
 from sensorplacer.formats.tables.decoding import decode
-from sensorplacer.formats.tables.headings import unit_named
 from sensorplacer.formats.tables.numbers import NumberReader
 from sensorplacer.formats.tables.reading import MAX_BYTES
+from sensorplacer.formats.units import unit_named
 
 SUFFIXES = (".dfq", ".dfd", ".dfx")
 K_FIELD = re.compile(r"[Kk](\d{4})((?:/\d+)*)(?:\s+|$)")

@@ -10,11 +10,11 @@ from sensorplacer.errors import InputError, ShouldStop, raise_if_cancelled
 from sensorplacer.formats.measurements import asides, grouping
 from sensorplacer.formats.measurements.channels import Channel, Contents, Matcher
 from sensorplacer.formats.measurements.long_layout import LongLayout, ValueColumn
-from sensorplacer.formats.tables.headings import MM_PER_UNIT, unit_named
 from sensorplacer.formats.tables.numbers import NumberReader, is_unit_row, looks_numeric
 from sensorplacer.formats.tables.reading_names import Reading
 from sensorplacer.formats.tables.table import Row, Table, is_remark
 from sensorplacer.formats.tables.writing import unguarded
+from sensorplacer.formats.units import MM_PER_UNIT, unit_named
 
 
 @dataclass

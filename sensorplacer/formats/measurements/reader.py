@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sensorplacer.diagnosis.measurements import Measurements, reading_names
+from sensorplacer.diagnosis.measurements import Measurements
 from sensorplacer.errors import InputError, ShouldStop, never_stop
 from sensorplacer.formats.files import PathLike
 from sensorplacer.formats.measurements import asides, dfq, long, long_layout, transposed, wide
@@ -18,10 +18,11 @@ from sensorplacer.formats.measurements.channels import (
     Values,
 )
 from sensorplacer.formats.measurements.deviations import choose_channels, to_deviations
-from sensorplacer.formats.tables.headings import required_unit, unit_in_titles, words_of
+from sensorplacer.formats.tables.headings import unit_in_titles, words_of
 from sensorplacer.formats.tables.numbers import looks_numeric
 from sensorplacer.formats.tables.reading import open_table
 from sensorplacer.formats.tables.table import Table
+from sensorplacer.formats.units import parse_unit
 from sensorplacer.phrases import listed
 from sensorplacer.project.items import Project
 
@@ -62,7 +63,7 @@ def open_measurements(
         raise InputError(f'The values must be "deviation" or "absolute", not "{options.values}".')
     matcher = Matcher(project, options.mapping)
     contents, unit = _contents(path, matcher, options, should_stop)
-    names, present = reading_names(matcher.sensors), {label.casefold() for label in contents.labels}
+    names, present = matcher.readings.names, {label.casefold() for label in contents.labels}
     if absent := [label for label in options.mapping if label.strip().casefold() not in present]:
         raise InputError(
             f"{contents.name} has no column {listed(absent)}. It has {listed(contents.labels, 30)}."
@@ -73,7 +74,7 @@ def open_measurements(
                 f"{contents.name} has no header row. Add one that names the columns {listed(names, 4)}."
             )
         raise UnmatchedColumns(contents.name, list(dict.fromkeys(contents.labels)), names)
-    if not (chosen := choose_channels(contents, matcher.sensors)):
+    if not (chosen := choose_channels(contents, matcher.readings)):
         raise InputError(f"Too few parts: {contents.name} has columns for the sensors, but no readings.")
     deviations = to_deviations(project, contents, chosen, unit, options.values)
     spare = tuple(s for s in contents.spare if not (asides.is_bookkeeping(s) or matcher.is_mapped(s)))
@@ -86,7 +87,7 @@ def open_measurements(
         )
     measurements = Measurements(
         deviations,
-        matcher.sensors,
+        matcher.readings,
         labels=tuple(contents.parts) if any(contents.parts) else (),
         simulated=any("simulated" in words_of(text) for text in (*contents.titles, *contents.labels)),
         warnings=tuple(contents.warnings),
@@ -99,7 +100,7 @@ def _contents(
     path: PathLike, matcher: Matcher, options: ReadOptions, should_stop: ShouldStop
 ) -> tuple[Contents, str | None]:
     """The file's channels, and the unit of those that name none."""
-    unit = required_unit(options.units) if options.units else None
+    unit = parse_unit(options.units) if options.units else None
     if Path(path).suffix.lower() in dfq.SUFFIXES:
         return dfq.read_dfq(path, matcher, options, should_stop), unit
 

@@ -5,9 +5,9 @@ import numpy as np
 from sensorplacer.errors import InputError
 from sensorplacer.formats.measurements import asides
 from sensorplacer.formats.measurements.channels import Channel, Contents, Matcher
-from sensorplacer.formats.tables.headings import unit_named
 from sensorplacer.formats.tables.numbers import NumberReader, looks_numeric
 from sensorplacer.formats.tables.table import Row, Table
+from sensorplacer.formats.units import unit_named
 from sensorplacer.phrases import listed
 
 

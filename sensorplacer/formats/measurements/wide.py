@@ -9,10 +9,10 @@ import numpy as np
 from sensorplacer.errors import InputError, ShouldStop, raise_if_cancelled
 from sensorplacer.formats.measurements import asides
 from sensorplacer.formats.measurements.channels import Channel, Contents, Matcher
-from sensorplacer.formats.tables.headings import unit_named
 from sensorplacer.formats.tables.numbers import NumberReader, is_missing, is_unit_row, looks_numeric
 from sensorplacer.formats.tables.reading_names import Reading
 from sensorplacer.formats.tables.table import Row, Table, is_remark
+from sensorplacer.formats.units import unit_named
 from sensorplacer.phrases import listed
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sensorplacer.diagnosis.measurements import Measurements, reading_names, sensor_names
+from sensorplacer.diagnosis.measurements import Measurements, required_readings
 from sensorplacer.errors import InputError
 from sensorplacer.formats.files import PathLike
 from sensorplacer.formats.tables.writing import write_table, write_workbook
@@ -16,7 +16,7 @@ _DECIMALS = 6
 
 
 def _rows(measurements: Measurements) -> Iterator[Sequence[str | float]]:
-    yield ["Simulated part" if measurements.simulated else "Part", *reading_names(measurements.sensors)]
+    yield ["Simulated part" if measurements.simulated else "Part", *measurements.readings.names]
     for n, readings in enumerate(measurements.deviations):
         label = measurements.labels[n] if measurements.labels else measurements.first_part + n
         yield [label, *readings.round(_DECIMALS).tolist()]
@@ -35,5 +35,5 @@ def write_measurements(measurements: Measurements, path: PathLike) -> None:
 
 def export_template(project: Project, path: PathLike) -> None:
     """An empty table with the layout's columns."""
-    sensors = sensor_names(project)
-    write_measurements(Measurements(np.zeros((0, 2 * len(sensors))), sensors), path)
+    readings = required_readings(project)
+    write_measurements(Measurements(np.zeros((0, len(readings))), readings), path)

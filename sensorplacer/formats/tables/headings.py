@@ -3,21 +3,10 @@
 import re
 import unicodedata
 
-from sensorplacer.errors import InputError
+from sensorplacer.formats.units import unit_named
 
 Words = tuple[str, ...]
 
-MM_PER_UNIT = {"mm": 1.0, "um": 1e-3, "cm": 10.0, "m": 1000.0, "in": 25.4, "mil": 0.0254, "ft": 304.8}
-_SPELLINGS = {
-    "mm": "millimetre millimeter",
-    "um": "μm micron micrometre micrometer mum",
-    "cm": "centimetre centimeter",
-    "m": "metre meter",
-    "in": 'inch inches zoll "',
-    "mil": "mils thou",
-    "ft": "foot feet",
-}
-_UNITS = {word: unit for unit, others in _SPELLINGS.items() for word in (unit, *others.split())}
 _WIDE_BRACKETS = str.maketrans("（）［］【】", "()[][]")
 _BRACKETED = re.compile(r"[(\[{]\s*(?:in\s+(?=\w))?([^()\[\]{}]*?)\s*[)\]}]")
 _TRAILING = re.compile(r'(?:\s+in)?[\s_/,.-]+([^\W\d_]+|")$')
@@ -35,17 +24,6 @@ def words_of(text: str) -> Words:
     return tuple(
         run.lstrip("0") or "0" for run in re.findall(r"\d+|[^\W\d_]+", _folded(text).replace("∆", "δ"))
     )
-
-
-def unit_named(text: str) -> str | None:
-    word = _folded(text).strip("()[]. ")
-    return _UNITS.get(word) or (_UNITS.get(word.removesuffix("s")) if len(word) > 4 else None)
-
-
-def required_unit(text: str) -> str:
-    if unit := unit_named(text):
-        return unit
-    raise InputError(f'"{text}" is not a known unit. The units are: {", ".join(MM_PER_UNIT)}.')
 
 
 def split_unit(heading: str) -> tuple[str, str | None]:

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 
 from sensorplacer.errors import InputError
-from sensorplacer.formats.tables.headings import MM_PER_UNIT, unit_named
+from sensorplacer.formats.units import MM_PER_UNIT, unit_named
 
 _MISSING = {
     "", "-", "--", "---", "?", "*", ".", "na", "n/a", "#n/a", "n.a.", "n.a", "#nv", "nan", "null", "none",

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import TextIO
 
 from sensorplacer.formats.files import PathLike, replacing
+from sensorplacer.phrases import fit_for_xml
 
 Cells = Iterable[Sequence[str | float]]
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -44,14 +45,22 @@ def write_table(path: PathLike, rows: Cells, separator: str = ",") -> None:
         _write(stream, rows, separator, "\r\n")
 
 
-def write_workbook(path: PathLike, rows: Cells) -> None:
+def write_workbook(path: PathLike, rows: Cells, title: str = "Measurements") -> None:
     import openpyxl
+    from openpyxl.cell import WriteOnlyCell
+
+    def typed(cell: str | float) -> object:
+        if not isinstance(cell, str):
+            return None if math.isnan(cell) else cell
+        text = WriteOnlyCell(sheet, fit_for_xml(cell))
+        text.data_type = "s"  # never a formula or an error value, whatever it starts with
+        return text
 
     book = openpyxl.Workbook(write_only=True)
     with replacing(path) as scratch:
-        sheet = book.create_sheet("Measurements")
+        sheet = book.create_sheet(title)
         for row in rows:
-            sheet.append([_text(c) if isinstance(c, str) else None if math.isnan(c) else c for c in row])
+            sheet.append(list(map(typed, row)))
         book.save(scratch)
 
 

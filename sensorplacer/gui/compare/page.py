@@ -18,12 +18,12 @@ from sensorplacer.gui.widgets.basics import PlainLabel, button, column, compact_
 from sensorplacer.gui.widgets.table import Column, Table
 from sensorplacer.model.diagnosability import assess_diagnosability
 from sensorplacer.model.evaluation import evaluate
-from sensorplacer.model.kinematics import list_sources
 from sensorplacer.project import edits, process_edits
 from sensorplacer.project.checks import ItemRef, require_sound
 from sensorplacer.project.geometry import bounds
 from sensorplacer.project.items import Layout, Project
 from sensorplacer.project.names import numbered_name
+from sensorplacer.project.sources import list_sources
 
 _COLUMN_WIDTH = 250
 

@@ -12,13 +12,14 @@ from sensorplacer.gui.widgets.table import Table
 from sensorplacer.model.diagnosability import assess_diagnosability
 from sensorplacer.model.evaluation import evaluate
 from sensorplacer.model.wording import headline
+from sensorplacer.project.readings import list_readings
 
 
 class CovarianceDialog(QDialog):
     def __init__(self, document: Document, path: Path, parent: QWidget) -> None:
         """Raises InputError if the table does not fit the layout."""
         project = document.project
-        covariance = read_covariance(path, [sensor.name for sensor in project.sensors])
+        covariance = read_covariance(path, list_readings(project))
         scores, usual = evaluate(project, covariance=covariance), evaluate(project)
         found = assess_diagnosability(project, covariance)
         super().__init__(parent)

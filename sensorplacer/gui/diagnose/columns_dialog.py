@@ -15,12 +15,13 @@ from PySide6.QtWidgets import (
 
 from sensorplacer.formats.measurements import ReadOptions
 from sensorplacer.formats.tables.decoding import CODE_PAGES
-from sensorplacer.formats.tables.headings import MM_PER_UNIT
+from sensorplacer.formats.units import TABLE_UNITS
 from sensorplacer.gui.widgets.basics import PlainLabel, button, column, compact_combo, row, scrolling
+from sensorplacer.project.readings import Readings
 
 _CHOICES: dict[str, tuple[str, dict[str, str]]] = {
     "values": ("&Values", {"Deviations from nominal": "deviation", "Absolute coordinates": "absolute"}),
-    "units": ("&Unit, where none is named", {unit.replace("um", "µm"): unit for unit in MM_PER_UNIT}),
+    "units": ("&Unit, where none is named", {unit.replace("um", "µm"): unit for unit in TABLE_UNITS}),
     "decimal": ("&Decimal mark", {"Point (0.5)": ".", "Comma (0,5)": ","}),
     "encoding": ("&Encoding", {name: name for name in ("utf-8", *CODE_PAGES)}),
 }
@@ -31,7 +32,7 @@ class ColumnsDialog(QDialog):
 
     def __init__(
         self,
-        sensors: Sequence[str],
+        readings: Readings,
         columns: Sequence[str],
         matched: Mapping[str, str],
         options: ReadOptions,
@@ -66,7 +67,7 @@ class ColumnsDialog(QDialog):
         header.setStretch(0, 1)
         column(
             header,
-            scrolling(self._reading_grid(sensors)),
+            scrolling(self._reading_grid(readings)),
             self._option_form(),
             self.problem,
             buttons,
@@ -75,24 +76,25 @@ class ColumnsDialog(QDialog):
         )
         self.resize(540, 620)
 
-    def _reading_grid(self, sensors: Sequence[str]) -> QWidget:
+    def _reading_grid(self, readings: Readings) -> QWidget:
         holder, names = QWidget(), QStringListModel(["(none)", *self._columns], self)
         holder.setEnabled(bool(self._columns))
         grid = QGridLayout(holder)
         grid.setContentsMargins(0, 0, 4, 0)
         grid.setVerticalSpacing(3)
-        for n, title in enumerate(("Sensor", "x", "z")):
+        titles = ["Sensor", *dict.fromkeys(name for _, name in readings.keys)]
+        for n, title in enumerate(titles):
             grid.addWidget(PlainLabel(title, wrap=False, bold=True), 0, n)
             grid.setColumnStretch(n, min(n, 1))
-        for line, sensor in enumerate(sensors, 1):
+        for line, sensor in enumerate(readings.sensors, 1):
             grid.addWidget(PlainLabel(sensor, wrap=False), line, 0)
-            for n, reading in enumerate((f"{sensor}.x", f"{sensor}.z"), 1):
-                box = self.readings[reading] = compact_combo(12)
-                box.setModel(names)
-                box.setAccessibleName(reading)
-                if self._matched.get(reading) in self._columns:
-                    box.setCurrentIndex(self._columns.index(self._matched[reading]) + 1)
-                grid.addWidget(box, line, n)
+        for (owner, name), reading in zip(readings.keys, readings.names, strict=True):
+            box = self.readings[reading] = compact_combo(12)
+            box.setModel(names)
+            box.setAccessibleName(reading)
+            if self._matched.get(reading) in self._columns:
+                box.setCurrentIndex(self._columns.index(self._matched[reading]) + 1)
+            grid.addWidget(box, owner + 1, titles.index(name, 1))
         grid.setRowStretch(grid.rowCount(), 1)
         return holder
 

@@ -17,8 +17,8 @@ from sensorplacer.errors import InputError
 from sensorplacer.gui.diagnose.work import Scenario
 from sensorplacer.gui.render.units import LengthUnit
 from sensorplacer.gui.widgets.basics import PlainLabel, column, scrolling
-from sensorplacer.model.kinematics import list_sources
 from sensorplacer.project.items import Project
+from sensorplacer.project.sources import list_sources
 
 
 class SimulateDialog(QDialog):

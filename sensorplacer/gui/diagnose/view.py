@@ -26,6 +26,7 @@ from sensorplacer.gui.state.document import Document
 from sensorplacer.gui.state.worker import Runner
 from sensorplacer.gui.widgets.basics import PlainLabel, button, column, row
 from sensorplacer.gui.widgets.dialogs import ask_file_to_save, ask_files_to_open, show_message
+from sensorplacer.project.readings import list_readings
 
 _FILES = "Measurements (*.csv *.tsv *.txt *.xlsx *.dfq *.dfd *.CSV *.DFQ)"
 _INVITATION = (
@@ -143,8 +144,8 @@ class DiagnoseView(QWidget):
             columns, matched = (
                 (outcome.file.columns, outcome.file.matched) if outcome.file else (outcome.columns, {})
             )
-            sensors = [sensor.name for sensor in self._document.project.sensors]
-            dialog = ColumnsDialog(sensors, columns, matched, origin.options, self)
+            readings = list_readings(self._document.project)
+            dialog = ColumnsDialog(readings, columns, matched, origin.options, self)
             _ask(dialog, lambda: self._begin(replace(origin, options=dialog.options)))
 
     def shutdown(self) -> None:

@@ -69,7 +69,7 @@ class Outcome:
     def needs_mapping(self) -> bool:
         """Readings lack a column while columns lack a reading."""
         if self.file:
-            return bool(self.file.spare) and len(self.file.matched) < 2 * len(self.project.sensors)
+            return bool(self.file.spare) and len(self.file.matched) < len(self.file.measurements.readings)
         return bool(self.columns)
 
 

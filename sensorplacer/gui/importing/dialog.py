@@ -17,7 +17,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from sensorplacer.formats.dxf.units import COMMON_UNITS, MM_PER_UNIT
+from sensorplacer.formats.dxf.units import COMMON_UNITS
+from sensorplacer.formats.units import MM_PER_UNIT
 from sensorplacer.gui.render.theme import colours
 from sensorplacer.gui.state.worker import Job, Runner
 from sensorplacer.gui.widgets.basics import PlainLabel, column, compact_combo, row

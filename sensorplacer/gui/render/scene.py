@@ -13,11 +13,11 @@ from sensorplacer.gui.render import symbols
 from sensorplacer.gui.render.symbols import Label, pen, plan_pen
 from sensorplacer.gui.render.theme import Colours, faded
 from sensorplacer.gui.render.viewport import Viewport
-from sensorplacer.model.kinematics import Source
 from sensorplacer.project.checks import ItemRef
 from sensorplacer.project.geometry import slot_angle
 from sensorplacer.project.items import Project, Ring, Sensor, Station
 from sensorplacer.project.names import by_name
+from sensorplacer.project.sources import Source
 
 
 @dataclass(frozen=True)

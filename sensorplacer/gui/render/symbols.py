@@ -9,6 +9,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen, QPolygonF
 
 from sensorplacer.gui.render.theme import Colours, faded
+from sensorplacer.phrases import fit_for_xml
 
 MARK_RADIUS = 8.0
 
@@ -118,7 +119,7 @@ def paint_labels(
     for anchor, text, colour in labels:
         if not area.contains(anchor):
             continue
-        text = metrics.elidedText(" ".join(text.split()), Qt.TextElideMode.ElideRight, 220)
+        text = metrics.elidedText(" ".join(fit_for_xml(text).split()), Qt.TextElideMode.ElideRight, 220)
         width, at_x, at_y = metrics.horizontalAdvance(text) + 4, anchor.x(), anchor.y()
         right, left, middle = gap, -gap - width, -width / 2
         spots = [(right, above), (left, above), (right, below), (left, below), (right + 3, level)]

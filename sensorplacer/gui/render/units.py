@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass
 
 from sensorplacer.errors import InputError
+from sensorplacer.formats.units import MM_PER_UNIT, unit_named
 from sensorplacer.project.items import Point
 from sensorplacer.project.limits import MAX_COORDINATE
 
@@ -33,8 +34,9 @@ class LengthUnit:
 
     def parse(self, text: str) -> float:
         """A typed length in mm. It may name its own unit."""
-        number, suffix = re.split(r'(?i)(?=(?:mm|in|")$)|$', text.strip(), maxsplit=1)
-        length = parse_number(number) * {"": self.mm, "mm": 1.0}.get(suffix.lower(), INCHES.mm)
+        number, suffix = re.split(r'(?=(?:[^\W\d_]+|")$)|$', text.strip(), maxsplit=1)
+        unit = unit_named(suffix)
+        length = parse_number(number) * MM_PER_UNIT[unit] if unit else parse_number(text) * self.mm
         if abs(length) > MAX_COORDINATE:
             raise InputError(f"“{text.strip()}” is too large for a length.")
         return length
@@ -48,7 +50,7 @@ class LengthUnit:
 
 
 MILLIMETRES = LengthUnit("mm", 1.0, 2)
-INCHES = LengthUnit("in", 25.4, 3)
+INCHES = LengthUnit("in", MM_PER_UNIT["in"], 3)
 
 
 def parse_number(text: str) -> float:

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pyqtgraph as pg
 from pyqtgraph.util.garbage_collector import GarbageCollector
+from PySide6.QtCore import QEvent, QObject, QTimer
+from PySide6.QtGui import QFileOpenEvent
 
 from sensorplacer.gui.render.theme import apply_theme
 from sensorplacer.gui.startup.crash import CrashHandler
@@ -12,28 +14,52 @@ from sensorplacer.gui.startup.qt import application
 from sensorplacer.gui.window.main import MainWindow
 
 
+def switch_interval(platform: str) -> float:
+    """How long each call from Qt into Python waits for a busy worker. The default of 5 ms makes drags jerky.
+
+    On Windows, CPython's condvar.h cuts the wait to whole milliseconds, and a wait of 0 would spin.
+    """
+    return 0.0015 if platform == "win32" else 0.0002
+
+
+class FileOpener(QObject):
+    """macOS hands over a double-clicked file as an event, not as an argument."""
+
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self._window = window
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QFileOpenEvent) and event.file():
+            path = Path(event.file())
+            QTimer.singleShot(0, self, lambda: self._window.open_paths([path]))
+            return True
+        return False
+
+
 def prepare() -> None:
     application()
     pg.setConfigOptions(antialias=True)
-    # Each call from Qt into Python waits this long for a busy worker; the default of 5 ms makes drags jerky.
-    sys.setswitchinterval(0.0002)
+    sys.setswitchinterval(switch_interval(sys.platform))
     apply_theme()
 
 
-def open_window(path: Path | None = None) -> MainWindow:
+def open_window(*paths: Path) -> MainWindow:
     prepare()
     window = MainWindow()
     window.show()
-    window.start(path)
+    if sys.platform == "darwin":  # a filter on the application costs a call into Python for every event
+        application().installEventFilter(FileOpener(window))
+    window.start(*paths)
     return window
 
 
-def run(path: Path | None = None) -> int:
+def run(*paths: Path) -> int:
     app = application()
     sys.excepthook = CrashHandler(app).handle
     # Left to itself, Python may finalise a Qt object in a worker thread, which crashes.
     collector = GarbageCollector(interval=2.0)
-    window = open_window(path)
+    window = open_window(*paths)
     app.aboutToQuit.connect(window.shutdown)
     status = app.exec()
     collector.timer.stop()

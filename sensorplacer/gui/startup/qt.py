@@ -6,6 +6,7 @@ import sys
 from PySide6.QtCore import QMessageLogContext, QtMsgType, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
+from sensorplacer.gui.startup.failure import report_failure
 from sensorplacer.gui.startup.preflight import platform_failure
 
 
@@ -16,14 +17,14 @@ def application(*, windowless: bool = False) -> QApplication:
 
     def listen(kind: QtMsgType, context: QMessageLogContext, message: str) -> None:
         if kind == QtMsgType.QtFatalMsg:
-            print(platform_failure(said or [message]), file=sys.stderr, flush=True)
+            report_failure(platform_failure(said or [message]))
             os._exit(2)  # Qt aborts as soon as this handler returns
         said.append(message)
 
     # Windows always has a desktop, and its off-screen platform has no fonts.
     offscreen = windowless and sys.platform != "win32"
     previous = qInstallMessageHandler(listen)
-    app = QApplication(["sensorplacer", *["-platform", "offscreen"] * offscreen])
+    app = QApplication(["sensorplacer", "-platform", "offscreen"] if offscreen else ["sensorplacer"])
     qInstallMessageHandler(previous)
     app.setApplicationName("SensorPlacer")
     app.setDesktopFileName("sensorplacer")

@@ -161,7 +161,7 @@ class Assessment(QObject):
 
 def _names(project: Project) -> object:
     """What a diagnosability is listed by: it may lag a drag, but never a change of these."""
-    pairs = [(s.name, f.four_way, f.two_way, f.monitored) for s in project.stations for f in s.fixtures]
+    pairs = [(s.name, f.locators, f.monitored) for s in project.stations for f in s.fixtures]
     return pairs, len(project.sensors)
 
 

@@ -36,6 +36,7 @@ class Document(QObject):
         super().__init__(parent)
         self.project = project or Project()
         self.path: Path | None = None
+        self.on_disk = ""  # the fingerprint of that file when it was last read or written
         self.selection: tuple[ItemRef, ...] = ()
         self.station: str | None = None  # the one on show, or None for all
         self.unit: LengthUnit = MILLIMETRES
@@ -60,7 +61,10 @@ class Document(QObject):
     def redo_text(self) -> str | None:
         return self._undone[-1].text if self._undone else None
 
-    def open(self, project: Project, path: Path | None = None, *, unsaved: bool = False) -> None:
+    def open(
+        self, project: Project, path: Path | None = None, *, unsaved: bool = False, on_disk: str = ""
+    ) -> None:
+        self.on_disk = on_disk
         self._done, self._undone, self._before_drag = [], [], None
         self.path, self._saved = path, None if unsaved else project
         self.select(())
@@ -69,8 +73,8 @@ class Document(QObject):
         self.opened.emit()
         self.file_changed.emit()
 
-    def mark_saved(self, path: Path, project: Project) -> None:
-        self.path, self._saved = path, project
+    def mark_saved(self, path: Path, project: Project, on_disk: str) -> None:
+        self.path, self._saved, self.on_disk = path, project, on_disk
         self.file_changed.emit()
 
     def edit(self, text: str, change: Callable[[Project], Project], merge_key: object = None) -> bool:

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QMessageBox, QWidget
 
 from sensorplacer.errors import InputError
 from sensorplacer.formats.bundled import EXAMPLES
+from sensorplacer.formats.files import fingerprint
 from sensorplacer.formats.project_file import SUFFIX, load_project, save_project
 from sensorplacer.gui.state.document import Document
 from sensorplacer.gui.state.recovery import Autosave, find_abandoned
@@ -50,22 +51,40 @@ class ProjectFiles:
         if self._read(path) is None or not self.may_replace():
             return False
         # Read again: answering Save may have just written this very file.
+        on_disk = fingerprint(path)
         if (project := self._read(path)) is None:
             return False
         path = path.resolve()
         is_example = path.parent == EXAMPLES
-        self._document.open(project, None if is_example else path)
+        self._document.open(project, None if is_example else path, on_disk=on_disk)
         if not is_example:
             _remember(path)
         return True
 
     def save(self) -> bool:
-        return self._write(self._document.path) if self._document.path else self.save_as()
+        path = self._document.path
+        if path is None:
+            return self.save_as()
+        if not path.is_file() or fingerprint(path) == self._document.on_disk:
+            return self._write(path)
+        text = (
+            f"{path.name} has changed on disk since you opened it. Overwriting it would lose those changes."
+        )
+        box = message_box(self._window, "File Changed", text, QMessageBox.Icon.Warning)
+        box.setDefaultButton(box.addButton("Save a Copy…", QMessageBox.ButtonRole.AcceptRole))
+        box.addButton("Overwrite", QMessageBox.ButtonRole.DestructiveRole)
+        box.addButton(_Button.Cancel)
+        role = _chosen_role(box)
+        if role == QMessageBox.ButtonRole.AcceptRole:
+            return self.save_as(" copy")
+        return role == QMessageBox.ButtonRole.DestructiveRole and self._write(path)
 
-    def save_as(self) -> bool:
+    def save_as(self, ending: str = "") -> bool:
         document = self._document
         stem = document.path.name.removesuffix(SUFFIX) if document.path else document.project.name
-        path = ask_file_to_save(self._window, "Save Project", "SensorPlacer project", stem, SUFFIX)
+        path = ask_file_to_save(
+            self._window, "Save Project", "SensorPlacer project", stem[:70] + ending, SUFFIX
+        )
         return path is not None and self._write(path)
 
     def offer_recovery(self) -> bool:
@@ -81,12 +100,12 @@ class ProjectFiles:
             box.setDefaultButton(box.addButton("Recover", QMessageBox.ButtonRole.AcceptRole))
             box.addButton(_Button.Discard)
             box.addButton("Later", QMessageBox.ButtonRole.RejectRole)
-            box.exec()
-            role = box.buttonRole(box.clickedButton())
-            box.deleteLater()
+            role = _chosen_role(box)
             if role == QMessageBox.ButtonRole.AcceptRole:
                 self.autosave.take_over(found)
-                self._document.open(project, found.original(), unsaved=True)
+                self._document.open(
+                    project, found.original(), unsaved=True, on_disk=found.original_fingerprint()
+                )
                 return True
             if role != QMessageBox.ButtonRole.DestructiveRole:
                 found.release()
@@ -113,9 +132,15 @@ class ProjectFiles:
                 f"{error}\nYour work is still open. Use Save As to put it elsewhere.",
             )
             return False
-        self._document.mark_saved(path, project)
+        self._document.mark_saved(path, project, fingerprint(path))
         _remember(path)
         return True
+
+
+def _chosen_role(box: QMessageBox) -> QMessageBox.ButtonRole:
+    box.exec()
+    box.deleteLater()
+    return box.buttonRole(box.clickedButton())
 
 
 def _remember(path: Path) -> None:

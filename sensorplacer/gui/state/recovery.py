@@ -22,6 +22,7 @@ class RecoveryFile:
     def __init__(self, stem: str) -> None:
         folder = data_folder() / "recovery"
         self.path, self._origin = folder / f"{stem}{SUFFIX}", folder / f"{stem}.origin"
+        self._seen = folder / f"{stem}.seen"
         self._lock = QLockFile(str(folder / f"{stem}.lock"))
         self._lock.setStaleLockTime(0)  # stale only once its process is gone
 
@@ -39,7 +40,13 @@ class RecoveryFile:
                 return Path(text)
         return None
 
-    def note_original(self, path: Path | None) -> None:
+    def original_fingerprint(self) -> str:
+        with suppress(OSError, UnicodeError):
+            return self._seen.read_text(encoding="ascii")
+        return ""
+
+    def note_original(self, path: Path | None, fingerprint: str) -> None:
+        write_bytes(self._seen, fingerprint.encode("ascii"))
         write_bytes(self._origin, str(path or "").encode("utf-8", "surrogatepass"))
 
     def set_aside(self) -> None:
@@ -49,7 +56,7 @@ class RecoveryFile:
         self.release()
 
     def discard(self) -> None:
-        for path in (self.path, self._origin):
+        for path in (self.path, self._origin, self._seen):
             with suppress(OSError):
                 path.unlink()
         self.release()
@@ -88,13 +95,13 @@ class Autosave(QObject):
 
     def write(self) -> None:
         document, file = self._document, self.file
-        project, original, modified = document.project, document.path, document.modified
+        project, original, modified = document.project, (document.path, document.on_disk), document.modified
 
         def work(job: Job) -> None:
             if not modified:
                 file.discard()
             elif file.claim():
-                file.note_original(original)
+                file.note_original(*original)
                 save_project(project, file.path)
             else:
                 raise InputError(f"Cannot write to {file.path.parent}.")

@@ -44,7 +44,8 @@ _Entries = tuple["str | tuple[str, _Entries]", ...]
 MENUS: dict[str, _Entries] = {
     "&File": (
         "new", "open", ("Open &Recent", ()), "-", "save", "save-as", "-",
-        "import", "import-sensors", "import-locators", ("&Export", tuple(KINDS)), "-", "quit",
+        "import", "import-sensors", "import-locators", ("&Export", (*KINDS, "-", "bare-dxf")),
+        "-", "quit",
     ),
     "&Edit": (
         "undo", "redo", "-", "copy", "paste-sensors", "paste-locators", "-",
@@ -96,6 +97,9 @@ def _file_specs(window: Workbench) -> Iterator[Spec]:
     for suffix, text in KINDS.items():
         keys = {".dxf": "Ctrl+E", ".pdf": "Ctrl+P"}.get(suffix, "")
         yield Spec(suffix, f"{text}…", partial(window.export, suffix), keys)
+    yield Spec(
+        "bare-dxf", "DXF for a Supplier, Without the Project Inside…", partial(window.export, ".dxf", False)
+    )
     yield Spec("quit", "&Quit", window.close, "Ctrl+Q")
     for name, text in EXAMPLES.items():
         yield Spec(name, text, partial(window.open_example, name))

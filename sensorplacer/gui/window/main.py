@@ -68,7 +68,7 @@ class MainWindow(Workbench):
         self.use_unit(str(saved.value("unit", "mm")))
         self.use_theme(str(saved.value("theme", "system")))
 
-    def start(self, path: Path | None = None) -> None:
+    def start(self, path: Path | None = None, *more: Path) -> None:
         """Open `path`, or else unsaved work from a crash, the last project, or the first example."""
         if not self.files.offer_recovery() or path:
             last = Path(str(preferences().value("last", "")))
@@ -77,7 +77,7 @@ class MainWindow(Workbench):
             ):
                 self.open_example("suv-panels")
             if path:
-                self.open_paths([path])
+                self.open_paths([path, *more])
 
     def _follow_system_theme(self) -> None:
         if self.commands["system"].isChecked():

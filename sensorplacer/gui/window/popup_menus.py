@@ -10,8 +10,8 @@ from sensorplacer.gui.design.canvas.tool import Pointer
 from sensorplacer.gui.state.project_files import recent_files
 from sensorplacer.gui.widgets.basics import menu_text
 from sensorplacer.gui.window.workbench import Workbench
-from sensorplacer.model.kinematics import list_sources
 from sensorplacer.model.wording import source_in_words
+from sensorplacer.project.sources import list_sources
 
 
 class PopupMenus(QObject):

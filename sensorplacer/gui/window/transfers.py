@@ -8,7 +8,8 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QDialog, QWidget
 
 from sensorplacer.errors import InputError
-from sensorplacer.formats.exports import KINDS, export_data
+from sensorplacer.formats.exports import KINDS
+from sensorplacer.gui.exporting.any_format import ExportOptions, export
 from sensorplacer.gui.state.document import Document
 from sensorplacer.gui.state.project_files import ProjectFiles
 from sensorplacer.gui.state.worker import Job, Runner
@@ -88,24 +89,16 @@ class Transfers(QObject):
                 self._window, "Nothing to Paste", "Copy rows of name, x and z from a spreadsheet first."
             )
 
-    def export(self, suffix: str, diagnosis: "Diagnosis | None" = None) -> None:
-        project, unit, station = self._document.project, self._document.unit, self._document.station
+    def export(self, suffix: str, diagnosis: "Diagnosis | None" = None, with_project: bool = True) -> None:
+        project = self._document.project
+        options = ExportOptions(self._document.unit, diagnosis, self._document.station, with_project)
         # Not the project's bare name, which is usually the name of the drawing that it came from.
         path = ask_file_to_save(self._window, "Export", KINDS[suffix], f"{project.name} sensors", suffix)
         if path is None:
             return
 
         def work(job: Job) -> str:
-            if suffix == ".pdf":
-                from sensorplacer.gui.exporting.report import export_report
-
-                export_report(project, path, unit, diagnosis)
-            elif suffix in (".png", ".svg"):
-                from sensorplacer.gui.exporting.pictures import export_picture
-
-                export_picture(project, path, suffix, station)
-            else:
-                export_data(project, path, suffix)
+            export(project, path, suffix, options)
             return f"Exported {path.name}."
 
         # A runner each, since one export must never supersede another.

@@ -33,6 +33,7 @@ from sensorplacer.gui.widgets.storage import preferences
 from sensorplacer.gui.widgets.table import Table
 from sensorplacer.gui.window.status_bar import StatusBar
 from sensorplacer.gui.window.transfers import Transfers
+from sensorplacer.phrases import listed
 
 if TYPE_CHECKING:
     from sensorplacer.gui.diagnose.view import DiagnoseView
@@ -76,15 +77,23 @@ class Workbench(QMainWindow):
         self.open_paths(ask_files_to_open(self, "Open", "Projects and drawings (*.json *.dxf *.DXF)"))
 
     def open_paths(self, paths: list[Path]) -> None:
-        if drawings := [path for path in paths if path.suffix.lower() == ".dxf"]:
-            self.transfers.import_drawing(drawings)
-        elif paths and paths[0].suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx", ".dfq"):
-            if self.commands["diagnose"].isChecked() or paths[0].suffix.lower() == ".dfq":
-                self.diagnose_view().load(paths[0])
-            else:
-                self.transfers.import_points("sensors", paths[0])
-        elif paths:
-            self.files.open(paths[0])
+        """Open as many as belong together, and name the others."""
+        taken = [path for path in paths if path.suffix.lower() == ".dxf"]
+        if taken:
+            self.transfers.import_drawing(taken)
+        elif taken := paths[:1]:
+            self._open_one(paths[0])
+        if left := [path.name for path in paths if path not in taken]:
+            text = f"Opened only {listed(p.name for p in taken)}. Open these on their own: {listed(left)}."
+            show_message(self, "Files Left Out", text, error=False)
+
+    def _open_one(self, path: Path) -> None:
+        if path.suffix.lower() not in (".csv", ".tsv", ".txt", ".xlsx", ".dfq"):
+            self.files.open(path)
+        elif self.commands["diagnose"].isChecked() or path.suffix.lower() == ".dfq":
+            self.diagnose_view().load(path)
+        else:
+            self.transfers.import_points("sensors", path)
 
     def open_example(self, name: str) -> bool:
         return self.files.open(EXAMPLES / f"{name}{SUFFIX}")
@@ -96,8 +105,9 @@ class Workbench(QMainWindow):
         if self.open_example("worn-locator"):
             self.diagnose_view().load(EXAMPLES / "worn-locator.csv")
 
-    def export(self, suffix: str) -> None:
-        self.transfers.export(suffix, self.pages["diagnose"].diagnosis if "diagnose" in self.pages else None)
+    def export(self, suffix: str, with_project: bool = True) -> None:
+        diagnosis = self.pages["diagnose"].diagnosis if "diagnose" in self.pages else None
+        self.transfers.export(suffix, diagnosis, with_project)
 
     def show_page(self, name: str) -> None:
         """Compare and Diagnose are built on first use, to keep start-up quick."""

@@ -1,0 +1,61 @@
+"""The `export` command."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from sensorplacer.cli.arguments import add_command
+from sensorplacer.cli.output import print_json, warn
+from sensorplacer.errors import InputError
+from sensorplacer.formats.exports import KINDS, NEEDS_QT
+from sensorplacer.formats.project_file import load_project
+from sensorplacer.gui.exporting.any_format import ExportOptions, export
+from sensorplacer.gui.startup.preflight import missing_library
+
+
+def add_commands(commands: Any) -> None:
+    parser = add_command(commands, "export", _export, "Write the layout in another format")
+    parser.add_argument("output", metavar="OUT", help=f"by extension: {', '.join(KINDS)}")
+    parser.add_argument(
+        "--measurements", metavar="FILE", help="add the diagnosis of this table to a PDF report"
+    )
+    parser.add_argument("--no-project", action="store_true", help="do not store the project inside a DXF")
+
+
+def _export(options: argparse.Namespace) -> None:
+    suffix = Path(options.output).suffix.lower()
+    if suffix not in KINDS:
+        raise InputError(f"Cannot export {options.output}: its extension must be one of {', '.join(KINDS)}.")
+    if options.measurements and suffix != ".pdf":
+        raise InputError("--measurements goes with a .pdf report.")
+    if options.no_project and suffix != ".dxf":
+        raise InputError("--no-project goes with a .dxf drawing.")
+    project = load_project(options.project)
+    if not project.sensors:
+        warn([f"{options.project} has no sensors."])
+    diagnosis = None
+    if options.measurements:
+        from sensorplacer.diagnosis.analysis import diagnose
+        from sensorplacer.formats.measurements import read_measurements
+
+        diagnosis = diagnose(project, read_measurements(options.measurements, project))
+    if suffix in NEEDS_QT:
+        _start_qt()
+    export(
+        project,
+        options.output,
+        suffix,
+        ExportOptions(diagnosis=diagnosis, with_project=not options.no_project),
+    )
+    if options.json:
+        print_json({"file": options.output, "sensors": len(project.sensors)})
+    else:
+        print(f"Wrote {options.output}, with {len(project.sensors)} sensors.")
+
+
+def _start_qt() -> None:
+    try:
+        from sensorplacer.gui.startup.qt import application
+    except ImportError as error:
+        raise missing_library(error) from error
+    application(windowless=True)

@@ -1,0 +1,69 @@
+"""The `import` command."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from sensorplacer.cli.arguments import add_command
+from sensorplacer.cli.output import print_json, print_table, warn
+from sensorplacer.errors import InputError
+from sensorplacer.formats.project_file import save_project
+from sensorplacer.formats.records import to_json
+from sensorplacer.project.geometry import enclosed, material
+
+
+def add_commands(commands: Any) -> None:
+    parser = add_command(commands, "import", _import, "Read panels from a DXF drawing", on_project=False)
+    parser.add_argument("drawings", metavar="DRAWING", nargs="+", help="one drawing, or one for each panel")
+    parser.add_argument("-o", dest="output", metavar="PROJECT", help="write a project, ready to optimise")
+    parser.add_argument("--units", metavar="U", help="the drawing's units, such as mm or in")
+    parser.add_argument("--layer", metavar="L", action="append", help="read only this layer; may be repeated")
+    parser.add_argument(
+        "--tolerance", metavar="T", type=float, help="the largest gap to join, in drawing units"
+    )
+    parser.add_argument(
+        "--split-at-lines", action="store_true", help="let an open line across a part split it"
+    )
+
+
+def _refuse_overwriting(output: str | None, *inputs: str) -> None:
+    if (
+        output
+        and Path(output).exists()
+        and any(Path(i).exists() and Path(output).samefile(i) for i in inputs)
+    ):
+        raise InputError(f"{output} is also an input, and would be overwritten. Choose another name.")
+
+
+def _import(options: argparse.Namespace) -> None:
+    from sensorplacer.formats.dxf.importer import import_drawing
+
+    _refuse_overwriting(options.output, *options.drawings)
+    imported = import_drawing(
+        options.drawings,
+        units=options.units,
+        layers=options.layer,
+        tolerance=options.tolerance,
+        split_at_lines=options.split_at_lines,
+    )
+    panels = imported.project.panels
+    warn(imported.warnings)
+    if options.output:
+        save_project(imported.project, options.output)
+    if options.json:
+        print_json(
+            {
+                "units": imported.units,
+                "scale": imported.scale,
+                "panels": to_json(panels),
+                "warnings": imported.warnings,
+            }
+        )
+        return
+    print(f"Units declared: {imported.units or 'none'}. Read at {imported.scale:g} mm a drawing unit.\n")
+    boxes = [enclosed(panel.outline).bounds for panel in panels]
+    rows = [
+        (p.name, b[2] - b[0], b[3] - b[1], material(p).area, len(p.holes))
+        for p, b in zip(panels, boxes, strict=True)
+    ]
+    print_table(("Panel", "Width (mm)", "Height (mm)", "Area (sq mm)", "Holes"), rows)

@@ -1,0 +1,36 @@
+"""Every export by its extension, for the window and the command alike. Formats load on first use."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from sensorplacer.formats.exports import NEEDS_QT, export_data
+from sensorplacer.formats.files import PathLike
+from sensorplacer.gui.render.units import MILLIMETRES, LengthUnit
+from sensorplacer.project.items import Project
+
+if TYPE_CHECKING:
+    from sensorplacer.diagnosis.findings import Diagnosis
+
+
+@dataclass(frozen=True)
+class ExportOptions:
+    """A report takes `unit` and `diagnosis`, a picture `station`, and a DXF `with_project`."""
+
+    unit: LengthUnit = MILLIMETRES
+    diagnosis: "Diagnosis | None" = None
+    station: str | None = None
+    with_project: bool = True
+
+
+def export(project: Project, path: PathLike, suffix: str, options: ExportOptions) -> None:
+    """Those of NEEDS_QT need a Qt application."""
+    if suffix not in NEEDS_QT:
+        export_data(project, path, suffix, with_project=options.with_project)
+    elif suffix == ".pdf":
+        from sensorplacer.gui.exporting.report import export_report
+
+        export_report(project, path, options.unit, options.diagnosis)
+    else:
+        from sensorplacer.gui.exporting.pictures import export_picture
+
+        export_picture(project, path, suffix, options.station)
