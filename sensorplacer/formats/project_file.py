@@ -7,7 +7,7 @@ from typing import Any
 
 from sensorplacer.errors import InputError
 from sensorplacer.formats.files import PathLike, read_bytes, write_bytes
-from sensorplacer.formats.records import from_json, to_json
+from sensorplacer.formats.records import from_json, to_json, version_needed
 from sensorplacer.project.checks import ItemRef, Kind
 from sensorplacer.project.edits import KINDS, repoint
 from sensorplacer.project.items import Project
@@ -15,7 +15,7 @@ from sensorplacer.project.names import by_name
 
 SUFFIX = ".sensors.json"
 FORMAT = "sensorplacer"
-VERSION = 1
+VERSION = 2
 _MAX_BYTES = 200_000_000
 
 
@@ -42,7 +42,7 @@ def load_project(path: PathLike) -> Project:
 
 def save_project(project: Project, path: PathLike) -> None:
     """Write a project. If that fails, a file that was there before stays whole."""
-    text = _laid_out({"format": FORMAT, "version": VERSION} | to_json(project), "") + "\n"
+    text = _laid_out({"format": FORMAT, "version": version_needed(project)} | to_json(project), "") + "\n"
     write_bytes(path, text.encode("utf-8", "backslashreplace"))
 
 

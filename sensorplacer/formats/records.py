@@ -8,8 +8,9 @@ from typing import Any, Literal, NoReturn, Union, get_args, get_origin
 
 from sensorplacer.errors import InputError
 from sensorplacer.project.geometry import to_ring
-from sensorplacer.project.items import Point, Record, Ring, Sensor
+from sensorplacer.project.items import Point, Ring, Sensor
 from sensorplacer.project.limits import MAX_COORDINATE, range_fault
+from sensorplacer.project.record import Record, Vector
 
 _WANTED = {str: "text", bool: "true or false", int: "a whole number", float: "a number", NoneType: "null"}
 
@@ -23,17 +24,35 @@ def to_json(value: Any) -> Any:
         # A sensor's optional keys would triple the length of a layout, so they appear only when set.
         brief = isinstance(value, Sensor)
         pairs = ((field, getattr(value, field.name)) for field in _fields(value))
-        known = {f.name: to_json(v) for f, v in pairs if v is not None and not (brief and v == f.default)}
+        known = {
+            f.name: to_json(v)
+            for f, v in pairs
+            if v is not None and not ((brief or "since" in f.metadata) and v == f.default)
+        }
         return known | {key: json.loads(text) for key, text in value._unknown}
     if isinstance(value, tuple | list):
         return [to_json(item) for item in value]
     return value
 
 
+def version_needed(value: Any) -> int:
+    """The oldest format version that has every key in use."""
+    if isinstance(value, Record):
+        used = [(f, v) for f in _fields(value) if (v := getattr(value, f.name)) != f.default]
+        return max((max(f.metadata.get("since", 1), version_needed(v)) for f, v in used), default=1)
+    if isinstance(value, tuple) and value and isinstance(value[0], Record):
+        return max(map(version_needed, value))
+    return 1
+
+
 def from_json(kind: Any, value: Any, key: str) -> Any:
     """`value` as the annotated type `kind`. `key` is its path in the file."""
     if kind == Point:
         return _point(value, key)
+    if kind == Vector:
+        if len(_list(value, key)) != 3:
+            _refuse(key, "a direction [i, j, k]", value)
+        return tuple(from_json(float, v, f"{key}[{n}]") for n, v in enumerate(value))
     if kind == Ring:
         ring = to_ring(_point(point, f"{key}[{n}]") for n, point in enumerate(_list(value, key)))
         if len(value) < 3:
@@ -52,6 +71,8 @@ def _as_option(kind: Any, value: Any, key: str) -> Any:
     if get_origin(kind) is Literal:
         word = value.strip().lower() if isinstance(value, str) else None
         return word if word in get_args(kind) else MISSING
+    if get_origin(kind) is tuple:
+        return from_json(kind, value, key) if isinstance(value, list) else MISSING
     if issubclass(kind, Record):
         return _record(kind, value, key) if isinstance(value, dict) else MISSING
     if kind in (int, float):
@@ -66,7 +87,7 @@ def _as_option(kind: Any, value: Any, key: str) -> Any:
 def _describe(kind: Any) -> str:
     if get_origin(kind) is Literal:
         return ", ".join(f'"{word}"' for word in get_args(kind))
-    return _WANTED.get(kind, "an object in { }")
+    return _WANTED.get(kind, "a list in [ ]" if get_origin(kind) is tuple else "an object in { }")
 
 
 def _record(kind: type[Record], value: dict[str, Any], key: str) -> Record:

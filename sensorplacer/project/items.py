@@ -3,22 +3,18 @@
 Field names are the keys of the project file, so a new field needs a default.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Literal, get_args
 
-Point = tuple[float, float]
-Vector = tuple[float, float, float]
-Ring = tuple[Point, ...]
+from sensorplacer.project.drawing_source import DrawingSource
+from sensorplacer.project.record import Point, Record, Ring, Vector, since
+
 Algorithm = Literal["auto", "fedorov", "modified-fedorov", "fast-exchange"]
 Criterion = Literal["mean", "variance", "weighted", "d", "a", "trace"]
+Measure = Literal["anywhere", "features"]
+Feature = Literal["point", "hole", "edge", "surface"]
 ALGORITHMS: tuple[Algorithm, ...] = get_args(Algorithm)
 CRITERIA: tuple[Criterion, ...] = get_args(Criterion)
-
-
-@dataclass(frozen=True)
-class Record:
-    # Keys that a file held and this version does not know, as (key, JSON text): saving writes them back.
-    _unknown: tuple[tuple[str, str], ...] = field(default=(), kw_only=True, repr=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -26,6 +22,7 @@ class Panel(Record):
     name: str
     outline: Ring
     holes: tuple[Ring, ...] = ()
+    thickness: float | None = since(2, None)
 
     def __hash__(self) -> int:
         # Caches look panels up at every mouse move, and a panel may have 100,000 vertices.
@@ -43,6 +40,8 @@ class Locator(Record):
     name: str
     panel: str
     at: Point
+    y: float = since(2, 0.0)
+    normal: Vector = since(2, (0.0, 1.0, 0.0))
 
 
 @dataclass(frozen=True)
@@ -54,10 +53,11 @@ class Fixture(Record):
     two_way: str
     slot: float | Literal["auto"] = "auto"
     monitored: bool = True
+    clamps: tuple[str, ...] = since(2, ())
 
     @property
     def locators(self) -> tuple[str, ...]:
-        return self.four_way, self.two_way
+        return self.four_way, self.two_way, *self.clamps
 
 
 @dataclass(frozen=True)
@@ -89,6 +89,9 @@ class Sensor(Record):
     at: Point
     locked: bool = False
     type: str | None = None
+    y: float = since(2, 0.0)
+    feature: Feature = since(2, "point")
+    reads: tuple[Reading, ...] | None = since(2, None)
 
 
 @dataclass(frozen=True)
@@ -98,6 +101,7 @@ class SensorType(Record):
     sigma_z: float
     correlation: float = 0.0
     available: int | None = None
+    cost: float = since(2, 1.0)
 
 
 @dataclass(frozen=True)
@@ -108,6 +112,8 @@ class Settings(Record):
     sensor_sigma: float = 0.05
     locator_sigma: float = 0.05
     edges_only: bool = False
+    measure: Measure = since(2, "anywhere")
+    new_holes: int = since(2, 0)
 
 
 @dataclass(frozen=True)
@@ -133,17 +139,6 @@ class Layout(Record):
 
     name: str
     sensors: tuple[Sensor, ...] = ()
-
-
-@dataclass(frozen=True)
-class DrawingSource(Record):
-    """How the panels were imported: project mm = drawing units × `scale`, with the same origin."""
-
-    file: str = ""
-    units: str | None = None
-    scale: float = 1.0
-    layers: tuple[str, ...] = ()
-    tolerance: float | None = None
 
 
 @dataclass(frozen=True)

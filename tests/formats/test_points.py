@@ -6,7 +6,7 @@ import pytest
 
 from sensorplacer.errors import InputError
 from sensorplacer.formats.points import load_sensors, open_points, take_points
-from sensorplacer.project.items import DrawingSource
+from sensorplacer.project.drawing_source import DrawingSource
 from sensorplacer.project.placement import place_locators
 from tests.cases import example, plate
 from tests.formats.dxf.sketch import PLATE, Sketch

@@ -52,7 +52,7 @@ def test_keys_that_this_version_does_not_know_survive_an_edit(path):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ('"version": 1', '"version": 2', "newer SensorPlacer, in format version 2"),
+        ('"version": 1', '"version": 3', "newer SensorPlacer, in format version 3"),
         ('"sensorplacer"', '"other"', "not a SensorPlacer project"),
         ('"grid": 5', '"grid": "5"', 'settings.grid must be a number, not "5"'),
         ('"grid": 5', '"grid": -5', "settings.grid must be above 0"),

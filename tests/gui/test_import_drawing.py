@@ -13,7 +13,7 @@ from sensorplacer.errors import raise_if_cancelled
 from sensorplacer.gui.importing import drawing_work
 from sensorplacer.gui.importing.drawing_dialog import DrawingDialog
 from sensorplacer.gui.render.theme import colours
-from sensorplacer.project.items import DrawingSource
+from sensorplacer.project.drawing_source import DrawingSource
 from tests.cases import plate, rectangle
 from tests.formats.dxf.sketch import PLATE, Sketch
 from tests.gui.driver import click, press_button, type_into, wait_until

@@ -18,7 +18,8 @@ from sensorplacer.formats.dxf.survey import Options, Survey, survey, trace_drawi
 from sensorplacer.formats.dxf.units import unit_warnings
 from sensorplacer.formats.files import PathLike
 from sensorplacer.phrases import quoted
-from sensorplacer.project.items import DrawingSource, KeepOut, Panel, Project
+from sensorplacer.project.drawing_source import DrawingSource
+from sensorplacer.project.items import KeepOut, Panel, Project
 from sensorplacer.project.limits import MAX_COORDINATE
 from sensorplacer.project.starter import make_ready
 

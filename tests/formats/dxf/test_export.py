@@ -15,7 +15,8 @@ from sensorplacer.formats.dxf.stamps import APP_ID
 from sensorplacer.formats.points import load_sensors
 from sensorplacer.project import edits
 from sensorplacer.project.checks import ItemRef, find_problems
-from sensorplacer.project.items import DrawingSource, KeepOut, Panel, Project, SensorType
+from sensorplacer.project.drawing_source import DrawingSource
+from sensorplacer.project.items import KeepOut, Panel, Project, SensorType
 from tests.cases import plate, rectangle, with_reference_layout
 
 INCHES = DrawingSource("part.dxf", "in", 25.4)

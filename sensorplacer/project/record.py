@@ -1,0 +1,19 @@
+"""What every saved value is built from."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+Point = tuple[float, float]
+Vector = tuple[float, float, float]
+Ring = tuple[Point, ...]
+
+
+@dataclass(frozen=True)
+class Record:
+    # Keys that a file held and this version does not know, as (key, JSON text): saving writes them back.
+    _unknown: tuple[tuple[str, str], ...] = field(default=(), kw_only=True, repr=False, compare=False)
+
+
+def since(version: int, default: Any) -> Any:
+    """A key that came with this format version. It is saved only when set, which raises the file's version."""
+    return field(default=default, metadata={"since": version})
