@@ -15,5 +15,5 @@ class Record:
 
 
 def since(version: int, default: Any) -> Any:
-    """A key that came with this format version. It is saved only when set, which raises the file's version."""
+    """A key that came with this format version. It is saved only when set, and raises the version."""
     return field(default=default, metadata={"since": version})
