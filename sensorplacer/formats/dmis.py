@@ -34,7 +34,7 @@ def _program(project: Project) -> Iterator[str]:
     yield f"FILNAM/'{title}',05.2"
     yield "UNITS/MM,ANGDEC"
     yield "MODE/PROG,MAN"
-    labels = _labels(project.sensors)
+    labels = sensor_labels(project.sensors)
     for station in dict.fromkeys(
         [*(s.name for s in project.stations), *(s.station for s in project.sensors)]
     ):
@@ -60,7 +60,7 @@ def _without_accents(text: str) -> str:
     return "".join(char for char in unicodedata.normalize("NFKD", text) if not unicodedata.combining(char))
 
 
-def _labels(sensors: tuple[Sensor, ...]) -> list[str]:
+def sensor_labels(sensors: tuple[Sensor, ...]) -> list[str]:
     """Letters, digits, hyphens, full stops and underscores; distinct whatever their case."""
     wanted = [
         re.sub(r"[^\w.-]", "_", _without_accents(s.name), flags=re.ASCII)[:_LONGEST_LABEL] for s in sensors

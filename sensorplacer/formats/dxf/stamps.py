@@ -5,6 +5,7 @@ import json
 import zlib
 from typing import Any
 
+from sensorplacer.formats.dxf.text import shown_text, unescape
 from sensorplacer.formats.records import from_json, to_json
 from sensorplacer.outlines.strokes import Stamp
 from sensorplacer.project.items import Project
@@ -23,6 +24,12 @@ def stamp_of(entity: Any) -> Stamp | None:
         return None
     values = dict(entity.get_xdata(APP_ID))
     return Stamp(values[1000], values[1071]) if 1000 in values and values.get(1071, -1) >= 0 else None
+
+
+def attributes_of(entity: Any) -> tuple[tuple[str, str], ...]:
+    """(tag, text) of a block reference's attributes, and of those that our export put on a point."""
+    found = [(unescape(each.dxf.tag), shown_text(each.dxf.text)) for each in getattr(entity, "attribs", ())]
+    return tuple(found)
 
 
 def store_project(document: Any, project: Project) -> None:
