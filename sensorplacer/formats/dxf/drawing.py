@@ -6,10 +6,14 @@ from typing import NamedTuple
 
 from sensorplacer.outlines.strokes import Stamp, Stroke
 from sensorplacer.project.items import Point, Project
+from sensorplacer.project.record import Vector
 
 
 class Mark(NamedTuple):
-    """Something that can stand for a point: a POINT, a CIRCLE's centre or a block's insertion point."""
+    """Something that can stand for a point: a POINT, a CIRCLE's centre or a block's insertion point.
+
+    `at` is its place in the drawing's view, and `xyz` in the file. `attributes` are a block's tags and texts.
+    """
 
     at: Point
     layer: str
@@ -17,6 +21,8 @@ class Mark(NamedTuple):
     in_block: bool
     stamp: Stamp | None
     name: str | None = None
+    xyz: Vector = (0.0, 0.0, 0.0)
+    attributes: tuple[tuple[str, str], ...] = ()
 
 
 class Label(NamedTuple):
@@ -25,6 +31,7 @@ class Label(NamedTuple):
     text: str
     height: float
     stamp: Stamp | None = None
+    xyz: Vector = (0.0, 0.0, 0.0)
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,7 +22,8 @@ from sensorplacer.formats.files import PathLike
 from sensorplacer.formats.units import MM_PER_UNIT
 from sensorplacer.outlines.strokes import Stroke
 from sensorplacer.phrases import quoted
-from sensorplacer.project.items import Point, Project
+from sensorplacer.project.items import Project
+from sensorplacer.project.record import Vector
 
 _SAG_MM = 0.02
 _LARGEST_NUMBER = 1e15
@@ -161,8 +162,7 @@ class _Sheet:
                 elif kind in ("TEXT", "MTEXT", "ATTRIB") or (kind == "ATTDEF" and not context.instance):
                     self._add_label(entity, layer, context)
                 elif kind == "POINT":
-                    at = _position(entity.dxf.location, context)
-                    self.marks.append(Mark(at, layer.name, kind, context.instance > 0, stamp_of(entity)))
+                    self._add_mark(entity, entity.dxf.location, layer, context)
                 else:
                     self._add_curves(entity, kind, layer, context)
             except InputError:
@@ -192,10 +192,17 @@ class _Sheet:
             self._check(points, layer)
             self.strokes.append(Stroke(points[:, :2], layer.name, context.instance, dashed, hatch, stamp))
         if kind == "CIRCLE":
-            x, y = (self.strokes[-1].points[0] + self.strokes[-1].points[len(found[0]) // 2]) / 2
-            exact = context.matrix is None and not entity.dxf.hasattr("extrusion")
-            at = _position(entity.dxf.center, context) if exact else (float(x), float(y))
-            self.marks.append(Mark(at, layer.name, kind, context.instance > 0, stamp))
+            self._add_mark(entity, entity.ocs().to_wcs(entity.dxf.center), layer, context)
+
+    def _add_mark(self, entity: Any, point: Any, layer: _Layer, context: _Context) -> None:
+        xyz, kind = _position(point, context), entity.dxftype()
+        attribs = entity.attribs if kind == "INSERT" else ()
+        tagged = tuple((unescape(item.dxf.tag), shown_text(item.dxf.text)) for item in attribs)
+        likely = sorted(tagged, key=lambda pair: not _NAME_ATTRIBUTE.search(pair[0]))
+        name = next((text for _, text in likely if text), None)
+        self.marks.append(
+            Mark(xyz[:2], layer.name, kind, context.instance > 0, stamp_of(entity), name, xyz, tagged)
+        )
 
     def _check(self, points: np.ndarray, layer: _Layer) -> None:
         self._vertices += len(points)
@@ -223,7 +230,8 @@ class _Sheet:
             anchor = entity.ocs().to_wcs(entity.get_placement()[1])
         if text:
             height *= 1 if context.matrix is None else np.linalg.norm(context.matrix[1, :2])
-            self.labels.append(Label(_position(anchor, context), layer.name, text, height, stamp_of(entity)))
+            xyz = _position(anchor, context)
+            self.labels.append(Label(xyz[:2], layer.name, text, height, stamp_of(entity), xyz))
 
     def _add_block(self, insert: Any, layer: _Layer, context: _Context) -> None:
         block, name = insert.block(), unescape(insert.dxf.name or "")
@@ -236,8 +244,6 @@ class _Sheet:
         if insert.has_extension_dict and XClip(insert).has_clipping_path:
             self.notes[f'Block "{name}" is clipped in CAD, but was read whole.'] = None
         self.add(insert.attribs, context)
-        attributes = sorted(insert.attribs, key=lambda item: not _NAME_ATTRIBUTE.search(item.dxf.tag))
-        title = next(filter(None, (shown_text(item.dxf.text) for item in attributes)), None)
         key = context.layer if insert.dxf.layer in ("", "0") else insert.dxf.layer.casefold()
         frozen_with = context.frozen_with or (key if layer.frozen else None)
         dashed, origin = self._drawn_dashed(insert, layer, context), insert.ocs().to_wcs(insert.dxf.insert)
@@ -246,8 +252,7 @@ class _Sheet:
         first = None
         for cell in blocks.placements(insert):
             first = cell if first is None else first
-            at = _position(origin + (cell[3, :3] - first[3, :3]), context)
-            self.marks.append(Mark(at, layer.name, "INSERT", context.instance > 0, stamp_of(insert), title))
+            self._add_mark(insert, origin + (cell[3, :3] - first[3, :3]), layer, context)
             self._serial += 1
             matrix = cell if context.matrix is None else cell @ context.matrix
             self.add(block, _Context(matrix, sag, key, frozen_with, dashed, self._serial))
@@ -258,8 +263,8 @@ def _has_gaps(linetype: Any) -> bool:
     return any(gaps) or bool(_DASHED_NAME.search(linetype.dxf.name))
 
 
-def _position(point: Any, context: _Context) -> Point:
-    x, y, _ = point.xyz if context.matrix is None else curves.placed(np.array([point.xyz]), context.matrix)[0]
-    if not abs(x) + abs(y) < _LARGEST_NUMBER:
+def _position(point: Any, context: _Context) -> Vector:
+    x, y, z = point.xyz if context.matrix is None else curves.placed(np.array([point.xyz]), context.matrix)[0]
+    if not abs(x) + abs(y) + abs(z) < _LARGEST_NUMBER:
         raise ValueError("a coordinate is not a usable number")
-    return float(x), float(y)
+    return float(x), float(y), float(z)
