@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication, QLabel, QLineEdit, QToolButton
 from sensorplacer.errors import InputError
 from sensorplacer.gui.render.theme import DARK, colours
 from sensorplacer.gui.render.units import INCHES, MILLIMETRES
+from sensorplacer.gui.widgets.dialogs import show_message
 from sensorplacer.gui.window.manual import Manual
 from sensorplacer.model.evaluation import evaluate
 from tests.cases import example, plate, with_reference_layout
@@ -127,7 +128,7 @@ def test_a_full_covariance_scores_the_layout(user, tmp_path):
     np.savetxt(tmp_path / "noise.csv", 0.1**2 * np.eye(4), delimiter=",", fmt="%.4f")
     when_asked(tmp_path / "noise.csv")
     user.menu("Layout", "Score with")
-    assert f"S_m {evaluate(user.project).s_m / 4:.4g} " in user.window.transfers.dialog.figures.text()
+    assert f"Sₘ {evaluate(user.project).s_m / 4:.4g} " in user.window.transfers.dialog.figures.text()
 
 
 def test_layouts_are_kept_compared_and_loaded(user):
@@ -187,3 +188,10 @@ def test_algorithm_settings_stay_folded_until_wanted(user):
     assert form.fields["Keep α"].isVisible() and not form.fields["Effort"].isVisible()
     type_into(form.fields["Keep α"], "0.2")
     assert (user.project.search.algorithm, user.project.search.alpha) == ("fast-exchange", 0.2)
+
+
+def test_dialogs_have_no_stock_icons_and_no_underscores(user):
+    show_message(user.window, "Title", "The target S_m = 2 cannot be reached at BUS_m.")
+    box = QApplication.activeModalWidget()
+    assert [button.icon().isNull() for button in box.buttons()] == [True]
+    assert user.messages() == "The target Sₘ = 2 cannot be reached at BUS_m."

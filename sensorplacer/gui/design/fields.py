@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 from sensorplacer.errors import InputError
+from sensorplacer.gui.render.glossary import typeset
 from sensorplacer.gui.render.units import parse_number
 from sensorplacer.gui.state.document import Document
 from sensorplacer.gui.widgets.basics import PlainLabel, compact_combo, menu_text, row, tooltip
@@ -72,7 +73,7 @@ class Form(QWidget):
 
     def _write(self, label: str, change: Callable[[Project], Project], merge_key: object = None) -> None:
         if not self._retired:
-            self._document.edit(f"Change {label[0].lower()}{label[1:]}", change, merge_key)
+            self._document.edit(typeset(f"Change {label[0].lower()}{label[1:]}"), change, merge_key)
 
     def _add(self, label: str, field: QWidget, tip: str, suffix: QWidget | None = None) -> None:
         self.fields[label], holder = field, field
@@ -190,7 +191,7 @@ class Form(QWidget):
             if shown != (wanted := list(options(project))):
                 shown[:] = wanted
                 field.clear()
-                field.addItems([text for text, _ in shown])
+                field.addItems([typeset(text) for text, _ in shown])
             value = binding.read(project)
             field.setCurrentIndex(next((n for n, option in enumerate(shown) if option[1] == value), -1))
 

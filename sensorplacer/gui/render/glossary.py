@@ -1,6 +1,16 @@
 """What each term means, for tooltips and the report."""
 
+import re
+
 from sensorplacer.model.diagnosability import SPREAD_PARTS
+
+_SUBSCRIPTS = {"m": "\N{LATIN SUBSCRIPT SMALL LETTER M}", "v": "\N{LATIN SUBSCRIPT SMALL LETTER V}"}
+
+
+def typeset(text: str) -> str:
+    """With S_m and S_v as they are printed. Messages keep the underscore, which any terminal can show."""
+    return re.sub(r"\bS_([mv])(?![A-Za-z0-9_])", lambda found: "S" + _SUBSCRIPTS[found[1]], text)
+
 
 S_M = (
     "Mean sensitivity: how strongly the sensors react to the hardest-to-see shift of the locators. "

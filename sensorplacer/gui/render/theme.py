@@ -6,7 +6,7 @@ from functools import cache
 from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPainter, QPalette, QPixmap
 from PySide6.QtSvg import QSvgRenderer
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QProxyStyle, QStyle, QStyleOption, QWidget
 
 from sensorplacer.formats.bundled import ICONS
 
@@ -38,6 +38,12 @@ DARK = Colours(
     locator="#56b4e9", sensor="#ff8a3d", keep_out="#e08fbd", selection="#4c9aff",
     warning="#e6b030", error="#ff7b6b", good="#35c79c",
 )  # fmt: skip
+_MESSAGE_ICONS = {
+    "SP_MessageBoxInformation": ("info", "selection"),
+    "SP_MessageBoxQuestion": ("help", "selection"),
+    "SP_MessageBoxWarning": ("warning", "warning"),
+    "SP_MessageBoxCritical": ("error", "error"),
+}
 
 
 def colours() -> Colours:
@@ -51,12 +57,30 @@ def faded(colour: str, opacity: float) -> QColor:
     return result
 
 
+class _Style(QProxyStyle):
+    """Qt's stock pictures clash with our icons: dialog buttons get none, and message boxes get ours."""
+
+    def standardIcon(
+        self,
+        kind: QStyle.StandardPixmap,
+        /,
+        option: QStyleOption | None = None,
+        widget: QWidget | None = None,
+    ) -> QIcon:
+        if kind.name in _MESSAGE_ICONS:
+            name, tone = _MESSAGE_ICONS[kind.name]
+            return icon(name, getattr(colours(), tone))
+        if kind.name.startswith(("SP_Dialog", "SP_RestoreDefaults")):
+            return QIcon()
+        return super().standardIcon(kind, option, widget)
+
+
 def apply_theme(choice: str = "system") -> None:
     """`choice` is "light", "dark" or "system"."""
     system_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
     theme = DARK if choice == "dark" or (choice == "system" and system_dark) else LIGHT
-    if QApplication.style().objectName() != "fusion":
-        QApplication.setStyle("Fusion")
+    if not isinstance(QApplication.style(), _Style):
+        QApplication.setStyle(_Style("Fusion"))
     palette, role = QPalette(QColor(theme.window), QColor(theme.window)), QPalette.ColorRole
     for roles, colour in (
         ((role.Base, role.ToolTipBase), theme.paper),

@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from sensorplacer.gui.render.glossary import typeset
 from sensorplacer.gui.render.theme import colours
 
 
@@ -39,6 +40,9 @@ class PlainLabel(QLabel):
         if bold:
             _embolden(self)
         self.set_tone(tone)
+
+    def setText(self, text: str) -> None:
+        super().setText(typeset(text))
 
     def set_tone(self, tone: str) -> None:
         self._tone, palette = tone, QPalette()
@@ -122,7 +126,7 @@ def button(text: str, on_click: Callable[[], object], tip: str = "") -> QPushBut
 
 def tooltip(text: str) -> str:
     """Text for setToolTip, which wraps only rich text and would otherwise guess at markup."""
-    return f"<qt>{html.escape(text)}</qt>".replace("\n", "<br>") if text else ""
+    return f"<qt>{html.escape(typeset(text))}</qt>".replace("\n", "<br>") if text else ""
 
 
 def menu_text(text: str) -> str:

@@ -4,6 +4,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent
 from PySide6.QtGui import QPalette
 
+from sensorplacer.gui.render.glossary import typeset
 from sensorplacer.gui.render.theme import colours
 
 
@@ -20,7 +21,7 @@ class Chart(pg.PlotWidget):
         for side, text in (("bottom", bottom), ("left", left)):
             self.getAxis(side).enableAutoSIPrefix(False)
             self.getAxis(side).setStyle(maxTickLevel=1)
-            self.setLabel(side, text)
+            self.setLabel(side, typeset(text))
         self._recolour()
 
     def _recolour(self) -> None:

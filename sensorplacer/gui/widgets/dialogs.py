@@ -9,12 +9,14 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from sensorplacer.gui.render.glossary import typeset
 from sensorplacer.gui.widgets.storage import preferences
 
 
 def message_box(parent: QWidget | None, title: str, text: str, kind: QMessageBox.Icon) -> QMessageBox:
     box = QMessageBox(kind, title, "", parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
+    text = typeset(text)
     lines = text.splitlines()
     box.setText("\n".join(lines[:12]) + (f"\n… and {len(lines) - 12} more lines." if len(lines) > 12 else ""))
     if len(lines) > 12:

@@ -7,6 +7,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QContextMenuEvent, QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QHeaderView, QMenu, QTableView
 
+from sensorplacer.gui.render.glossary import typeset
 from sensorplacer.gui.widgets.basics import tooltip
 
 _Index = QModelIndex | QPersistentModelIndex
@@ -43,7 +44,7 @@ class _Model(QAbstractTableModel):
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
         if orientation == Qt.Orientation.Horizontal and section < len(self.columns):
             if role == _Role.DisplayRole:
-                return self.columns[section].title
+                return typeset(self.columns[section].title)
             if role == _Role.ToolTipRole:
                 return tooltip(self.columns[section].tip)
         return None
