@@ -11,9 +11,11 @@ from sensorplacer.project.readings import Readings, list_readings
 
 @dataclass(frozen=True, eq=False)
 class Measurements:
-    """`deviations` is (parts, readings) in mm, with NaN where missing.
+    """`deviations` is (parts, readings) in mm, with NaN where missing. The oldest part is first.
 
-    `labels` are the parts' serial numbers, if known. `first_part` is the first one's place in the whole run.
+    `labels` are the parts' serial numbers, `times` their datetime64 and `batches` their batch numbers.
+    Each is absent if no part has one, and "" or NaT for a part without. `first_part` is the first one's
+    place in the whole run.
     """
 
     deviations: np.ndarray
@@ -22,6 +24,8 @@ class Measurements:
     simulated: bool = False
     warnings: tuple[str, ...] = ()
     first_part: int = 1
+    times: np.ndarray | None = None
+    batches: tuple[str, ...] = ()
 
     @property
     def sensors(self) -> tuple[str, ...]:
@@ -41,7 +45,17 @@ class Measurements:
             deviations=self.deviations[chosen],
             labels=self.labels[chosen],
             first_part=self.first_part + first - 1,
+            times=None if self.times is None else self.times[chosen],
+            batches=self.batches[chosen],
         )
+
+    def time_of(self, index: int) -> str:
+        """Such as "2024-03-01 06:15:00", for the part at `index` in `deviations`. Empty if not known."""
+        return "" if self.times is None else time_in_words(self.times[index])
+
+
+def time_in_words(time: np.datetime64) -> str:
+    return "" if np.isnat(time) else str(np.datetime_as_string(time, "s")).replace("T", " ")
 
 
 def required_readings(project: Project) -> Readings:

@@ -1,7 +1,7 @@
 """Reads any measurement file for a project's sensors."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -35,6 +35,18 @@ class MeasurementFile:
     columns: tuple[str, ...]
     matched: dict[str, str]
     spare: tuple[str, ...]
+    paths: tuple[Path, ...] = ()
+    options: ReadOptions = field(default_factory=ReadOptions)
+    summary: tuple[str, ...] = ()
+    waiting: tuple[str, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return listed((path.name for path in self.paths), 2)
+
+
+def reread(file: MeasurementFile, project: Project, should_stop: ShouldStop = never_stop) -> MeasurementFile:
+    return open_measurements(file.paths[0], project, file.options, should_stop)
 
 
 def read_measurements(
@@ -93,7 +105,8 @@ def open_measurements(
         warnings=tuple(contents.warnings),
     )
     matched = {names[column]: channel.label for column, channel in chosen.items()}
-    return MeasurementFile(measurements, tuple(dict.fromkeys(contents.labels)), matched, spare)
+    columns = tuple(dict.fromkeys(contents.labels))
+    return MeasurementFile(measurements, columns, matched, spare, (Path(path),), options)
 
 
 def _contents(

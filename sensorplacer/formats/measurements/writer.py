@@ -16,10 +16,18 @@ _DECIMALS = 6
 
 
 def _rows(measurements: Measurements) -> Iterator[Sequence[str | float]]:
-    yield ["Simulated part" if measurements.simulated else "Part", *measurements.readings.names]
+    parts, first = measurements.parts, measurements.first_part
+    identity: dict[str, Sequence[str | float]] = {
+        "Simulated part" if measurements.simulated else "Part": measurements.labels
+        or range(first, first + parts)
+    }
+    if measurements.times is not None:
+        identity["Time"] = [measurements.time_of(n) for n in range(parts)]
+    if measurements.batches:
+        identity["Batch"] = measurements.batches
+    yield [*identity, *measurements.readings.names]
     for n, readings in enumerate(measurements.deviations):
-        label = measurements.labels[n] if measurements.labels else measurements.first_part + n
-        yield [label, *readings.round(_DECIMALS).tolist()]
+        yield [*(column[n] for column in identity.values()), *readings.round(_DECIMALS).tolist()]
 
 
 def write_measurements(measurements: Measurements, path: PathLike) -> None:
