@@ -11,6 +11,8 @@ from sensorplacer.project.items import Fixture, Locator, Panel, Project, Sensor,
 
 DATA = Path(__file__).parent / "data"
 REFERENCE = json.loads((DATA / "reference.json").read_text(encoding="utf-8"))
+REFERENCE_2 = json.loads((DATA / "reference-2.json").read_text(encoding="utf-8"))
+FEATURE_CASES = ("suv-features", "suv-clamped", "suv-line-clamped")
 
 
 def example(name):
@@ -18,7 +20,8 @@ def example(name):
 
 
 def with_reference_layout(name):
-    sensors = from_json(tuple[Sensor, ...], REFERENCE[name]["layout"]["sensors"], "sensors")
+    layout = (REFERENCE_2 if name in FEATURE_CASES else REFERENCE)[name]["layout"]
+    sensors = from_json(tuple[Sensor, ...], layout["sensors"], "sensors")
     return replace(example(name), sensors=sensors)
 
 

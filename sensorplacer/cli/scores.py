@@ -16,7 +16,17 @@ def scores_as_json(
     project: Project, scores: Evaluation, covariance: np.ndarray | None = None
 ) -> dict[str, Any]:
     found = assess_diagnosability(project, covariance)
-    keys = ("s_m", "s_v", "rank", "eigenvalues", "sources", "sensors", "violations", "warnings")
+    keys: tuple[str, ...] = (
+        "s_m",
+        "s_v",
+        "rank",
+        "eigenvalues",
+        "sources",
+        "sensors",
+        "violations",
+        "warnings",
+    )
+    keys += ("readings", "matrix", "s_m_spare", "unchecked", "cost")
     return {key: to_json(getattr(scores, key)) for key in keys} | {
         "mean_precision": [precision.mean for precision in found.precisions],
         "spread_precision": [precision.spread for precision in found.precisions],

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sensorplacer.model.evaluation import eigensystem, information_matrix, spectrum, weighted_blocks
-from sensorplacer.model.kinematics import Kinematics, build_kinematics, displacement
+from sensorplacer.model.kinematics import Kinematics, build_kinematics
 from sensorplacer.project.items import Project
 from sensorplacer.project.sources import Source
 
@@ -94,10 +94,12 @@ def _confusions(
         return ()
     null = _null_space(information)
     unseen = null @ null.T
-    corners = {p.name: np.array(p.outline[:: 1 + len(p.outline) // 8]) for p in project.panels}
+    corners = {
+        p.name: np.insert(p.outline[:: 1 + len(p.outline) // 8], 1, 0.0, axis=1) for p in project.panels
+    }
     reveals = {
-        place: np.abs(displacement(motion, corners[place[1]]) @ unseen).max(axis=(0, 1)) > 1e-5
-        for place, motion in kinematics.motions.items()
+        place: np.abs(kinematics.moves(*place, corners[place[1]]) @ unseen).max(axis=(0, 1)) > 1e-5
+        for place in kinematics.twists
     }
     measured = {station.name for station in project.stations if station.measured}
     confusions = []

@@ -1,24 +1,33 @@
 """The sensitivities of a layout (Eq. 11)."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, field
+from itertools import compress
 
 import numpy as np
 
 from sensorplacer.model.kinematics import Kinematics, build_kinematics, sensor_blocks, system_matrix
 from sensorplacer.model.noise import checked_covariance, sensor_covariances, weighting
+from sensorplacer.phrases import counted
 from sensorplacer.project.checks import require_sound
 from sensorplacer.project.items import Project, Sensor
-from sensorplacer.project.readings import list_readings
+from sensorplacer.project.readings import Readings, list_readings
 from sensorplacer.project.rules import find_violations
 
 # An eigenvalue this far below the largest is rounding, not information.
 RANK_TOLERANCE = 1e-12
+# With this leverage, all but a hundredth of a sensor's offset is taken for shifts of the locators.
+UNCHECKED_LEVERAGE = 0.99
 
 
 @dataclass(frozen=True)
 class Evaluation:
-    """`eigenvalues` are those of AᵀA in rising order; `violations` are broken placement rules."""
+    """`eigenvalues` are those of AᵀA in rising order; `violations` are broken placement rules.
+
+    `matrix` is A before weighting, with a row for each of `readings`. `s_m_spare` is the S_m that is left
+    after the worst loss of one sensor. An offset of an `unchecked` sensor looks like a locator's shift.
+    """
 
     s_m: float
     s_v: float
@@ -28,6 +37,12 @@ class Evaluation:
     sensors: tuple[Sensor, ...]
     violations: tuple[str, ...]
     warnings: tuple[str, ...]
+    _: KW_ONLY
+    readings: tuple[str, ...] = ()
+    matrix: tuple[tuple[float, ...], ...] = field(default=(), repr=False)
+    s_m_spare: float = 0.0
+    unchecked: tuple[str, ...] = ()
+    cost: float = 0.0
 
 
 def spectrum(matrix: np.ndarray) -> np.ndarray:
@@ -46,9 +61,15 @@ def _without_noise(values: np.ndarray) -> np.ndarray:
 
 
 def weighted_blocks(project: Project, kinematics: Kinematics) -> np.ndarray:
-    """(s, 2, p): the project's sensors, weighted by their noise."""
-    weights = weighting(project, sensor_covariances(project, project.sensors))
-    return weights @ sensor_blocks(project, kinematics, project.sensors)
+    """(s, r, p): the project's sensors, weighted by their noise, and padded with rows of zeros."""
+    readings = list_readings(project)
+    return _weighted(project, readings, sensor_blocks(project, kinematics, project.sensors, readings))
+
+
+def _weighted(project: Project, readings: Readings, blocks: np.ndarray) -> np.ndarray:
+    if all(sensor.type is None for sensor in project.sensors):
+        return blocks
+    return weighting(project, sensor_covariances(project, readings)) @ blocks
 
 
 def information_matrix(
@@ -65,7 +86,7 @@ def information_matrix(
 
 
 def evaluate(project: Project, *, covariance: np.ndarray | None = None) -> Evaluation:
-    """Score the project's sensors. `covariance` (mm²; rows M1.x, M1.z, M2.x, …) replaces their noise."""
+    """Score the project's sensors. `covariance` (mm²; a row for each reading) replaces their noise."""
     warnings = require_sound(project)
     return score(project, build_kinematics(project), warnings, covariance)
 
@@ -77,8 +98,16 @@ def score(
     covariance: np.ndarray | None = None,
 ) -> Evaluation:
     """`evaluate` for a caller that has checked the project, and has its kinematics."""
+    readings = list_readings(project)
+    blocks = sensor_blocks(project, kinematics, project.sensors, readings)
     information = information_matrix(project, kinematics, covariance)
-    eigenvalues = spectrum(information)
+    eigenvalues, vectors = eigensystem(information)
+    if covariance is None:
+        shares = _weighted(project, readings, blocks)
+    else:
+        shares = _correlated_shares(project, readings, blocks, covariance)
+    whitened = shares @ (vectors[:, eigenvalues > 0] / np.sqrt(eigenvalues[eigenvalues > 0]))
+    leverages = np.linalg.eigvalsh(whitened @ whitened.swapaxes(1, 2))[:, -1]
     return Evaluation(
         s_m=float(eigenvalues[0]),
         s_v=max(float(spectrum(information**2)[0]), float(eigenvalues[0]) ** 2),  # Lemma 1 outlasts rounding
@@ -88,4 +117,40 @@ def score(
         sensors=project.sensors,
         violations=tuple(violation.message for violation in find_violations(project)),
         warnings=tuple(warnings),
+        readings=readings.names,
+        matrix=tuple(map(tuple, (blocks[readings.owners, readings.slots] + 0.0).tolist())),
+        s_m_spare=_after_worst_loss(information, shares) if eigenvalues[0] else 0.0,
+        unchecked=tuple(compress(readings.sensors, leverages > UNCHECKED_LEVERAGE)),
+        cost=layout_cost(project, project.sensors),
     )
+
+
+def _correlated_shares(
+    project: Project, readings: Readings, blocks: np.ndarray, covariance: np.ndarray
+) -> np.ndarray:
+    """Blocks B such that M − BᵀB is what a full covariance leaves of M without each sensor."""
+    precision = project.settings.sensor_sigma**2 * np.linalg.inv(covariance)
+    pulled, shares = precision @ blocks[readings.owners, readings.slots], np.zeros_like(blocks)
+    for sensor, share in enumerate(shares):
+        own = readings.of(sensor)
+        share[: own.stop - own.start] = np.linalg.solve(np.linalg.cholesky(precision[own, own]), pulled[own])
+    return shares
+
+
+def _after_worst_loss(information: np.ndarray, shares: np.ndarray) -> float:
+    return min(float(spectrum(information - share.T @ share)[0]) for share in shares)
+
+
+def layout_cost(project: Project, sensors: Sequence[Sensor]) -> float:
+    """A sensor without a type costs 1."""
+    prices = {kind.name: kind.cost for kind in project.sensor_types}
+    return math.fsum(1.0 if sensor.type is None else prices[sensor.type] for sensor in sensors)
+
+
+def assumption(project: Project) -> str | None:
+    """What the figures take for granted, where a gauge could not read the part as it is drawn."""
+    targets = sum(sensor.feature == "point" for sensor in project.sensors)
+    if not targets:
+        return None
+    where = "every sensor" if targets == len(project.sensors) else counted(targets)
+    return f"This assumes a gauge hole or a target at {where}: bare sheet shows no shift in its own plane."

@@ -1,65 +1,130 @@
 """How each variation source moves each panel, to first order: the system matrix of Eq. 1."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from sensorplacer.errors import ShouldStop, never_stop
 from sensorplacer.project.items import Point, Project, Sensor
 from sensorplacer.project.names import by_name
-from sensorplacer.project.sources import Source, contacts_of, list_sources
+from sensorplacer.project.readings import Readings, list_readings
+from sensorplacer.project.sources import Source, contacts_of, has_clamps, list_sources
+
+Place = tuple[str, str]  # a station, and a panel that it holds
+
+# A twist is a shift in x, y and z, and a turn about each of these axes through the origin.
+_ALL, _IN_PLANE = slice(None), slice(None, None, 2)  # the second: shifts in x and z, and the turn about y
+
+
+class Bend(NamedTuple):
+    """`shapes` gives the displacements (n, 3, k) of points (n, 3); `amounts` (k, p) mixes them by source."""
+
+    shapes: Callable[[np.ndarray], np.ndarray]
+    amounts: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
 class Kinematics:
-    """`motions[station, panel]` is (3, p): shift in x, shift in z and turn about the origin, by source."""
+    """A panel at a station moves by its twist (6, p) and, where its fixture bends it, by its bend as well."""
 
     sources: tuple[Source, ...]
-    motions: dict[tuple[str, str], np.ndarray]
+    twists: dict[Place, np.ndarray]
+    bends: dict[Place, Bend]
+    planar: bool
+
+    @cached_property
+    def motions(self) -> dict[Place, np.ndarray]:
+        """What the drawing shows of each twist, (3, p): shifts in x and z, and the turn from x towards z."""
+        return {place: twist[_IN_PLANE] * [[1], [1], [-1]] for place, twist in self.twists.items()}
+
+    def factors(
+        self, station: str, panel: str, points: np.ndarray, directions: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Levers (n, r, m) and modes (m, p), whose product is `rows`. m is far smaller than p on a line."""
+        free = _IN_PLANE if self.planar else _ALL
+        levers, modes = _levers(points, directions)[..., free], self.twists[station, panel][free]
+        if bend := self.bends.get((station, panel)):
+            levers = np.concatenate([levers, directions @ bend.shapes(points)], axis=-1)
+            modes = np.concatenate([modes, bend.amounts])
+        return levers, modes
+
+    def rows(self, station: str, panel: str, points: np.ndarray, directions: np.ndarray) -> np.ndarray:
+        """(n, r, p): how far points (n, 3) move along their directions (n, r, 3), by source."""
+        levers, modes = self.factors(station, panel, points, directions)
+        return (levers.reshape(-1, len(modes)) @ modes).reshape(*levers.shape[:2], len(self.sources))
+
+    def moves(self, station: str, panel: str, points: np.ndarray) -> np.ndarray:
+        """(n, 3, p): the displacement of points (n, 3) in x, y and z, by source."""
+        return self.rows(station, panel, np.asarray(points, dtype=float).reshape(-1, 3), np.eye(3)[None])
+
+
+def _levers(points: np.ndarray, directions: np.ndarray) -> np.ndarray:
+    """(n, r, 6): d·δM = (d, M × d)·twist."""
+    (x, y, z), (i, j, k) = points.T[..., None], directions.transpose(2, 0, 1)
+    levers = np.empty((len(points), directions.shape[1], 6))
+    levers[..., :3] = directions
+    levers[..., 3], levers[..., 4], levers[..., 5] = y * k - z * j, z * i - x * k, x * j - y * i
+    return levers
 
 
 def displacement(motion: np.ndarray, points: np.ndarray | Point) -> np.ndarray:
-    """The blocks A_j of points (..., 2) on a panel whose motion is (3, p); the result is (..., 2, p)."""
+    """(..., 2, p): how points (..., 2) move in x and z under one of `Kinematics.motions`."""
     points = np.asarray(points, dtype=float)
     lever = np.stack([-points[..., 1], points[..., 0]], axis=-1)
     return motion[:2] + lever[..., None] * motion[2]
 
 
-def _along(contact: Source, motion: np.ndarray) -> np.ndarray:
-    return np.array(contact.direction) @ displacement(motion, contact.at)
-
-
-def build_kinematics(project: Project) -> Kinematics:
+def build_kinematics(project: Project, should_stop: ShouldStop = never_stop) -> Kinematics:
     """Carry every panel through the stations. The project must have no blocking problem."""
     sources, locators = list_sources(project), by_name(project.locators)
+    planar = not has_clamps(project)
+    free = _IN_PLANE if planar else _ALL
     errors = dict(zip(sources, np.eye(len(sources)), strict=True))
-    carried = {panel.name: np.zeros((3, len(sources))) for panel in project.panels}
-    motions = {}
+    carried = {panel.name: np.zeros((6, len(sources))) for panel in project.panels}
+    twists: dict[Place, np.ndarray] = {}
+    bends: dict[Place, Bend] = {}
     for station in project.stations:
         for fixture in station.fixtures:
             contacts = contacts_of(project, station, fixture)
+            points, along = np.array([c.point for c in contacts]), np.array([c.along for c in contacts])
+            levers = _levers(points, along[:, None])[:, 0]
             # Each contact takes up its own error, less what its panel brought along.
             gaps = [
-                (errors[c] if fixture.monitored else 0) - _along(c, carried[locators[c.locator].panel])
-                for c in contacts
+                (errors[c] if fixture.monitored else 0) - lever @ carried[locators[c.locator].panel]
+                for c, lever in zip(contacts, levers, strict=True)
             ]
-            motion = np.linalg.solve([_along(c, np.eye(3)) for c in contacts], gaps)
+            twist = np.zeros((6, len(sources)))
+            twist[free] = np.linalg.solve(levers[:, free], gaps)
             for name in fixture.panels:
-                carried[name] = motions[station.name, name] = carried[name] + motion
-    return Kinematics(sources, motions)
+                carried[name] = twists[station.name, name] = carried[name] + twist
+    return Kinematics(sources, twists, bends, planar)
 
 
-def sensor_blocks(project: Project, kinematics: Kinematics, sensors: Sequence[Sensor]) -> np.ndarray:
-    """(s, 2, p), before noise weighting. A sensor whose panel is not measured at its station sees nothing."""
+def sensor_blocks(
+    project: Project, kinematics: Kinematics, sensors: Sequence[Sensor], readings: Readings | None = None
+) -> np.ndarray:
+    """(s, r, p), before noise weighting, padded with rows of zeros. `readings` are those of `sensors`.
+
+    A sensor whose panel is not measured at its station sees nothing.
+    """
+    directions = (readings or list_readings(project, sensors)).by_sensor
+    points = np.array([sensor.point for sensor in sensors], dtype=float)
     measured = {station.name for station in project.stations if station.measured}
-    blocks = np.zeros((len(sensors), 2, len(kinematics.sources)))
-    for block, sensor in zip(blocks, sensors, strict=True):
-        motion = kinematics.motions.get((sensor.station, sensor.panel))
-        if motion is not None and sensor.station in measured:
-            block[:] = displacement(motion, sensor.at)
+    groups = defaultdict(list)
+    for number, sensor in enumerate(sensors):
+        groups[sensor.station, sensor.panel].append(number)
+    blocks = np.zeros((*directions.shape[:2], len(kinematics.sources)))
+    for (station, panel), members in groups.items():
+        if station in measured and (station, panel) in kinematics.twists:
+            blocks[members] = kinematics.rows(station, panel, points[members], directions[members])
     return blocks
 
 
 def system_matrix(project: Project, kinematics: Kinematics) -> np.ndarray:
     """A before noise weighting: a row for each reading, and a column for each source."""
-    return sensor_blocks(project, kinematics, project.sensors).reshape(-1, len(kinematics.sources))
+    readings = list_readings(project)
+    return sensor_blocks(project, kinematics, project.sensors, readings)[readings.owners, readings.slots]

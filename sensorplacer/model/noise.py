@@ -1,36 +1,62 @@
 """Sensor noise, and the weighting A* = σ·Σ^(−1/2)·A that makes unequal sensors equal (Eq. 18)."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from sensorplacer.errors import InputError
-from sensorplacer.project.items import Project, Sensor
+from sensorplacer.project.items import Project
 from sensorplacer.project.names import by_name
 from sensorplacer.project.readings import Readings, list_readings
 
 
-def type_covariance(project: Project, type_name: str | None) -> np.ndarray:
-    """The (2, 2) noise covariance of one sensor, in mm²."""
+def _spatial_covariance(project: Project, type_name: str | None) -> np.ndarray:
+    """The (3, 3) noise of one sensor in x, y and z, in mm²."""
     if type_name is None:
-        return project.settings.sensor_sigma**2 * np.eye(2)
+        return project.settings.sensor_sigma**2 * np.eye(3)
     kind = by_name(project.sensor_types)[type_name]
-    shared = kind.correlation * kind.sigma_x * kind.sigma_z
-    return np.array([[kind.sigma_x**2, shared], [shared, kind.sigma_z**2]])
+    x, y, z = kind.sigma_x, kind.sigma_y or max(kind.sigma_x, kind.sigma_z), kind.sigma_z
+    shared = kind.correlation * x * z
+    return np.array([[x**2, 0, shared], [0, y**2, 0], [shared, 0, z**2]])
 
 
-def sensor_covariances(project: Project, sensors: Sequence[Sensor]) -> np.ndarray:
-    """(s, 2, 2)."""
-    return np.array([type_covariance(project, sensor.type) for sensor in sensors]).reshape(-1, 2, 2)
+def type_covariance(project: Project, type_name: str | None) -> np.ndarray:
+    """The (2, 2) noise of one sensor in x and z."""
+    return _spatial_covariance(project, type_name)[::2, ::2]
+
+
+def reading_covariances(project: Project, type_name: str | None, directions: np.ndarray) -> np.ndarray:
+    """(..., r, r) for sensors of one type that read along directions (..., r, 3).
+
+    For directions at right angles this is D·Σ·Dᵀ. The part of Σ that is alike in all directions counts as
+    each reading's own, so that readings which are typed nearly parallel, and padding, still have noise.
+    """
+    spatial = _spatial_covariance(project, type_name)
+    own = np.linalg.eigvalsh(spatial)[0]
+    shared = directions @ (spatial - own * np.eye(3)) @ directions.swapaxes(-1, -2)
+    return shared + own * np.eye(directions.shape[-2])
+
+
+def reading_weights(project: Project, type_name: str | None, directions: np.ndarray) -> np.ndarray | None:
+    """The `weighting` of `reading_covariances`, or None where it changes nothing."""
+    if type_name is None:
+        return None
+    return weighting(project, reading_covariances(project, type_name, directions))
+
+
+def sensor_covariances(project: Project, readings: Readings) -> np.ndarray:
+    """(s, r, r) of the project's sensors, whose readings these are."""
+    directions = readings.by_sensor
+    blocks = np.empty(directions.shape[:2] + directions.shape[1:2])
+    for name in {sensor.type for sensor in project.sensors}:
+        typed = [sensor.type == name for sensor in project.sensors]
+        blocks[typed] = reading_covariances(project, name, directions[typed])
+    return blocks
 
 
 def noise_covariance(project: Project) -> np.ndarray:
     """(readings, readings) in mm², of the project's sensors."""
     readings = list_readings(project)
-    noise = np.zeros((len(readings), len(readings)))
-    for n, block in enumerate(sensor_covariances(project, project.sensors)):
-        noise[readings.of(n), readings.of(n)] = block
-    return noise
+    owners, slots = readings.owners[:, None], readings.slots[:, None]
+    return np.where(owners == owners.T, sensor_covariances(project, readings)[owners, slots, slots.T], 0.0)
 
 
 def weighting(project: Project, covariance: np.ndarray) -> np.ndarray:
@@ -40,7 +66,7 @@ def weighting(project: Project, covariance: np.ndarray) -> np.ndarray:
 
 
 def checked_covariance(covariance: np.ndarray, readings: Readings) -> np.ndarray:
-    """A full noise covariance, with rows M1.x, M1.z, M2.x, …"""
+    """A full noise covariance, with a row for each reading."""
     matrix, size, sensors = np.asarray(covariance, dtype=float), len(readings), len(readings.sensors)
     if matrix.shape != (size, size):
         found = " × ".join(map(str, matrix.shape))

@@ -8,11 +8,12 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from sensorplacer.project.items import Fixture, Panel, Point, Project, Ring, Station
+from sensorplacer.project.items import Fixture, Panel, Point, Project, Ring, Station, Vector
 from sensorplacer.project.names import by_name
 
 # How far off an edge, or short of the spacing, a point may be through rounding alone (mm).
 TOLERANCE = 1e-6
+_UNIT_ROUNDING = 2e-9
 
 Bounds = tuple[float, float, float, float]
 
@@ -21,6 +22,14 @@ def to_ring(points: Iterable[Sequence[float]]) -> Ring:
     """Plain floats, without a closing repeat of the first point."""
     ring = tuple((float(point[0]), float(point[1])) for point in points)
     return ring[:-1] if len(ring) > 1 and ring[0] == ring[-1] else ring
+
+
+def unit(vector: Vector) -> Vector:
+    """A direction at length 1. One that is so to nine places keeps its digits, and so does one of none."""
+    length = math.hypot(*vector)
+    if length == 0 or abs(length - 1) < _UNIT_ROUNDING:
+        return vector
+    return vector[0] / length, vector[1] / length, vector[2] / length
 
 
 def _filled(ring: Ring) -> BaseGeometry:

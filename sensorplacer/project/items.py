@@ -1,4 +1,4 @@
-"""The project and its parts, as frozen values. Lengths are in mm, in the (x, z) plane.
+"""The project and its parts, as frozen values. Lengths are in mm. A drawing shows (x, z); y is the depth.
 
 Field names are the keys of the project file, so a new field needs a default.
 """
@@ -7,7 +7,9 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from sensorplacer.project.drawing_source import DrawingSource
+from sensorplacer.project.gauge_choices import GaugeChoices
 from sensorplacer.project.record import Point, Record, Ring, Vector, since
+from sensorplacer.project.surface import Surface
 
 Algorithm = Literal["auto", "fedorov", "modified-fedorov", "fast-exchange"]
 Criterion = Literal["mean", "variance", "weighted", "d", "a", "trace"]
@@ -15,6 +17,7 @@ Measure = Literal["anywhere", "features"]
 Feature = Literal["point", "hole", "edge", "surface"]
 ALGORITHMS: tuple[Algorithm, ...] = get_args(Algorithm)
 CRITERIA: tuple[Criterion, ...] = get_args(Criterion)
+FEATURES: tuple[Feature, ...] = get_args(Feature)
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,7 @@ class Panel(Record):
     outline: Ring
     holes: tuple[Ring, ...] = ()
     thickness: float | None = since(2, None)
+    surface: Surface | None = since(2, None)
 
     def __hash__(self) -> int:
         # Caches look panels up at every mouse move, and a panel may have 100,000 vertices.
@@ -37,11 +41,17 @@ class KeepOut(Record):
 
 @dataclass(frozen=True)
 class Locator(Record):
+    """A pin or a clamp, as its fixtures use it. A clamp holds the panel along `normal`."""
+
     name: str
     panel: str
     at: Point
     y: float = since(2, 0.0)
     normal: Vector = since(2, (0.0, 1.0, 0.0))
+
+    @property
+    def point(self) -> Vector:
+        return self.at[0], self.y, self.at[1]
 
 
 @dataclass(frozen=True)
@@ -81,7 +91,10 @@ class Reading(Record):
 
 @dataclass(frozen=True)
 class Sensor(Record):
-    """A measured point. Without a `type`, its noise is the project's `sensor_sigma`."""
+    """A measured point. Without a `type`, its noise is the project's `sensor_sigma`.
+
+    Without `reads`, it reads all that its feature shows.
+    """
 
     name: str
     station: str
@@ -93,6 +106,10 @@ class Sensor(Record):
     feature: Feature = since(2, "point")
     reads: tuple[Reading, ...] | None = since(2, None)
 
+    @property
+    def point(self) -> Vector:
+        return self.at[0], self.y, self.at[1]
+
 
 @dataclass(frozen=True)
 class SensorType(Record):
@@ -102,6 +119,7 @@ class SensorType(Record):
     correlation: float = 0.0
     available: int | None = None
     cost: float = since(2, 1.0)
+    sigma_y: float | None = since(2, None)  # the larger of the other two, if not given
 
 
 @dataclass(frozen=True)
@@ -114,6 +132,14 @@ class Settings(Record):
     edges_only: bool = False
     measure: Measure = since(2, "anywhere")
     new_holes: int = since(2, 0)
+    plan_only: bool = since(2, False)  # the points of `Project.plan` are the only candidates
+    hole_size: float = since(2, 80.0)  # a longer opening is measured at its edges
+    corner_angle: float = since(2, 30.0)  # degrees; an edge that turns by more has a corner
+    corner_clearance: float = since(2, 10.0)
+    surface_margin: float = since(2, 10.0)
+    seam_clearance: float = since(2, 10.0)
+    locator_clearance: float = since(2, 30.0)
+    view_angle: float = since(2, 60.0)  # degrees between the line of sight and a formed surface's normal
 
 
 @dataclass(frozen=True)
@@ -131,6 +157,8 @@ class SearchSettings(Record):
     stop: float = 0.001
     c1: float = 1.0
     c2: float = 1.0
+    spare: bool = since(2, False)  # judge a layout by what is left after its worst loss of one sensor
+    budget: float | None = since(2, None)
 
 
 @dataclass(frozen=True)
@@ -146,6 +174,7 @@ class Project(Record):
     """Everything that is saved.
 
     `sensors_optimized`: a search placed the unlocked sensors. `sensors_outdated`: edits have come since.
+    `plan`: the points of a plant's measurement plan, from which a search may be asked to choose.
     """
 
     name: str = "Untitled"
@@ -161,3 +190,5 @@ class Project(Record):
     sensor_types: tuple[SensorType, ...] = ()
     layouts: tuple[Layout, ...] = ()
     drawing: DrawingSource | None = None
+    plan: tuple[Sensor, ...] = since(2, ())
+    gauge_choices: tuple[GaugeChoices, ...] = since(2, ())

@@ -1,17 +1,40 @@
 """The table of readings: what each sensor reports, and so the rows of A and the columns of measurements."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from sensorplacer.project.features import edge_normal
+from sensorplacer.project.geometry import unit
 from sensorplacer.project.items import Project, Reading, Sensor
+from sensorplacer.project.names import by_name
+from sensorplacer.project.sources import has_clamps
 
+DEPTH = Reading("y", (0.0, 1.0, 0.0))
 IN_PLANE = (Reading("x", (1.0, 0.0, 0.0)), Reading("z", (0.0, 0.0, 1.0)))
+IN_SPACE = (IN_PLANE[0], DEPTH, IN_PLANE[1])
 
 
 def reads_of(project: Project, sensor: Sensor) -> tuple[Reading, ...]:
-    return IN_PLANE
+    """From none to three readings, each along a unit vector."""
+    if sensor.reads is None:
+        return natural_reads(project, sensor)
+    return tuple(Reading(read.name, unit(read.along)) for read in sensor.reads)
+
+
+def natural_reads(project: Project, sensor: Sensor) -> tuple[Reading, ...]:
+    """All that the sensor's feature shows to a gauge."""
+    clamped = has_clamps(project)
+    if sensor.feature in ("point", "hole"):
+        return IN_SPACE if clamped else IN_PLANE
+    depth = (DEPTH,) if clamped else ()
+    panel = by_name(project.panels).get(sensor.panel)
+    if sensor.feature == "surface" or panel is None:
+        return depth
+    x, z = edge_normal(panel, sensor.at)
+    return Reading("n", (x, 0.0, z)), *depth
 
 
 @dataclass(frozen=True)
@@ -44,10 +67,23 @@ class Readings:
         """(readings, 3)."""
         return np.array([read.along for reads in self.reads for read in reads]).reshape(-1, 3)
 
+    @cached_property
+    def slots(self) -> np.ndarray:
+        """The place of each one among its sensor's."""
+        return np.array([slot for reads in self.reads for slot in range(len(reads))], dtype=int)
+
+    @cached_property
+    def by_sensor(self) -> np.ndarray:
+        """The directions as (sensors, r, 3), padded with zeros to at least the two of the plane."""
+        padded = np.zeros((len(self.sensors), max(map(len, (IN_PLANE, *self.reads))), 3))
+        padded[self.owners, self.slots] = self.directions
+        return padded
+
     def of(self, sensor: int) -> slice:
         return slice(*self.owners.searchsorted((sensor, sensor + 1)).tolist())
 
 
-def list_readings(project: Project) -> Readings:
-    sensors = project.sensors
+def list_readings(project: Project, sensors: Sequence[Sensor] | None = None) -> Readings:
+    """Of the project's own sensors, unless others are given."""
+    sensors = project.sensors if sensors is None else sensors
     return Readings(tuple(s.name for s in sensors), tuple(reads_of(project, s) for s in sensors))

@@ -3,31 +3,52 @@
 import math
 from dataclasses import dataclass
 
-from sensorplacer.project.geometry import slot_angle
-from sensorplacer.project.items import Fixture, Point, Project, Station
+from sensorplacer.project.geometry import slot_angle, unit
+from sensorplacer.project.items import Fixture, Point, Project, Station, Vector
 from sensorplacer.project.names import by_name
 
 PIN_AXES = ("x", "z", "n")  # the four-way locator's two, and the two-way's across its slot
+CLAMP_AXIS = "y"
+RIGID_CLAMPS = 3  # fewer leave a body free to tilt, and more bend it
 
 
 @dataclass(frozen=True)
 class Source:
-    """One way in which a locator can be off: along `direction`, at `at`."""
+    """One way in which a locator can be off: `along` a unit vector (x, y, z), at `at` and the depth `y`."""
 
     station: str
     locator: str
     axis: str
     at: Point
-    direction: Point
+    along: Vector
+    y: float = 0.0
 
     @property
     def name(self) -> str:
         return f"{self.station}/{self.locator}.{self.axis}"
 
+    @property
+    def point(self) -> Vector:
+        return self.at[0], self.y, self.at[1]
+
+    @property
+    def direction(self) -> Point:
+        """What the drawing shows of `along`."""
+        return self.along[0], self.along[2]
+
+    @property
+    def is_clamp(self) -> bool:
+        return self.axis == CLAMP_AXIS
+
+
+def has_clamps(project: Project) -> bool:
+    """Whether panels move in space. Without clamps, only the three motions in the plane exist."""
+    return any(fixture.clamps for station in project.stations for fixture in station.fixtures)
+
 
 def count_contacts(fixture: Fixture) -> int:
     """Also of a fixture whose locators are not chosen yet."""
-    return len(PIN_AXES)
+    return len(PIN_AXES) + len(fixture.clamps)
 
 
 def count_sources(project: Project) -> int:
@@ -38,10 +59,12 @@ def contacts_of(project: Project, station: Station, fixture: Fixture) -> tuple[S
     """Where a fixture holds its body. They are variation sources if it is monitored."""
     locators, angle = by_name(project.locators), slot_angle(project, fixture)
     pin, slot = locators[fixture.four_way], locators[fixture.two_way]
-    directions = (1.0, 0.0), (0.0, 1.0), (-math.sin(angle), math.cos(angle))
+    directions = (1.0, 0.0, 0.0), (0.0, 0.0, 1.0), (-math.sin(angle), 0.0, math.cos(angle))
+    pins = zip((pin, pin, slot), PIN_AXES, directions, strict=True)
+    clamps = ((locators[name], CLAMP_AXIS, unit(locators[name].normal)) for name in fixture.clamps)
     return tuple(
-        Source(station.name, locator.name, axis, locator.at, direction)
-        for locator, axis, direction in zip((pin, pin, slot), PIN_AXES, directions, strict=True)
+        Source(station.name, locator.name, axis, locator.at, along, locator.y)
+        for locator, axis, along in (*pins, *clamps)
     )
 
 
