@@ -1,0 +1,98 @@
+"""A sheet's stiffness, factorised once, and how points of the gauge's view hang on its nodes."""
+
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from sensorplacer.model.shell_element import FREEDOMS, stiffness
+from sensorplacer.outlines.meshes.topology import areas, compact, pieces
+from sensorplacer.project.sight import Sight
+from sensorplacer.project.surface import PLANE
+
+_FORCES_KEPT, _POINT_SETS_KEPT = 64, 8
+
+
+class Recent:
+    """Keeps the last few results. Threads may share it."""
+
+    def __init__(self, size: int) -> None:
+        self._size, self._lock = size, threading.Lock()
+        self._kept: dict[object, Any] = {}
+
+    def get(self, key: object, make: Callable[[], Any]) -> Any:
+        with self._lock:
+            found = self._kept[key] = self._kept.pop(key) if key in self._kept else make()
+            if len(self._kept) > self._size:
+                del self._kept[next(iter(self._kept))]
+            return found
+
+
+class Sheet:
+    """The largest piece of a mesh. Points on the loose ones follow the nearest point of it."""
+
+    def __init__(self, vertices: np.ndarray, triangles: np.ndarray) -> None:
+        piece = pieces(triangles)
+        main = piece == np.bincount(piece, areas(vertices, triangles)).argmax()
+        self.vertices, self.triangles = compact(vertices, triangles[main])
+        self._sight = Sight(self.vertices, self.triangles)
+        self._loose = None if main.all() else Sight(vertices, triangles[~main])
+        self.followers = Recent(_POINT_SETS_KEPT)
+
+    def on_loose_piece(self, places: np.ndarray) -> np.ndarray:
+        if self._loose is None:
+            return np.zeros(len(places), bool)
+        return self._loose.front(places[:, PLANE]).depth < self._sight.front(places[:, PLANE]).depth
+
+    def follower(self, places: np.ndarray, in_hole: np.ndarray, rims: np.ndarray) -> sparse.csr_array:
+        """(3n, freedoms): the displacements of `places` from those of the nodes, exact for a rigid motion.
+
+        The places numbered `in_hole` follow the mean of their `rims`, (k, r, 2).
+        """
+        on_sheet = np.setdiff1d(np.arange(len(places)), in_hole)
+        owner = np.concatenate([on_sheet, np.repeat(in_hole, rims.shape[1])])
+        hits = self._sight.nearest(np.concatenate([places[on_sheet][:, PLANE], rims.reshape(-1, 2)]))
+        weight = (hits.weights / np.bincount(owner)[owner, None]).ravel()
+        owner, node = np.repeat(owner, 3), self.triangles[hits.triangle].ravel()
+        foot = np.zeros(places.shape)
+        np.add.at(foot, owner, weight[:, None] * self.vertices[node])
+        # Half of each node's turn makes the sheet's own curvature exact; the rest of the way is a rigid arm.
+        arm = (foot[owner] - self.vertices[node]) / 2 + (places - foot)[owner]
+        values = weight[:, None, None] * rigid_motions(arm)
+        rows = np.broadcast_to(3 * owner[:, None, None] + np.arange(3)[:, None], values.shape)
+        columns = np.broadcast_to(FREEDOMS * node[:, None, None] + np.arange(FREEDOMS), values.shape)
+        used, shape = values != 0, (places.size, FREEDOMS * len(self.vertices))
+        return sparse.csr_array((values[used], (rows[used], columns[used])), shape=shape)
+
+
+def rigid_motions(arms: np.ndarray) -> np.ndarray:
+    """(n, 3, 6): how the ends of arms move with the shift and the turn of their root."""
+    turns = np.cross(np.eye(3), arms[:, None]).transpose(0, 2, 1)
+    return np.concatenate([np.broadcast_to(np.eye(3), turns.shape), turns], axis=2)
+
+
+class Shell:
+    """One node is held by springs. They carry nothing under loads that balance, as those of a fixture do."""
+
+    def __init__(self, sheet: Sheet, thickness: float) -> None:
+        self.sheet = sheet
+        matrix = stiffness(sheet.vertices, sheet.triangles, thickness)
+        held = np.linalg.norm(sheet.vertices - sheet.vertices.mean(axis=0), axis=1).argmin()
+        freedoms = FREEDOMS * held + np.arange(FREEDOMS)
+        matrix[freedoms, freedoms] += matrix.diagonal()[freedoms].max()
+        self._factors = factorise(matrix)
+        self._deflections = Recent(_FORCES_KEPT)
+
+    def deflection(self, load: np.ndarray) -> np.ndarray:
+        """Every freedom under a load on a few of them. Cached, so that only a moved contact costs a solve."""
+        loaded = np.flatnonzero(load)
+        return self._deflections.get(
+            (loaded.tobytes(), load[loaded].tobytes()), lambda: self._factors.solve(load)
+        )
+
+
+def factorise(matrix: sparse.csc_array) -> Any:
+    return splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
