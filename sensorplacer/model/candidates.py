@@ -1,157 +1,308 @@
-"""The grid points where a sensor may go."""
+"""The places where a sensor may go: grid points, the part's own features, or the points of a plan."""
 
-import copy
-import math
 import threading
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
-import shapely
 
 from sensorplacer.errors import InputError, ShouldStop, never_stop, raise_if_cancelled
-from sensorplacer.project.geometry import TOLERANCE, enclosed, material, panels_at
-from sensorplacer.project.items import Project, Settings
+from sensorplacer.model.grid import grid_points
+from sensorplacer.phrases import listed
+from sensorplacer.project.access import (
+    blocked_area,
+    locators_at,
+    near_locators,
+    no_feature_left,
+    obstacles,
+    open_landmarks,
+)
+from sensorplacer.project.features import edge_length
+from sensorplacer.project.geometry import material, panels_at, within
+from sensorplacer.project.items import FEATURES, Feature, Locator, Panel, Project, Sensor, Settings
 from sensorplacer.project.limits import MAX_CANDIDATES
+from sensorplacer.project.readings import feature_directions, feature_reads, list_readings
+from sensorplacer.project.relief import Spots
+from sensorplacer.project.seating import relief_at, seated
+from sensorplacer.project.sources import has_clamps
 
-_CELLS_AT_ONCE = 100_000
 _CACHED = 2
 _COARSE_POINTS = 1500
 
 
 @dataclass(frozen=True, eq=False)
 class Candidates:
-    """`points` is (N, 2) in mm; `station` and `panel` are (N,) indices into the project's lists."""
+    """N places, in the order of `station` and then `panel`, which are indices into the project's lists.
+
+    `points` is (N, 2) in mm, at the depths `y`. `feature` indexes FEATURES. `directions` (N, r, 3) are those
+    of each one's readings, padded with zeros. `planar` says that all are grid points which read x and z.
+    These are the candidates `kept` of `whole`, which stays one object while locators move.
+    """
 
     points: np.ndarray
     station: np.ndarray
     panel: np.ndarray
     grid: float
+    feature: np.ndarray = field(default_factory=lambda: np.empty(0))
+    y: np.ndarray = field(default_factory=lambda: np.empty(0))
+    directions: np.ndarray = field(default_factory=lambda: np.empty(0))
+    planar: bool = True
+    plan_index: np.ndarray | None = None
+    kept: np.ndarray | None = None
+    _whole: "Candidates | None" = None
 
     def __len__(self) -> int:
         return len(self.points)
 
+    @property
+    def whole(self) -> "Candidates":
+        return self if self._whole is None else self._whole
+
+    @cached_property
+    def positions(self) -> np.ndarray:
+        """(N, 3)."""
+        return np.column_stack([self.points[:, 0], self.y, self.points[:, 1]])
+
+    def take(self, indices: np.ndarray) -> "Candidates":
+        """Some of them, given in rising order."""
+        names = ("points", "station", "panel", "feature", "y", "directions", "plan_index")
+        columns = {name: getattr(self, name) for name in names}
+        taken = {name: _taken(column, indices) for name, column in columns.items() if column is not None}
+        kept = indices if self.kept is None else self.kept[indices]
+        return replace(self, kept=kept, _whole=self.whole, **taken)  # type: ignore[arg-type]
+
+    def runs(self) -> list[tuple[int, int, slice]]:
+        """(station, panel, its candidates) for every pair that has some."""
+        changes = np.flatnonzero(np.diff(self.station) | np.diff(self.panel)) + 1
+        spans = pairwise([0, *changes.tolist(), len(self)] if len(self) else [])
+        return [(int(self.station[start]), int(self.panel[start]), slice(start, end)) for start, end in spans]
+
+    def sensor(self, project: Project, index: int, type: str | None = None) -> Sensor:
+        """A sensor at one of them. Only a point of the plan has a name."""
+        if self.plan_index is not None:
+            return replace(project.plan[self.plan_index[index]], locked=False, type=type)
+        panel, feature = project.panels[self.panel[index]], FEATURES[self.feature[index]]
+        station, (x, z) = project.stations[self.station[index]], self.points[index].tolist()
+        sensor = Sensor("", station.name, panel.name, (x, z), False, type, float(self.y[index]), feature)
+        if feature in ("point", "hole"):
+            return sensor
+        return replace(sensor, reads=feature_reads(panel, feature, self.directions[index]))
+
     @cached_property
     def coarse(self) -> "Candidates":
-        """A fixed random sample that leaves no panel out."""
-        changes = np.flatnonzero(np.diff(self.station) | np.diff(self.panel)) + 1
-        rng, picks = np.random.default_rng(0), []
-        for start, end in pairwise([0, *changes.tolist(), len(self)]):
-            picks.append(
-                start + np.sort(rng.choice(end - start, min(end - start, _COARSE_POINTS), replace=False))
-            )
-        kept = np.concatenate(picks)
-        return Candidates(self.points[kept], self.station[kept], self.panel[kept], self.grid)
+        """A fixed random sample that leaves no panel, and no kind of feature on it, out."""
+        rng, picks = np.random.default_rng(0), [np.empty(0, dtype=int)]
+        for _, _, span in self.runs():
+            for kind in range(len(FEATURES)):
+                alike = span.start + np.flatnonzero(self.feature[span] == kind)
+                picks.append(alike[rng.choice(len(alike), min(len(alike), _COARSE_POINTS), replace=False)])
+        return self.take(np.sort(np.concatenate(picks)))
+
+
+def _taken(column: np.ndarray, indices: np.ndarray) -> np.ndarray:
+    """A column that is one value for all takes no memory, and stays so."""
+    if len(column) and not column.strides[0]:
+        return np.broadcast_to(column[0], (len(indices), *column.shape[1:]))
+    return column.take(indices, axis=0)
+
+
+def _joined(columns: tuple[np.ndarray, ...]) -> np.ndarray:
+    filled = [column for column in columns if len(column)]
+    if filled and all(not each.strides[0] and np.array_equal(each[0], filled[0][0]) for each in filled):
+        return np.broadcast_to(filled[0][0], (sum(map(len, filled)), *filled[0].shape[1:]))
+    return np.concatenate(columns)
+
+
+class _Group(NamedTuple):
+    points: np.ndarray
+    feature: np.ndarray
+    y: np.ndarray
+    directions: np.ndarray
+
+
+def _grid_features(project: Project) -> list[Feature]:
+    """What a grid point can be."""
+    if project.settings.measure == "anywhere":
+        return ["point"]
+    offered: dict[Feature, bool] = {"surface": has_clamps(project), "point": project.settings.new_holes > 0}
+    return [feature for feature, wanted in offered.items() if wanted]
+
+
+def estimate_count(project: Project) -> float:
+    """About how many candidates there are, without listing them."""
+    settings = project.settings
+    if settings.plan_only:
+        return len(project.plan)
+    held = [p for station in project.stations if station.measured for p in panels_at(project, station)]
+    count = len(_grid_features(project)) * sum(material(panel).area for panel in held) / settings.grid**2
+    if settings.measure == "features":
+        count += sum(edge_length(panel, settings) / settings.grid + len(panel.holes) for panel in held)
+    return count
 
 
 _cache: dict[tuple[object, ...], Candidates] = {}
 _cache_lock = threading.Lock()
 
 
-def estimate_count(project: Project) -> float:
-    """About how many grid points lie on measured panels, without listing them."""
-    held = [
-        panel for station in project.stations if station.measured for panel in panels_at(project, station)
-    ]
-    return sum(material(panel).area for panel in held) / project.settings.grid**2
-
-
 def find_candidates(project: Project, *, should_stop: ShouldStop = never_stop) -> Candidates:
-    """Cached: moving a locator gives the same object back."""
+    """Cached. Moving a locator gives the same object back, unless it covers or frees a feature."""
     settings = project.settings
     if (estimate := estimate_count(project)) > MAX_CANDIDATES:
-        enough = settings.grid * math.sqrt(estimate / MAX_CANDIDATES) * 1.05
+        enough = settings.grid * (estimate / MAX_CANDIDATES) ** (0.5 if _grid_features(project) else 1) * 1.05
         raise InputError(
             f"A grid of {settings.grid:g} mm gives about {estimate:,.0f} candidate points, and the limit is "
             f"{MAX_CANDIDATES:,}. Raise the grid to {enough:.2g} mm or more."
         )
     held = tuple(frozenset(station.panels if station.measured else ()) for station in project.stations)
-    key = (project.panels, project.keep_outs, held, settings.grid, settings.edge_margin, settings.edges_only)
+    plan = _Plan(project.plan, tuple(s.name for s in project.stations)) if settings.plan_only else None
+    placing = replace(settings, spacing=0, sensor_sigma=1, locator_sigma=0, locator_clearance=0)
+    placing = replace(placing, new_holes=min(settings.new_holes, 1))
+    key = (project.panels, project.keep_outs, held, placing, has_clamps(project), plan)
     with _cache_lock:
-        known = _cache.get(key)
-    found = _candidates(project, held, should_stop) if known is None else known
+        found = _cache.get(key)
+    if found is None:
+        found = _from_plan(project) if settings.plan_only else _on_panels(project, should_stop)
     with _cache_lock:
         found = _cache[key] = _cache.pop(key, found)  # now the most recent
         if len(_cache) > _CACHED:
             del _cache[next(iter(_cache))]
-    return found
+    if settings.measure == "anywhere":
+        return found
+    tooling = tuple(locators_at(project, station) for station in project.stations)
+    return _clear_of(found, tooling, settings.locator_clearance)
 
 
-def _candidates(project: Project, held: tuple[frozenset[str], ...], should_stop: ShouldStop) -> Candidates:
-    panels, settings = project.panels, project.settings
-    zones = shapely.union_all([enclosed(zone.outline) for zone in project.keep_outs])
-    shapes = {
-        n: copy.copy(material(p)) for n, p in enumerate(panels) if any(p.name in names for names in held)
-    }
-    allowed = {n: _allowed_points(shape, zones, settings, should_stop) for n, shape in shapes.items()}
-    groups = [(np.empty((0, 2)), 0, 0)]
-    for station, names in enumerate(held):
-        present = [n for n in shapes if panels[n].name in names]
-        for position, panel in enumerate(present):
-            for points in allowed[panel]:
+class _Plan(NamedTuple):
+    """A cache key that takes no time to hash."""
+
+    plan: tuple[Sensor, ...]
+    stations: tuple[str, ...]
+
+    def __hash__(self) -> int:
+        return len(self.plan)
+
+
+@lru_cache(maxsize=_CACHED)
+def _clear_of(found: Candidates, tooling: tuple[tuple[Locator, ...], ...], clearance: float) -> Candidates:
+    ends = found.station.searchsorted(np.arange(len(tooling) + 1))
+    covered = [
+        near_locators(locators, found.points[start:end], clearance)
+        for locators, (start, end) in zip(tooling, pairwise(ends), strict=True)
+    ]
+    return _without(found, np.concatenate([np.empty(0, dtype=bool), *covered]).tobytes())
+
+
+@lru_cache(maxsize=_CACHED)
+def _without(found: Candidates, covered: bytes) -> Candidates:
+    return found.take(np.flatnonzero(~np.frombuffer(covered, dtype=bool)))
+
+
+def _on_panels(project: Project, should_stop: ShouldStop) -> Candidates:
+    settings, clamped = project.settings, has_clamps(project)
+    numbers = {panel.name: number for number, panel in enumerate(project.panels)}
+    grids: dict[str, list[tuple[np.ndarray, Spots]]] = {}
+    groups = [_Group(np.empty((0, 2)), np.empty(0, np.int8), np.empty(0), np.empty((0, 2 + clamped, 3)))]
+    places = [(0, 0)]
+    for number, station in enumerate(project.stations):
+        held = panels_at(project, station) if station.measured else ()
+        for panel in held:
+            if panel.name not in grids:
+                strips = _strips(project, panel, should_stop)
+                grids[panel.name] = [(points, relief_at(panel, points)) for points in strips]
+            for group in _groups(project, panel, held, grids[panel.name]):
                 raise_if_cancelled(should_stop)
-                for upper in present[position + 1 :]:
-                    points = _without(points, _touching(shapes[upper], points))
-                groups.append((points, station, panel))
-    points_of, stations, owners = zip(*groups, strict=True)
-    sizes = [len(points) for points in points_of]
+                groups.append(group)
+                places.append((number, numbers[panel.name]))
+    points, feature, y, directions = map(_joined, zip(*groups, strict=True))
+    sizes = [len(group.points) for group in groups]
+    stations, owners = (np.repeat(column, sizes) for column in zip(*places, strict=True))
+    planar = settings.measure == "anywhere" and not clamped
+    return Candidates(points, stations, owners, settings.grid, feature, y, directions, planar)
+
+
+def _strips(project: Project, panel: Panel, should_stop: ShouldStop) -> list[np.ndarray]:
+    settings: Settings = project.settings
+    if not _grid_features(project):
+        return []
+    if settings.measure == "features":
+        margin = max(settings.edge_margin, settings.surface_margin)
+        settings = replace(settings, edge_margin=margin, edges_only=False)
+    return grid_points(material(panel), blocked_area(project.keep_outs), settings, should_stop)
+
+
+def _groups(
+    project: Project, panel: Panel, held: tuple[Panel, ...], strips: list[tuple[np.ndarray, Spots]]
+) -> Iterator[_Group]:
+    settings, clamped = project.settings, has_clamps(project)
+    on_features = settings.measure == "features"
+
+    def group(
+        feature: Feature, points: np.ndarray, spots: Spots, outward: np.ndarray | None = None
+    ) -> _Group:
+        kinds = np.broadcast_to(np.int8(FEATURES.index(feature)), len(points))
+        return _Group(points, kinds, spots.depth, feature_directions(feature, clamped, spots.normal, outward))
+
+    if on_features:
+        found = open_landmarks(panel, held, project.keep_outs, settings)
+        for feature in FEATURES[1:3]:
+            points, _, outward, *relief = (each[found.feature == FEATURES.index(feature)] for each in found)
+            yield group(feature, points, Spots(*relief), outward)
+    seen = []
+    for points, spots in strips:
+        masks = [mask for mask, _ in obstacles(panel, held, settings, points, spots, seams=on_features)]
+        if masks:
+            clear = np.flatnonzero(~np.logical_or.reduce(masks))
+            points, spots = _taken(points, clear), Spots(*(_taken(column, clear) for column in spots))
+        seen.append((points, spots))
+        yield group(_grid_features(project)[0], points, spots)
+    for feature in _grid_features(project)[1:]:
+        yield from (group(feature, points, spots) for points, spots in seen)
+
+
+def _from_plan(project: Project) -> Candidates:
+    """The plant measures these points already, so only a keep-out or the tooling rules one out."""
+    panels = {panel.name: number for number, panel in enumerate(project.panels)}
+    places = {
+        (station.name, name): (number, panels[name])
+        for number, station in enumerate(project.stations)
+        for name in station.panels
+        if station.measured and name in panels
+    }
+    plan = seated(project, project.plan)
+    readings = list_readings(project, plan)
+    points = np.array([point.at for point in plan], dtype=float).reshape(-1, 2)
+    free = ~within(blocked_area(project.keep_outs), points, 0.0)
+    usable = [
+        (*places[point.station, point.panel], number)
+        for number, point in enumerate(plan)
+        if (point.station, point.panel) in places and free[number] and readings.reads[number]
+    ]
+    station, panel, index = np.array(sorted(usable), dtype=int).reshape(-1, 3).T.copy()
+    feature = np.array([FEATURES.index(point.feature) for point in plan], dtype=np.int8)[index]
+    y = np.array([point.y for point in plan], dtype=float)[index]
+    directions = readings.by_sensor[index]
     return Candidates(
-        np.concatenate(points_of), np.repeat(stations, sizes), np.repeat(owners, sizes), settings.grid
+        points[index], station, panel, project.settings.grid, feature, y, directions, False, index
     )
 
 
-def _without(points: np.ndarray, unwanted: np.ndarray) -> np.ndarray:
-    return points.compress(~unwanted, axis=0) if unwanted.any() else points
-
-
-def _touching(shape: shapely.Geometry, points: np.ndarray) -> np.ndarray:
-    """Which points lie in the shape or on its edge."""
-    shapely.prepare(shape)
-    low_x, low_z, high_x, high_z = shape.bounds
-    x, z = points.T
-    inside = (x >= low_x) & (x <= high_x) & (z >= low_z) & (z <= high_z)
-    inside[inside] = shapely.intersects_xy(shape, x[inside], z[inside])
-    return inside
-
-
-def _allowed_points(
-    shape: shapely.Geometry, zones: shapely.Geometry, settings: Settings, should_stop: ShouldStop
-) -> list[np.ndarray]:
-    """In strips of rows, from the bottom up."""
-    grid, margin = settings.grid, settings.edge_margin
-    low, high = np.reshape(shape.bounds, (2, 2)) / grid
-    first, last = np.floor(low), np.ceil(high)
-    if np.prod(last - first + 1) > 100 * MAX_CANDIDATES:
-        raise InputError(f"A grid of {grid:g} mm is too fine for a panel of this size. Raise the grid.")
-    xs, zs = (np.round(np.arange(a, b + 1) * grid, 9) + 0.0 for a, b in zip(first, last, strict=True))
-    too_near = _Rim(shape, margin - TOLERANCE) if margin > 0 else None
-    edge = _Rim(shape, margin + grid - TOLERANCE) if settings.edges_only else None
-    beside_zones = zones.buffer(grid) if settings.edges_only else zones
-    at_once = _CELLS_AT_ONCE // (5 if too_near or edge else 1)
-    strips = []
-    for rows in np.array_split(zs, 1 + len(xs) * len(zs) // at_once):
-        raise_if_cancelled(should_stop)
-        points = np.stack(np.meshgrid(xs, rows), axis=-1).reshape(-1, 2)
-        points = _without(points, ~_touching(shape, points))
-        points = _without(points, _touching(zones, points))
-        if too_near:
-            points = _without(points, too_near.holds(points))
-        if edge:
-            points = _without(points, ~(edge.holds(points) | _touching(beside_zones, points)))
-        strips.append(points)
-    return strips
-
-
-class _Rim:
-    """The part of a shape within a distance of its edges."""
-
-    def __init__(self, shape: shapely.Geometry, distance: float) -> None:
-        # A buffer is quick but approximate, so it only rules out the points that are clearly further in.
-        self._core, self._edge, self._distance = shape.buffer(-1.05 * distance), shape.boundary, distance
-        shapely.prepare(self._edge)
-
-    def holds(self, points: np.ndarray) -> np.ndarray:
-        near = ~_touching(self._core, points)
-        near[near] = shapely.dwithin(self._edge, shapely.points(points[near]), self._distance)
-        return near
+def why_no_candidates(project: Project) -> str:
+    settings = project.settings
+    if settings.plan_only:
+        return (
+            "No point of the measurement plan is on a measured panel and clear of keep-outs and locators. "
+            "Import the plan again, or let the search choose from the whole part."
+        )
+    if settings.measure == "features":
+        measured = (name for station in project.stations if station.measured for name in station.panels)
+        return no_feature_left(project, listed(measured))
+    remedies = [f"make the grid finer than {settings.grid:g} mm"]
+    if settings.edge_margin:
+        remedies.insert(0, f"lower the edge margin of {settings.edge_margin:g} mm")
+    if project.keep_outs:
+        remedies.insert(0, "shrink or remove a keep-out zone")
+    advice = ", or ".join(remedies)
+    return f"No candidate points are left on the measured panels. {advice[0].upper()}{advice[1:]}."

@@ -12,6 +12,7 @@ from sensorplacer.errors import ShouldStop, never_stop
 from sensorplacer.project.items import Point, Project, Sensor
 from sensorplacer.project.names import by_name
 from sensorplacer.project.readings import Readings, list_readings
+from sensorplacer.project.seating import seated
 from sensorplacer.project.sources import Source, contacts_of, has_clamps, list_sources
 
 Place = tuple[str, str]  # a station, and a panel that it holds
@@ -112,7 +113,7 @@ def sensor_blocks(
     A sensor whose panel is not measured at its station sees nothing.
     """
     directions = (readings or list_readings(project, sensors)).by_sensor
-    points = np.array([sensor.point for sensor in sensors], dtype=float)
+    points = np.array([sensor.point for sensor in seated(project, tuple(sensors))], dtype=float)
     measured = {station.name for station in project.stations if station.measured}
     groups = defaultdict(list)
     for number, sensor in enumerate(sensors):

@@ -36,10 +36,20 @@ def reading_covariances(project: Project, type_name: str | None, directions: np.
 
 
 def reading_weights(project: Project, type_name: str | None, directions: np.ndarray) -> np.ndarray | None:
-    """The `weighting` of `reading_covariances`, or None where it changes nothing."""
+    """(..., r, r): W with WᵀW = σ²·Σ⁻¹ for the `reading_covariances`, or None where W changes nothing."""
     if type_name is None:
         return None
-    return weighting(project, reading_covariances(project, type_name, directions))
+    left = reading_covariances(project, type_name, directions) / project.settings.sensor_sigma**2
+    weights = np.zeros_like(left) + np.eye(left.shape[-1])
+    # Elimination on all the small matrices at once is many times quicker than a factorisation of each.
+    for row in range(left.shape[-1]):
+        pivot = left[..., row, row, None]
+        for later in range(row + 1, left.shape[-1]):
+            factor = left[..., later, row, None] / pivot
+            left[..., later, :] -= factor * left[..., row, :]
+            weights[..., later, :] -= factor * weights[..., row, :]
+        weights[..., row, :] /= np.sqrt(pivot)
+    return weights
 
 
 def sensor_covariances(project: Project, readings: Readings) -> np.ndarray:

@@ -1,5 +1,6 @@
 """Panels and zones as shapely shapes, and what lies where."""
 
+import copy
 import math
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
@@ -22,6 +23,12 @@ def to_ring(points: Iterable[Sequence[float]]) -> Ring:
     """Plain floats, without a closing repeat of the first point."""
     ring = tuple((float(point[0]), float(point[1])) for point in points)
     return ring[:-1] if len(ring) > 1 and ring[0] == ring[-1] else ring
+
+
+def to_vector(direction: Iterable[float]) -> Vector:
+    """Plain floats, to nine places."""
+    i, j, k = (round(float(part), 9) + 0.0 for part in direction)
+    return i, j, k
 
 
 def unit(vector: Vector) -> Vector:
@@ -55,6 +62,34 @@ def material(panel: Panel) -> BaseGeometry:
 
 def covers(shape: BaseGeometry, point: Point) -> bool:
     return bool(shape.distance(shapely.Point(point)) <= TOLERANCE)
+
+
+def touching(shape: BaseGeometry, points: np.ndarray) -> np.ndarray:
+    """Which points (n, 2) lie in the shape or on its edge. This prepares the shape."""
+    shapely.prepare(shape)
+    inside = _in_bounds(shape, points, 0.0)
+    inside[inside] = shapely.intersects_xy(shape, points[inside, 0], points[inside, 1])
+    return inside
+
+
+def _in_bounds(shape: BaseGeometry, points: np.ndarray, margin: float) -> np.ndarray:
+    (low_x, low_z, high_x, high_z), (x, z) = shape.bounds, points.T
+    return (x >= low_x - margin) & (x <= high_x + margin) & (z >= low_z - margin) & (z <= high_z + margin)
+
+
+def within(shape: BaseGeometry, points: np.ndarray, distance: float) -> np.ndarray:
+    """Which points (n, 2) are at most `distance` from a shape; or further inside it, if that is negative."""
+    near = _in_bounds(shape, points, max(distance, 0.0))
+    if not near.any():
+        return near
+    shape, points = copy.copy(shape), points[near]
+    hit = touching(shape, points)
+    if distance > 0:
+        hit[~hit] = shapely.dwithin(shape, shapely.points(points[~hit]), distance)
+    elif distance < 0:
+        hit[hit] = ~shapely.dwithin(shape.boundary, shapely.points(points[hit]), -distance)
+    near[near] = hit
+    return near
 
 
 def panels_at(project: Project, station: Station) -> tuple[Panel, ...]:

@@ -6,6 +6,7 @@ Field names are the keys of the project file, so a new field needs a default.
 from dataclasses import dataclass
 from typing import Literal, get_args
 
+from sensorplacer.project.baseline import Baseline
 from sensorplacer.project.drawing_source import DrawingSource
 from sensorplacer.project.gauge_choices import GaugeChoices
 from sensorplacer.project.record import Point, Record, Ring, Vector, since
@@ -48,6 +49,7 @@ class Locator(Record):
     at: Point
     y: float = since(2, 0.0)
     normal: Vector = since(2, (0.0, 1.0, 0.0))
+    follows_surface: bool = since(2, False)  # on a formed panel, `normal` is the surface's own
 
     @property
     def point(self) -> Vector:
@@ -175,6 +177,7 @@ class Project(Record):
 
     `sensors_optimized`: a search placed the unlocked sensors. `sensors_outdated`: edits have come since.
     `plan`: the points of a plant's measurement plan, from which a search may be asked to choose.
+    `alarm_size`: a smaller change from the `baseline` is listed, but raises no alarm.
     """
 
     name: str = "Untitled"
@@ -192,3 +195,5 @@ class Project(Record):
     drawing: DrawingSource | None = None
     plan: tuple[Sensor, ...] = since(2, ())
     gauge_choices: tuple[GaugeChoices, ...] = since(2, ())
+    baseline: Baseline | None = since(2, None)
+    alarm_size: float = since(2, 0.0)

@@ -19,7 +19,7 @@ _RULES: dict[str, _Rule] = {
     **dict.fromkeys(("available", "tolerance"), _NOT_NEGATIVE),
     **dict.fromkeys(("sigma_y", "thickness", "cost", "budget"), _POSITIVE),
     **dict.fromkeys(("hole_size", "corner_clearance", "surface_margin"), _NOT_NEGATIVE),
-    **dict.fromkeys(("seam_clearance", "locator_clearance"), _NOT_NEGATIVE),
+    **dict.fromkeys(("seam_clearance", "locator_clearance", "alarm_size"), _NOT_NEGATIVE),
     "new_holes": (lambda value: 0 <= value <= MAX_SENSORS, f"from 0 to {MAX_SENSORS}"),
     "corner_angle": (lambda value: 0 <= value <= 180, "from 0 to 180 degrees"),
     "view_angle": (lambda value: 0 < value <= 90, "above 0 and at most 90 degrees"),

@@ -6,15 +6,18 @@ from functools import cached_property
 
 import numpy as np
 
-from sensorplacer.project.features import edge_normal
-from sensorplacer.project.geometry import unit
-from sensorplacer.project.items import Project, Reading, Sensor
+from sensorplacer.project.features import nearest_edge
+from sensorplacer.project.geometry import to_vector, unit
+from sensorplacer.project.items import Feature, Panel, Project, Reading, Sensor
 from sensorplacer.project.names import by_name
+from sensorplacer.project.relief import edge_normals
+from sensorplacer.project.seating import spot_at
 from sensorplacer.project.sources import has_clamps
 
 DEPTH = Reading("y", (0.0, 1.0, 0.0))
 IN_PLANE = (Reading("x", (1.0, 0.0, 0.0)), Reading("z", (0.0, 0.0, 1.0)))
 IN_SPACE = (IN_PLANE[0], DEPTH, IN_PLANE[1])
+ACROSS, FACING = "n", "s"  # the names of an edge's normal, and of a formed surface's
 
 
 def reads_of(project: Project, sensor: Sensor) -> tuple[Reading, ...]:
@@ -26,15 +29,41 @@ def reads_of(project: Project, sensor: Sensor) -> tuple[Reading, ...]:
 
 def natural_reads(project: Project, sensor: Sensor) -> tuple[Reading, ...]:
     """All that the sensor's feature shows to a gauge."""
-    clamped = has_clamps(project)
+    return shown_by(project, sensor, has_clamps(project))
+
+
+def shown_by(project: Project, sensor: Sensor, clamped: bool) -> tuple[Reading, ...]:
+    """The `natural_reads` with clamps, or without."""
     if sensor.feature in ("point", "hole"):
         return IN_SPACE if clamped else IN_PLANE
-    depth = (DEPTH,) if clamped else ()
     panel = by_name(project.panels).get(sensor.panel)
-    if sensor.feature == "surface" or panel is None:
-        return depth
-    x, z = edge_normal(panel, sensor.at)
-    return Reading("n", (x, 0.0, z)), *depth
+    if panel is None:
+        return ()
+    outward = nearest_edge(panel, project.settings.hole_size, sensor.at)[1]
+    normal = spot_at(panel, sensor.at)[1]
+    (directions,) = feature_directions(sensor.feature, clamped, np.array([normal]), np.array([outward]))
+    return feature_reads(panel, sensor.feature, directions)
+
+
+def feature_directions(
+    feature: Feature, clamped: bool, normal: np.ndarray, outward: np.ndarray | None = None
+) -> np.ndarray:
+    """(n, r, 3), padded with zeros, from the surface's `normal` (n, 3) and an edge's `outward` (n, 2)."""
+    axes = np.array([read.along for read in (IN_SPACE if clamped else IN_PLANE)])
+    if feature in ("point", "hole"):
+        return np.broadcast_to(axes, (len(normal), *axes.shape))
+    shown = [edge_normals(normal, outward)] if feature == "edge" and outward is not None else []
+    directions = np.zeros((len(normal), *axes.shape))
+    for slot, direction in enumerate([*shown, normal] if clamped else shown):
+        directions[:, slot] = direction
+    return directions
+
+
+def feature_reads(panel: Panel, feature: Feature, directions: np.ndarray) -> tuple[Reading, ...]:
+    """The `feature_directions` (r, 3) of one edge or surface point, under their names."""
+    facing = FACING if panel.surface else DEPTH.name
+    named = zip((ACROSS, facing) if feature == "edge" else (facing,), directions, strict=False)
+    return tuple(Reading(name, to_vector(along)) for name, along in named if along.any())
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from sensorplacer.project.geometry import slot_angle, unit
 from sensorplacer.project.items import Fixture, Point, Project, Station, Vector
 from sensorplacer.project.names import by_name
+from sensorplacer.project.seating import seated
 
 PIN_AXES = ("x", "z", "n")  # the four-way locator's two, and the two-way's across its slot
 CLAMP_AXIS = "y"
@@ -57,7 +58,8 @@ def count_sources(project: Project) -> int:
 
 def contacts_of(project: Project, station: Station, fixture: Fixture) -> tuple[Source, ...]:
     """Where a fixture holds its body. They are variation sources if it is monitored."""
-    locators, angle = by_name(project.locators), slot_angle(project, fixture)
+    own = tuple(locator for locator in project.locators if locator.name in fixture.locators)
+    locators, angle = by_name(seated(project, own)), slot_angle(project, fixture)
     pin, slot = locators[fixture.four_way], locators[fixture.two_way]
     directions = (1.0, 0.0, 0.0), (0.0, 0.0, 1.0), (-math.sin(angle), 0.0, math.cos(angle))
     pins = zip((pin, pin, slot), PIN_AXES, directions, strict=True)
