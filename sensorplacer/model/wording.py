@@ -18,6 +18,8 @@ def _joined(words: Sequence[str], joiner: str = "and", most: int = 6) -> str:
 
 
 def source_in_words(source: Source) -> str:
+    if source.is_clamp:
+        return f"clamp {source.locator} at {source.station}"
     return f"{source.locator} at {source.station} ({_DIRECTIONS[source.axis]})"
 
 
