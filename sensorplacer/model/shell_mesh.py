@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 
 from sensorplacer.errors import InputError
-from sensorplacer.outlines.meshes.remeshing import Triangles, coarsened, refined
-from sensorplacer.outlines.meshes.topology import areas, compact, side_lengths
+from sensorplacer.outlines.meshes.remeshing import coarsened, refined
+from sensorplacer.outlines.meshes.topology import Triangles, areas, compact, side_lengths
 
 MAX_NODES = 250_000  # of a skin, before it is remeshed
 _MOST_SOLVED, _NODES_WANTED = 40_000, 20_000

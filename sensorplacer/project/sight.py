@@ -104,8 +104,8 @@ class Sight:
         hits = self.front(points)
         if not len(missed := np.flatnonzero(hits.triangle < 0)):
             return hits
-        tree, owners, corners = self._contour
-        edge = tree.nearest(shapely.points(points[missed]))
+        owners, corners = self._one_sided
+        edge = self.contour.nearest(shapely.points(points[missed]))
         triangle, start = owners[edge], corners[edge]
         end = (start + 1) % 3
         tail, head = (self._flat[self.triangles[triangle, corner]] for corner in (start, end))
@@ -117,8 +117,15 @@ class Sight:
         return hits
 
     @cached_property
-    def _contour(self) -> tuple[shapely.STRtree, np.ndarray, np.ndarray]:
-        """The edges with triangles on one side only, each with a triangle and the corner it starts at."""
+    def contour(self) -> shapely.STRtree:
+        """The edges at which the mesh ends or folds back, as lines in the view."""
+        owners, corners = self._one_sided
+        ends = self.triangles[owners[:, None], (corners[:, None] + (0, 1)) % 3]
+        return shapely.STRtree(shapely.linestrings(self._flat[ends]))
+
+    @cached_property
+    def _one_sided(self) -> tuple[np.ndarray, np.ndarray]:
+        """The edges with triangles on one side only: a triangle of each, and the corner it starts at."""
         showing = self._showing if len(self._showing) else np.arange(len(self.triangles))
         tails = self.triangles[showing]
         heads = np.roll(tails, -1, axis=1)
@@ -130,5 +137,4 @@ class Sight:
         keys = np.minimum(tails, heads) * len(self.vertices) + np.maximum(tails, heads)
         _, edge, counts = np.unique(keys.ravel(), return_inverse=True, return_counts=True)
         owner, corner = np.divmod(np.flatnonzero((abs(np.bincount(edge, side.ravel())) == counts)[edge]), 3)
-        ends = np.stack([tails[owner, corner], heads[owner, corner]], axis=1)
-        return shapely.STRtree(shapely.linestrings(self._flat[ends])), showing[owner], corner
+        return showing[owner], corner

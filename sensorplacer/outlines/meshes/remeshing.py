@@ -6,6 +6,7 @@ Each round changes many edges at once, chosen so that no two of them touch the s
 import numpy as np
 
 from sensorplacer.outlines.meshes.topology import (
+    Triangles,
     compact,
     edge_keys,
     edges_of,
@@ -18,8 +19,6 @@ _MOST_ROUNDS = 40
 _WORTH_A_ROUND = 0.002  # the share of the vertices that a round of collapses must remove
 _LEAST_COSINE = 0.8  # between a triangle's normals before and after a collapse
 _OBTUSE = -0.05  # the sum of the cotangents opposite an edge, below which it is flipped
-
-Triangles = tuple[np.ndarray, np.ndarray]
 
 
 def refined(vertices: np.ndarray, triangles: np.ndarray, longest: float, tolerance: float) -> Triangles:

@@ -1,10 +1,13 @@
 """Which triangles share which edges. `vertices` is (n, 3), and `triangles` (m, 3) indexes it."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from sensorplacer.project.sight import area_vectors
+
+Triangles = tuple[np.ndarray, np.ndarray]  # vertices and triangles
 
 
 class Edges(NamedTuple):
@@ -59,7 +62,13 @@ def has_three_corners(triangles: np.ndarray) -> np.ndarray:
     return (triangles != np.roll(triangles, 1, axis=1)).all(axis=1)
 
 
-def compact(vertices: np.ndarray, triangles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def joined(meshes: Sequence[Triangles]) -> Triangles:
+    starts = np.cumsum([0, *(len(vertices) for vertices, _ in meshes[:-1])])
+    renumbered = [triangles + start for (_, triangles), start in zip(meshes, starts, strict=True)]
+    return np.concatenate([vertices for vertices, _ in meshes]), np.concatenate(renumbered)
+
+
+def compact(vertices: np.ndarray, triangles: np.ndarray) -> Triangles:
     """Only the vertices in use, in the order of their first use, which packs well."""
     used, first, numbers = np.unique(triangles.ravel(), return_index=True, return_inverse=True)
     order = np.argsort(first)

@@ -1,0 +1,110 @@
+"""Making one connected, evenly wound mesh out of triangles as files hold them."""
+
+from collections import Counter
+
+import numpy as np
+
+from sensorplacer.outlines.meshes.topology import (
+    Triangles,
+    areas,
+    compact,
+    edges_of,
+    groups,
+    has_three_corners,
+    side_lengths,
+)
+from sensorplacer.project.sight import runs
+
+_SAME_POINT = 1e-5  # of the mesh's size
+_SLIVER = 1e-3  # a triangle's height over its length
+_MOST_STITCHING_ROUNDS = 12
+
+
+def mended(vertices: np.ndarray, triangles: np.ndarray, found: Counter[str]) -> Triangles:
+    """Counts into `found`: duplicates, collapsed, repeated, cracks, flipped, branches and slivers."""
+    vertices, triangles = compact(vertices, triangles)
+    tolerance = _SAME_POINT * np.ptp(vertices, axis=0).max()
+    triangles = _welded(vertices, triangles, tolerance)
+    found["duplicates"] += len(vertices) - np.count_nonzero(np.bincount(triangles.ravel()))
+    whole = triangles[has_three_corners(triangles)]
+    found["collapsed"] += len(triangles) - len(whole)
+    triangles = whole[np.sort(_distinct(np.sort(whole, axis=1))[0])]
+    found["repeated"] += len(whole) - len(triangles)
+    if not len(triangles):
+        return vertices[:0], triangles
+    stitched = _stitched(vertices, triangles, tolerance)
+    found["cracks"] += len(stitched) - len(triangles)
+    triangles = _wound_alike(stitched)
+    found["flipped"] += np.count_nonzero(triangles[:, 0] != stitched[:, 0])
+    found["branches"] += np.count_nonzero(edges_of(triangles).uses > 2)
+    longest = side_lengths(vertices, triangles).max(axis=1)
+    found["slivers"] += np.count_nonzero(2 * areas(vertices, triangles) < _SLIVER * longest**2)
+    return compact(vertices, triangles)
+
+
+def _distinct(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Where each different row first stands, and for every row which of those it equals."""
+    order = np.lexsort(rows.T)
+    fresh = np.ones(len(rows), bool)
+    fresh[1:] = (rows[order[1:]] != rows[order[:-1]]).any(axis=1)
+    kind = np.empty(len(rows), int)
+    kind[order] = np.cumsum(fresh) - 1
+    return order[fresh], kind
+
+
+def _welded(vertices: np.ndarray, triangles: np.ndarray, tolerance: float) -> np.ndarray:
+    """Equal vertices become one, and so do those on free edges that nearly meet."""
+    from scipy.spatial import cKDTree
+
+    first, kind = _distinct(vertices)
+    triangles = first[kind][triangles]
+    edges = edges_of(triangles)
+    free = np.unique(edges.ends[edges.uses == 1])
+    pairs = cKDTree(vertices[free]).query_pairs(tolerance, output_type="ndarray")
+    _, first, kind = np.unique(groups(len(vertices), free[pairs]), return_index=True, return_inverse=True)
+    return first[kind][triangles]
+
+
+def _stitched(vertices: np.ndarray, triangles: np.ndarray, tolerance: float) -> np.ndarray:
+    """Split each free edge at the free vertices that lie on it. Faces meshed one by one leave such cracks."""
+    from scipy.spatial import cKDTree
+
+    for _ in range(_MOST_STITCHING_ROUNDS):
+        edges = edges_of(triangles)
+        owner, corner = np.nonzero(edges.uses[edges.of] == 1)
+        if not len(owner):
+            break
+        tail, head, apex = (triangles[owner, (corner + step) % 3] for step in range(3))
+        free, half = np.union1d(tail, head), (vertices[head] - vertices[tail]) / 2
+        reach = np.linalg.norm(half, axis=1)
+        near = cKDTree(vertices[free]).query_ball_point(
+            vertices[tail] + half, np.maximum(reach - tolerance, 0)
+        )
+        edge = runs(np.array([len(found) for found in near]))[0]
+        vertex = free[np.concatenate(near).astype(int)]
+        offset = vertices[vertex] - vertices[tail[edge]] - half[edge]
+        lies_on = np.linalg.norm(np.cross(offset, half[edge]), axis=1) < tolerance * reach[edge]
+        wanted = np.flatnonzero(lies_on & (vertex != apex[edge]))
+        if not len(wanted):
+            break
+        wanted = wanted[np.argsort(np.linalg.norm(offset[wanted], axis=1))]
+        wanted = wanted[np.unique(owner[edge[wanted]], return_index=True)[1]]
+        edge, vertex = edge[wanted], vertex[wanted]
+        halves = [
+            np.column_stack([tail[edge], vertex, apex[edge]]),
+            np.column_stack([vertex, head[edge], apex[edge]]),
+        ]
+        triangles = np.concatenate([np.delete(triangles, owner[edge], axis=0), *halves])
+    return triangles
+
+
+def _wound_alike(triangles: np.ndarray) -> np.ndarray:
+    """Reverse the fewest triangles, so that neighbours run along their shared edge in opposite directions."""
+    count = len(triangles)
+    pair, corner = edges_of(triangles).pairs()
+    clash = triangles[pair[:, 0], corner[:, 0]] == triangles[pair[:, 1], corner[:, 1]]
+    # Triangle n reversed is n + count. Each patch then falls into two groups, its two consistent windings.
+    links = np.column_stack([pair[:, 0], pair[:, 1] + count * clash])
+    kept, turned = groups(2 * count, np.concatenate([links, (links + count) % (2 * count)])).reshape(2, -1)
+    votes = np.bincount(kept, minlength=2 * count) + np.linspace(0, 0.5, 2 * count)
+    return np.where((votes[turned] > votes[kept])[:, None], triangles[:, ::-1], triangles)
