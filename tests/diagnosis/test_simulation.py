@@ -3,34 +3,35 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from sensorplacer.diagnosis.simulation import exact_poses, simulate
+from sensorplacer.diagnosis.gauge import Gauge
+from sensorplacer.diagnosis.rigid import exact_poses
+from sensorplacer.diagnosis.simulation import exact_readings, simulate
 from sensorplacer.errors import InputError
-from sensorplacer.model.kinematics import build_kinematics
 from sensorplacer.project.items import SensorType
-from tests.cases import plate
+from tests.cases import plate, with_reference_layout
 
 
-def test_small_errors_move_the_panels_as_the_linear_model_says(line):
-    errors = np.random.default_rng(0).normal(0, 1e-3, (5, 18))
-    poses = exact_poses(line, errors)
-    for place, motion in build_kinematics(line).motions.items():
-        np.testing.assert_allclose(poses[place].shift, errors @ motion[:2].T, atol=1e-7)
-        np.testing.assert_allclose(poses[place].turn, errors @ motion[2], atol=1e-10)
+@pytest.mark.parametrize("name", ["suv-line", "suv-features", "suv-clamped", "suv-line-clamped"])
+def test_small_errors_move_the_panels_as_the_linear_model_says(name):
+    gauge = Gauge.of(with_reference_layout(name))
+    errors = np.random.default_rng(0).normal(0, 1e-4, (5, len(gauge.sources)))
+    np.testing.assert_allclose(exact_readings(gauge, errors), errors @ gauge.matrix.T, atol=2e-8)
+    assert np.abs(exact_readings(gauge, 1e4 * errors) - 1e4 * errors @ gauge.matrix.T).max() > 1e-4
 
 
 def test_a_large_error_turns_the_plate_rigidly():
     pose = exact_poses(plate(), np.array([0, 0, 300]))["Gauge", "Plate"]
-    assert pose.turn == pytest.approx(np.arctan2(300, 400))
-    np.testing.assert_allclose(pose.displacement((100, 100)), 0, atol=1e-9)
-    np.testing.assert_allclose(pose.displacement((600, 100)), (-100, 300))
+    np.testing.assert_allclose(pose.displacement((100, 0, 100)), 0, atol=1e-8)
+    np.testing.assert_allclose(pose.displacement((600, 0, 100)), [(-100, 0, 300)], atol=1e-8)
 
 
 @pytest.mark.parametrize("slot", [30.0, 200.0, -60.0])
 def test_the_pin_stays_in_a_slanted_slot(slot):
     pose, angle = exact_poses(plate(slot=slot), np.array([5, -8, 20]))["Gauge", "Plate"], np.radians(slot)
-    offset = 20 * np.array([-np.sin(angle), np.cos(angle)]) - pose.displacement((500, 100))
-    assert offset @ (-np.sin(angle + pose.turn), np.cos(angle + pose.turn)) == pytest.approx(0, abs=1e-9)
-    assert abs(pose.turn) < 0.2
+    across = np.array([-np.sin(angle), 0, np.cos(angle)])
+    offset = 20 * across - pose.displacement((500, 0, 100))[0]
+    assert offset @ pose.turned(across)[0] == pytest.approx(0, abs=1e-8)
+    np.testing.assert_allclose(pose.displacement((100, 0, 100)), [(5, 0, -8)], atol=1e-8)
 
 
 def test_noise_follows_the_sensor_type():

@@ -5,18 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from sensorplacer.diagnosis.analysis import diagnose
+from sensorplacer.diagnosis.gauge import Gauge
 from sensorplacer.diagnosis.power import detection_limits
 from sensorplacer.diagnosis.simulation import simulate
-from sensorplacer.model.kinematics import build_kinematics, sensor_blocks
 from sensorplacer.project.sources import list_sources
 
 PARTS = 200
 
 
 def system_matrix(project):
-    return sensor_blocks(project, build_kinematics(project), project.sensors).reshape(
-        2 * len(project.sensors), -1
-    )
+    return Gauge.of(project).matrix
 
 
 @dataclass
