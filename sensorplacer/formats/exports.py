@@ -6,6 +6,7 @@ from sensorplacer.project.items import Project
 KINDS = {
     ".dxf": "DXF Drawing",
     ".csv": "CSV Table",
+    ".xlsx": "Excel Workbook",
     ".dmi": "DMIS Program",
     ".pdf": "PDF Report",
     ".png": "PNG Picture",
@@ -25,6 +26,6 @@ def export_data(project: Project, path: PathLike, suffix: str, *, with_project: 
 
         export_dmis(project, path)
     else:
-        from sensorplacer.formats.point_table import export_points
+        from sensorplacer.formats.plan_table import export_plan
 
-        export_points(project, path)
+        export_plan(project, path, suffix)

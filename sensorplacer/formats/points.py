@@ -1,88 +1,151 @@
-"""Sensors and locators from a DXF drawing, a table or pasted text."""
+"""Sensors and locators from a DXF drawing, a table, a QIF plan or pasted text."""
 
+import math
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from sensorplacer.errors import InputError, ShouldStop, never_stop
 from sensorplacer.formats.dxf.drawing import Drawing
-from sensorplacer.formats.dxf.marks import PointKind, choose_layers, named_layers, read_points
+from sensorplacer.formats.dxf.marks import PointKind, choose_layers, marks_on, named_layers, read_points
 from sensorplacer.formats.dxf.reader import read_drawing
-from sensorplacer.formats.dxf.survey import scale_of
 from sensorplacer.formats.files import PathLike
 from sensorplacer.formats.point_table import PointTable, read_point_table
+from sensorplacer.formats.point_views import best_fit, likely_sources, view_in_words
 from sensorplacer.formats.units import MM_PER_UNIT, parse_unit
-from sensorplacer.phrases import quoted
-from sensorplacer.project.geometry import covers, enclosed
+from sensorplacer.phrases import listed, quoted
+from sensorplacer.project.drawing_source import DrawingSource
+from sensorplacer.project.frame import OWN_AXES
+from sensorplacer.project.given_points import GivenPoint, turned
 from sensorplacer.project.items import Project, Sensor
-from sensorplacer.project.placement import GivenPoint, place_sensors
+from sensorplacer.project.limits import MAX_PLAN_POINTS
+from sensorplacer.project.placement import place_sensors
 
 PointSource = Drawing | PointTable
 
 
-def load_sensors(
-    project: Project, path: PathLike, *, layer: str | None = None, units: str | None = None
-) -> tuple[tuple[Sensor, ...], list[str]]:
-    """The sensors in a DXF or a table, and warnings. Panel and station are worked out where it is silent."""
-    points, warnings = take_points(project, open_points(path), "sensors", layer, units)
+@dataclass(frozen=True)
+class PointOptions:
+    """What the user settles; None leaves it to the file. `plane` is a key of PLANES."""
+
+    layer: str | None = None
+    units: str | None = None
+    plane: str | None = None
+    decimal: str | None = None
+    keep_depth: bool = True
+
+
+def load_sensors(project: Project, path: PathLike, **options: Any) -> tuple[tuple[Sensor, ...], list[str]]:
+    """The sensors in a file, and warnings. `options` are the fields of PointOptions."""
+    points, warnings = _load(project, path, PointOptions(**options))
     sensors, notes = place_sensors(project, points)
     return sensors, warnings + notes
 
 
-def open_points(path: PathLike, should_stop: ShouldStop = never_stop) -> PointSource:
+def with_plan(project: Project, path: PathLike, **options: Any) -> tuple[Project, list[str]]:
+    """The project with the points of a file as its only candidates, and warnings."""
+    points, warnings = _load(project, path, PointOptions(**options))
+    project, notes = offer_plan(project, points)
+    return project, warnings + notes
+
+
+def offer_plan(
+    project: Project,
+    points: list[GivenPoint],
+    station: str | None = None,
+    should_stop: ShouldStop = never_stop,
+) -> tuple[Project, list[str]]:
+    plan, notes = place_sensors(project, points, station, MAX_PLAN_POINTS, should_stop)
+    return replace(project, plan=plan, settings=replace(project.settings, plan_only=True)), notes
+
+
+def _load(project: Project, path: PathLike, options: PointOptions) -> tuple[list[GivenPoint], list[str]]:
+    return take_points(project, open_points(path, decimal=options.decimal), "sensors", options)
+
+
+def open_points(
+    path: PathLike, should_stop: ShouldStop = never_stop, decimal: str | None = None
+) -> PointSource:
     if Path(path).suffix.lower() in (".dxf", ".dwg"):
         return read_drawing(path, should_stop)
-    return read_point_table(path)
+    return read_point_table(path, decimal=decimal)
 
 
 def take_points(
-    project: Project, source: PointSource, kind: PointKind, layer: str | None, units: str | None
+    project: Project, source: PointSource, kind: PointKind, options: PointOptions
 ) -> tuple[list[GivenPoint], list[str]]:
-    """The points of a source in mm, and warnings."""
-    units = None if units is None else parse_unit(units)
+    """The points of a source in the project's axes and mm, and warnings."""
+    units = None if options.units is None else parse_unit(options.units)
     if isinstance(source, Drawing):
-        return _from_drawing(project, source, kind, layer, units)
-    if layer is not None:
+        points, notes = _from_drawing(project, source, kind, replace(options, units=units))
+    else:
+        points, notes = _from_table(project, source, replace(options, units=units))
+    return points if options.keep_depth else [point._replace(y=math.nan) for point in points], notes
+
+
+def _from_table(
+    project: Project, table: PointTable, options: PointOptions
+) -> tuple[list[GivenPoint], list[str]]:
+    if options.layer is not None:
         raise InputError("A table has no layers; a layer can be chosen only in a DXF drawing.")
-    notes = list(source.warnings)
-    if source.units_stated and units:
+    notes, units = list(table.warnings), options.units
+    if table.units_stated and units:
         notes.append(f"The table states its own unit, which was used in place of {units}.")
-    elif not (source.units_stated or units) and project.drawing and project.drawing.scale != 1:
+    elif not (table.units_stated or units) and project.drawing and project.drawing.scale != 1:
         notes.append("The table states no unit, so mm were assumed, though the panels were drawn in another.")
-    scale = 1.0 if source.units_stated else MM_PER_UNIT[units or "mm"]
-    return [row._replace(at=(row.at[0] * scale, row.at[1] * scale)) for row in source.rows], notes
+    scale = 1.0 if table.units_stated else MM_PER_UNIT[units or "mm"]
+    places = np.array([row.xyz for row in table.rows])
+    source = best_fit(project, places, likely_sources(project, places, [scale], options.plane, OWN_AXES))
+    points = [turned(row, source) for row in table.rows]
+    if partial := [point.name or n for n, point in enumerate(points, 1) if math.isnan(sum(point.at))]:
+        raise InputError(f"A coordinate in the gauge's view is missing for point {listed(partial)}.")
+    return points, notes + view_in_words(project, places, source, OWN_AXES)
 
 
 def _from_drawing(
-    project: Project, drawing: Drawing, kind: PointKind, layer: str | None, units: str | None
+    project: Project, drawing: Drawing, kind: PointKind, options: PointOptions
 ) -> tuple[list[GivenPoint], list[str]]:
-    layers = choose_layers(drawing, kind, layer)
-    notes = list(drawing.notes)
-    if layer is None and not named_layers(drawing, kind):
+    layers = choose_layers(drawing, kind, options.layer)
+    notes = [*drawing.notes, *_layer_notes(drawing, kind, layers, chosen=options.layer is not None)]
+    if drawing.exported and not (options.units or options.plane):
+        source = drawing.exported.drawing or DrawingSource()
+    else:
+        places = np.array([mark.xyz for mark in marks_on(drawing, layers)]).reshape(-1, 3)
+        scales = _scales(project.drawing or DrawingSource(), drawing, options.units)
+        source = best_fit(project, places, likely_sources(project, places, scales, options.plane, None))
+        notes += view_in_words(project, places, source, None)
+        if not (options.units or drawing.units):
+            notes.append(
+                f"{drawing.name} declares no units, so one unit was taken as {source.scale:g} mm, "
+                "as for the panels."
+            )
+        elif source.scale != scales[0]:
+            notes.append(
+                f"The points of {drawing.name} miss the panels with one unit as {scales[0]:g} mm, "
+                f"so it was taken as {source.scale:g} mm instead."
+            )
+    points, warnings = read_points(drawing, kind, layers, source)
+    return points, notes + warnings
+
+
+def _scales(panels: DrawingSource, drawing: Drawing, units: str | None) -> list[float]:
+    """The likelier first. Points drawn into the panels' own file share its scale, or its wrong unit."""
+    if not (units or drawing.units):
+        return [panels.scale]
+    stated = MM_PER_UNIT[units or drawing.units or ""]
+    return list(dict.fromkeys([stated * panels.sheet_scale, stated, *([] if units else [panels.scale])]))
+
+
+def _layer_notes(drawing: Drawing, kind: PointKind, layers: list[str], *, chosen: bool) -> list[str]:
+    notes = []
+    if not chosen and not named_layers(drawing, kind):
         notes.append(f"The {kind} were taken from layer {quoted(layers)}, the only one with points.")
     elif len(layers) > 1 and drawing.exported is None:
         notes.append(f"The {kind} of several layers were taken together: {quoted(layers, 8)}.")
     if unread := sum(n for (name, what), n in drawing.unread.items() if name in layers and "damaged" in what):
         notes.append(f"{unread} damaged entities on layer {quoted(layers)} were left out.")
-    if hidden := [name for name in drawing.hidden if name.startswith(kind.upper()) and layer is None]:
+    if hidden := [name for name in drawing.hidden if name.startswith(kind.upper()) and not chosen]:
         notes.append(f"Layer {quoted(sorted(hidden))} was left out: frozen or off.")
-    own_scale = project.drawing.scale if project.drawing else 1.0
-    stated = bool(units or drawing.units or drawing.exported)
-    scale = scale_of(drawing, units) if stated else own_scale
-    points, warnings = read_points(drawing, kind, layers, scale)
-    if not stated:
-        notes.append(
-            f"{drawing.name} declares no units, so one unit was taken as {scale:g} mm, as for the panels."
-        )
-    elif not (units or drawing.exported) and scale != own_scale and not _on_panels(project, points):
-        # Points drawn into the panels' own file repeat the wrong unit that the user overrode for the panels.
-        rescaled, _ = read_points(drawing, kind, layers, own_scale)
-        if 2 * _on_panels(project, rescaled) > len(points):
-            points = rescaled
-            notes.append(
-                f"In {drawing.units}, as {drawing.name} declares, no point is on a panel. "
-                f"One unit was taken as {own_scale:g} mm instead, as for the panels."
-            )
-    return points, notes + warnings
-
-
-def _on_panels(project: Project, points: list[GivenPoint]) -> int:
-    return sum(any(covers(enclosed(panel.outline), point.at) for panel in project.panels) for point in points)
+    return notes

@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 
 from sensorplacer.errors import InputError
-from sensorplacer.formats.point_table import (
-    clipboard_text,
-    export_points,
-    parse_point_text,
-    read_point_table,
-)
+from sensorplacer.formats.plan_table import export_plan
+from sensorplacer.formats.point_table import clipboard_text, parse_point_text, read_point_table
+from sensorplacer.formats.points import PointOptions, take_points
 from sensorplacer.project.items import Sensor
-from sensorplacer.project.placement import GivenPoint
 from tests.cases import plate
+
+
+def taken(text, project=None, **options):
+    return take_points(project or plate(), parse_point_text(text), "sensors", PointOptions(**options))
 
 
 @pytest.mark.parametrize(
@@ -30,13 +30,15 @@ from tests.cases import plate
     ],
 )
 def test_the_same_points_however_they_are_written(text):
-    rows = parse_point_text(text).rows
+    rows, _ = taken(text)
     assert [row.name for row in rows] == ["A", "B"]
     np.testing.assert_allclose([row.at for row in rows], [(254, 12.7), (508, 127)])
 
 
 def test_a_choice_among_three_axes_is_reported():
-    assert "x and z were used" in parse_point_text("x,y,z\n1,2,3\n4,5,6").warnings[0]
+    assert (
+        "X and Z were taken as the gauge's view, and its Y (2 to 5 mm)" in taken("x,y,z\n1,2,3\n4,5,6")[1][0]
+    )
 
 
 @pytest.mark.parametrize(
@@ -64,9 +66,11 @@ def test_export_reads_back_exactly_and_holds_no_formula(tmp_path):
     sensors = [
         Sensor(n, "@S", "+P", tuple(at), n == "007", "Laser") for n, at in zip(names, places, strict=True)
     ]
-    export_points(replace(plate(), sensors=tuple(sensors)), tmp_path / "a.csv")
+    export_plan(replace(plate(), sensors=tuple(sensors)), tmp_path / "a.csv")
     rows = read_point_table(tmp_path / "a.csv").rows
-    assert list(rows) == [GivenPoint(s.name, s.at, s.station, s.panel, s.locked, s.type) for s in sensors]
+    assert [row[:6] for row in rows] == [
+        (s.name, s.at, s.station, s.panel, s.locked, s.type) for s in sensors
+    ]
     assert "\n'=A1,1.234,1e-09,'@S,'+P," in (tmp_path / "a.csv").read_text(encoding="utf-8-sig")
 
 

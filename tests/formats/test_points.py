@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from sensorplacer.errors import InputError
-from sensorplacer.formats.points import load_sensors, open_points, take_points
+from sensorplacer.formats.points import PointOptions, load_sensors, open_points, take_points
 from sensorplacer.project.drawing_source import DrawingSource
 from sensorplacer.project.placement import place_locators
 from tests.cases import example, plate
@@ -98,7 +98,7 @@ def test_a_table_gets_its_panels_worked_out(tmp_path):
 
 def test_locators_from_a_table_in_inches(tmp_path):
     (tmp_path / "pins.csv").write_text("name,x,z\nP2,10,5\n", encoding="utf-8")
-    points, _ = take_points(plate(), open_points(tmp_path / "pins.csv"), "locators", None, "in")
+    points, _ = take_points(plate(), open_points(tmp_path / "pins.csv"), "locators", PointOptions(units="in"))
     project, _ = place_locators(plate(), points)
     assert [locator.at for locator in project.locators] == [(100, 100), (254, 127)]
 

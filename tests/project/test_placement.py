@@ -1,8 +1,9 @@
 import pytest
 
 from sensorplacer.errors import InputError
+from sensorplacer.project.given_points import GivenPoint
 from sensorplacer.project.items import Project
-from sensorplacer.project.placement import GivenPoint, place_locators, place_sensors
+from sensorplacer.project.placement import place_locators, place_sensors
 from tests.cases import example, plate, rectangle
 
 ON_A_PILLAR = (300.0, 300.0)

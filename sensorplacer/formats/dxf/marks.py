@@ -3,23 +3,29 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial import KDTree
 
 from sensorplacer.errors import InputError
+from sensorplacer.formats.dxf.attributes import described
 from sensorplacer.formats.dxf.drawing import Drawing, Label, Mark
 from sensorplacer.formats.dxf.layers import match_layers, meaning
 from sensorplacer.formats.dxf.text import label_text, layer_name, shown_text
+from sensorplacer.formats.point_words import kind_named
 from sensorplacer.phrases import counted, quoted
-from sensorplacer.project.items import Locator, Point, Project, Ring, Sensor
+from sensorplacer.project.drawing_source import DrawingSource, turn
+from sensorplacer.project.given_points import GivenPoint, turned
+from sensorplacer.project.items import Locator, Point, Project, Sensor
 from sensorplacer.project.names import free_name
-from sensorplacer.project.placement import GivenPoint
 
 PointKind = Literal["sensors", "locators"]
 MAX_POINTS = 2_000
+DIRECTIONS = "SENSOR_DIRECTIONS"  # the layer of the blocks in which our export describes its points
 # A label belongs to a point within this many text heights of it, besides the label's own length.
 _LABEL_REACH = 6.0
 
@@ -39,7 +45,8 @@ def point_layers(drawing: Drawing) -> dict[str, int]:
     """The layers that have anything to take as points, and how many."""
     by_layer = defaultdict(list)
     for mark in drawing.marks:
-        by_layer[mark.layer].append(mark)
+        if mark.layer != DIRECTIONS:
+            by_layer[mark.layer].append(mark)
     return {layer: len(_distinct(marks)) for layer, marks in by_layer.items()}
 
 
@@ -50,6 +57,7 @@ def named_layers(drawing: Drawing, kind: PointKind) -> list[str]:
             mark.layer
             for mark in drawing.marks
             if mark.layer not in drawing.hidden
+            and mark.layer != DIRECTIONS
             and (meaning(mark.layer) == kind or (mark.stamp and mark.stamp.kind == kind))
         )
     )
@@ -87,58 +95,83 @@ def _distinct(marks: Sequence[Mark]) -> list[Mark]:
         return []
     if kind != "CIRCLE":
         chosen = [mark for mark in marks if mark.kind == kind or (mark.kind == "POINT" and not mark.in_block)]
-    return list({(mark.at, mark.stamp): mark for mark in chosen}.values())
+    return list({(mark.xyz, mark.stamp): mark for mark in chosen}.values())
 
 
-def read_points(
-    drawing: Drawing, kind: PointKind, layers: Sequence[str], scale: float
-) -> tuple[list[GivenPoint], list[str]]:
-    """The points on `layers` in mm, and warnings."""
-    on_layers = [mark for mark in drawing.marks if mark.layer in layers]
-    marks = [one for layer in layers for one in _distinct([m for m in on_layers if m.layer == layer])]
+def marks_on(drawing: Drawing, layers: Sequence[str]) -> list[Mark]:
+    marks = [one for layer in layers for one in _distinct([m for m in drawing.marks if m.layer == layer])]
     if len(marks) > MAX_POINTS:
         raise InputError(
             f"{drawing.name} has {len(marks):,} points on layer {quoted(layers)}, "
             f"and the limit is {MAX_POINTS:,}."
         )
+    return marks
+
+
+def read_points(
+    drawing: Drawing, kind: PointKind, layers: Sequence[str], source: DrawingSource
+) -> tuple[list[GivenPoint], list[str]]:
+    """The points on `layers`, which `source` takes to the project's axes and mm, and warnings."""
     stored: Sequence[Sensor | Locator] = getattr(drawing.exported, kind, ())
 
-    def source(item: Mark | Label) -> int | None:
-        stamp = item.stamp
+    def number_of(mark: Mark) -> int | None:
+        stamp = mark.stamp
         return stamp.number if stamp and stamp.kind == kind and stamp.number < len(stored) else None
 
     def is_unmoved(mark: Mark) -> bool:
-        return (n := source(mark)) is not None and same_place(_in_mm(mark, scale), stored[n].at)
+        return (n := number_of(mark)) is not None and same_place(source.to_project(mark.xyz), stored[n].point)
 
     # An original keeps its name and its label ahead of its copies.
-    marks.sort(key=lambda mark: (source(mark) is None, source(mark) or 0, not is_unmoved(mark)))
-    texts = _labels_of(marks, drawing, kind)
+    marks = sorted(
+        marks_on(drawing, layers),
+        key=lambda mark: (number_of(mark) is None, number_of(mark) or 0, not is_unmoved(mark)),
+    )
+    companions = {
+        mark.xyz: mark.attributes for mark in drawing.marks if mark.layer == DIRECTIONS and mark.attributes
+    }
+    marks = [mark._replace(attributes=mark.attributes or companions.get(mark.xyz, ())) for mark in marks]
+    given, notes = described(marks, drawing.name)
+    labels = [label._replace(at=_seen(label, source)) for label in drawing.labels]
+    seen_marks = [m._replace(at=_seen(m, source)) for m in marks]
+    texts = _labels_of(seen_marks, [point.name for point in given], replace(drawing, labels=labels), kind)
     stations = (
         {layer: name for name, layer in sensor_layers(drawing.exported).items()} if drawing.exported else {}
     )
     points, seen = [], set()
-    for mark, text in zip(marks, texts, strict=True):
-        point = GivenPoint(mark.name or text, _in_mm(mark, scale), stations.get(mark.layer))
-        if point.station is None and mark.layer.startswith("SENSORS_"):
-            point = point._replace(station=mark.layer.removeprefix("SENSORS_"))
-        if (number := source(mark)) is not None:
+    for mark, point, text in zip(marks, given, texts, strict=True):
+        point = _with_layer(turned(point, source), mark.layer, stations)._replace(name=point.name or text)
+        if (number := number_of(mark)) is not None:
             point = _as_stored(point, stored[number], is_unmoved(mark), number in seen)
             seen.add(number)
         points.append(point)
-    loose = [mark for mark in on_layers if mark.kind == "CIRCLE" and not mark.in_block]
+    loose = [m for m in drawing.marks if m.layer in layers and m.kind == "CIRCLE" and not m.in_block]
     spots = {mark.at for mark in marks}
     if ignored := sum(mark.at not in spots for mark in loose):
-        return points, [
+        notes.append(
             f"{counted(ignored, 'circle')} on layer {quoted(layers)} gave way to its points or blocks."
-        ]
-    return points, []
+        )
+    return points, notes
 
 
-def _in_mm(mark: Mark, scale: float) -> Point:
-    return mark.at[0] * scale + 0.0, mark.at[1] * scale + 0.0
+def _seen(item: Mark | Label, source: DrawingSource) -> Point:
+    """In the gauge's view, and in drawing units like the heights of labels."""
+    x, _, z = turn(source.view) @ item.xyz
+    return x, z
 
 
-def same_place(drawn: Point | Ring, stored: Point | Ring) -> bool:
+def _with_layer(point: GivenPoint, layer: str, stations: dict[str, str]) -> GivenPoint:
+    """A layer may name a station, as in our export, or a kind, as "Edge points" does."""
+    if layer in stations:
+        return point._replace(station=stations[layer])
+    named = kind_named(layer)
+    if point.kind is None and named in ("hole", "edge", "surface", "clamp"):
+        return point._replace(kind=named)
+    if point.station is None and layer.startswith("SENSORS_"):
+        return point._replace(station=layer.removeprefix("SENSORS_"))
+    return point
+
+
+def same_place(drawn: ArrayLike, stored: ArrayLike) -> bool:
     """Whether points differ by no more than a change of units and a CAD program's rounding."""
     return np.shape(drawn) == np.shape(stored) and np.allclose(drawn, stored, rtol=1e-12, atol=1e-9)
 
@@ -148,18 +181,23 @@ def _as_stored(point: GivenPoint, item: Sensor | Locator, unmoved: bool, is_copy
     name = point.name
     if name is None or name == shown_text(label_text(item.name)):
         name = None if is_copy else item.name
-    point = point._replace(
-        name=name, at=item.at if unmoved else point.at, panel=item.panel if unmoved else None
-    )
+    point = point._replace(name=name, panel=None)
+    if unmoved:
+        point = point._replace(at=item.at, y=item.y, panel=item.panel)
     if isinstance(item, Locator):
         return point._replace(likely_panel=item.panel, former=None if is_copy else item.name)
+    if item.feature == "point" or unmoved:
+        kind = "target" if item.feature == "point" else item.feature
+        point = point._replace(kind=kind, vector=None, reads=item.reads, own_reads=item.reads is not None)
     station = point.station or item.station
     panel = point.panel if station == item.station else None
     return point._replace(station=station, panel=panel, locked=item.locked, type=item.type)
 
 
-def _labels_of(marks: Sequence[Mark], drawing: Drawing, kind: PointKind) -> list[str | None]:
-    """Our own labels follow their points wherever they were moved. Others go to the points near them."""
+def _labels_of(
+    marks: Sequence[Mark], names: Sequence[str | None], drawing: Drawing, kind: PointKind
+) -> list[str | None]:
+    """Our own labels follow their points wherever they were moved. Others go to points near them."""
     texts: list[str | None] = [None] * len(marks)
     ours = drawing.exported is not None
     own_labels, own_marks = defaultdict(list), defaultdict(list)
@@ -172,17 +210,19 @@ def _labels_of(marks: Sequence[Mark], drawing: Drawing, kind: PointKind) -> list
             for row, label in _pairs([marks[n] for n in indices], own_labels[stamp], math.inf):
                 texts[indices[row]] = label.text
     other = "locators" if kind == "sensors" else "sensors"
+    attributes = {text for mark in marks for _, text in mark.attributes}
     free = [
         label
         for label in drawing.labels
         if not (ours and label.stamp)
         and label.layer not in drawing.hidden
+        and not (label.text in attributes and label.stamp is None)
         and other[:-1] not in label.layer.lower()
     ]
     # Labels on the points' own layer, or on one named after it, come before any other text.
     layers = {mark.layer.casefold() for mark in marks} | {kind[:-1]}
     related = [label for label in free if any(name in label.layer.casefold() for name in layers)]
-    unnamed = [n for n, mark in enumerate(marks) if texts[n] is None and mark.name is None]
+    unnamed = [n for n in range(len(marks)) if texts[n] is None and names[n] is None]
     for labels in (related, free):
         if pairs := _pairs([marks[n] for n in unnamed], labels, _LABEL_REACH):
             for row, label in pairs:

@@ -5,14 +5,19 @@ import json
 import zlib
 from typing import Any
 
-from sensorplacer.formats.dxf.text import shown_text, unescape
-from sensorplacer.formats.records import from_json, to_json
+from sensorplacer.formats.project_file import VERSION
+from sensorplacer.formats.records import from_json, to_json, version_needed
 from sensorplacer.outlines.strokes import Stamp
 from sensorplacer.project.items import Project
 
 APP_ID = "SENSORPLACER"
 _CHUNK = 240
+_VERSION_CODE = 90  # absent from the first release's drawings
 _MAX_JSON_BYTES = 200_000_000
+
+
+class NewerProject(ValueError):
+    """Its message is for the user."""
 
 
 def stamp(entity: Any, kind: str, number: int) -> None:
@@ -26,25 +31,25 @@ def stamp_of(entity: Any) -> Stamp | None:
     return Stamp(values[1000], values[1071]) if 1000 in values and values.get(1071, -1) >= 0 else None
 
 
-def attributes_of(entity: Any) -> tuple[tuple[str, str], ...]:
-    """(tag, text) of a block reference's attributes, and of those that our export put on a point."""
-    found = [(unescape(each.dxf.tag), shown_text(each.dxf.text)) for each in getattr(entity, "attribs", ())]
-    return tuple(found)
-
-
 def store_project(document: Any, project: Project) -> None:
     # Base 64 has no character that a CAD program would take for a control code.
     text = base64.b64encode(zlib.compress(json.dumps(to_json(project)).encode("ascii"))).decode("ascii")
+    chunks = [(1, text[start : start + _CHUNK]) for start in range(0, len(text), _CHUNK)]
     record = document.rootdict.add_xrecord(APP_ID)
-    record.reset([(1, text[start : start + _CHUNK]) for start in range(0, len(text), _CHUNK)])
+    record.reset([(_VERSION_CODE, version_needed(project)), *chunks])
 
 
 def stored_project(document: Any) -> Project | None:
-    """Raises ValueError where the record is there but damaged."""
+    """Raises NewerProject, or ValueError where the record is there but damaged."""
     record = document.rootdict.get(APP_ID)
     if record is None:
         return None
     try:
+        if (version := record.tags.get_first_value(_VERSION_CODE, 1)) > VERSION:
+            raise NewerProject(
+                f"The project stored in this drawing has the newer format version {version}, "
+                "so only what is drawn was read. Update SensorPlacer to get all of it."
+            )
         packed = base64.b64decode("".join(value for code, value in record.tags if code == 1))
         project: Project = from_json(
             Project, json.loads(zlib.decompressobj().decompress(packed, _MAX_JSON_BYTES)), ""

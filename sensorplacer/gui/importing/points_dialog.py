@@ -9,7 +9,7 @@ from sensorplacer.errors import InputError, ShouldStop
 from sensorplacer.formats.dxf.drawing import Drawing
 from sensorplacer.formats.dxf.marks import PointKind, point_layers
 from sensorplacer.formats.point_table import parse_point_text
-from sensorplacer.formats.points import PointSource, open_points, take_points
+from sensorplacer.formats.points import PointOptions, PointSource, open_points, take_points
 from sensorplacer.gui.importing.dialog import ImportDialog, units_box
 from sensorplacer.gui.importing.preview import ProjectPreview
 from sensorplacer.gui.render.units import MILLIMETRES
@@ -111,7 +111,7 @@ def _opened(source: PointSource | Path | str, should_stop: ShouldStop) -> PointS
 
 def _outcome(before: Project, kind: PointKind, source: PointSource, choices: _Choices) -> _Outcome:
     try:
-        points, notes = take_points(before, source, kind, choices.layer, choices.units)
+        points, notes = take_points(before, source, kind, PointOptions(choices.layer, choices.units))
         if not points:
             raise InputError("There are no points to import.")
         if kind == "sensors":

@@ -210,5 +210,5 @@ def test_an_unfinished_project_can_be_exported(path):
     export_dxf(Project(), path)
     export_dxf(edits.delete(plate(), [ItemRef("locators", "P1")]), path)
     drawing = read_drawing(path)
-    points, _ = read_points(drawing, "locators", choose_layers(drawing, "locators", None), 1.0)
+    points, _ = read_points(drawing, "locators", choose_layers(drawing, "locators", None), DrawingSource())
     assert [(point.name, point.at) for point in points] == [("P2", (500, 100))]

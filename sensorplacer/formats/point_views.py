@@ -1,0 +1,70 @@
+"""From which side a file's points are seen. Their places are (n, 3), with NaN for what it does not give."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from sensorplacer.project.drawing_source import PLANES, DrawingSource, View, turn
+from sensorplacer.project.geometry import enclosed
+from sensorplacer.project.given_points import ON_AN_EDGE
+from sensorplacer.project.items import Project
+
+
+def _depth_axis(view: View | None) -> int:
+    return int(abs(turn(view)[1]).argmax())
+
+
+def likely_sources(
+    project: Project, places: np.ndarray, scales: Sequence[float], plane: str | None, usual: View | None
+) -> list[DrawingSource]:
+    """The ways to read the places, the likeliest first. `usual` is such a file's view for a flat project."""
+    own = project.drawing or DrawingSource()
+    absent = np.isnan(places).all(axis=0)
+
+    def thickness(view: View | None) -> tuple[float, bool, bool]:
+        depths = np.nan_to_num(places[:, _depth_axis(view)])
+        return (np.ptp(depths) if len(depths) else 0.0), bool(depths.any()), view != usual
+
+    # A part is thinner across than along, but a pillar is narrower still: only the panels can speak for YZ.
+    views = [
+        *([own.view] if own.view else []),
+        *sorted((PLANES["xz"], PLANES["xy"]), key=thickness),
+        PLANES["yz"],
+    ]
+    if plane:
+        views = [view for view in views if _depth_axis(view) == _depth_axis(PLANES[plane])]
+    views = [view for view in views if not np.delete(absent, _depth_axis(view)).any()] or views
+    return [
+        DrawingSource(scale=scale, view=view, depth=own.depth if view == own.view else 0.0)
+        for scale in scales
+        for view in dict.fromkeys(views)
+    ]
+
+
+def best_fit(project: Project, places: np.ndarray, sources: Sequence[DrawingSource]) -> DrawingSource:
+    """The first that puts most of the places on a panel, or else the first."""
+    panels = shapely.STRtree([enclosed(panel.outline) for panel in project.panels])
+
+    def fits(source: DrawingSource) -> bool:
+        spots = shapely.points(source.to_project(np.nan_to_num(places))[:, [0, 2]])
+        return 2 * len(np.unique(panels.query(spots, "dwithin", ON_AN_EDGE)[0])) > len(places)
+
+    return next(filter(fits, sources), sources[0])
+
+
+def view_in_words(
+    project: Project, places: np.ndarray, source: DrawingSource, usual: View | None
+) -> list[str]:
+    """Says what became of each coordinate, unless the file is in the project's own frame."""
+    own = project.drawing.view if project.drawing else None
+    right, depth, up = ("XYZ"[axis] for axis in abs(turn(source.view)).argmax(axis=1))
+    depths = places[:, _depth_axis(source.view)]
+    depths = depths[~np.isnan(depths)] * source.scale
+    if source.view == own is not None or not (depths.any() or own or (len(depths) and source.view != usual)):
+        return []
+    seen = f"The file's {right} and {up} were taken as the gauge's view"
+    if not depths.any():
+        return [f"{seen}."]
+    span = " to ".join(dict.fromkeys(f"{value:.6g}" for value in (depths.min(), depths.max())))
+    return [f"{seen}, and its {depth} ({span} mm) as the depth."]
