@@ -1,48 +1,148 @@
+"""The program is parsed by a grammar of the statements that it may use, and run on a simulated machine."""
+
 import re
 from dataclasses import replace
 
+import numpy as np
 import pytest
+import shapely
 
 from sensorplacer.errors import InputError
-from sensorplacer.formats.dmis import export_dmis
-from tests.cases import plate, with_reference_layout
+from sensorplacer.formats.dmis import export_dmis, feature_labels, sensor_labels
+from sensorplacer.project.drawing_source import DrawingSource
+from sensorplacer.project.geometry import material
+from sensorplacer.project.items import Reading, Sensor
+from sensorplacer.project.readings import reads_of
+from tests.cases import plate, rectangle, with_reference_layout
+from tests.formats.plans import ramp
 
-NUMBER = r"-?\d+\.\d+"
-POINT = rf"({NUMBER}),0\.000,({NUMBER}),0\.000,-1\.000,0\.000"
-MEASUREMENT = (
-    rf"F\(([\w.-]{{1,64}})\)=FEAT/POINT,CART,({POINT})\n"
-    r"MEAS/POINT,F\(\1\),1\nPTMEAS/CART,\2\nENDMES\nOUTPUT/FA\(\1\)\n"
-)
-HEAD = r"DMISMN/'[^'$]+',05\.2\nFILNAM/'[^'$]+',05\.2\nUNITS/MM,ANGDEC\nMODE/PROG,MAN\n"
+LABEL, TEXT = r"[A-Za-z0-9_.-]{1,64}", r"'[^'$]*'"
+GRAMMAR = [
+    rf"(DMISMN|FILNAM)/{TEXT},05\.2",
+    r"DISPLY/TERM,DMIS,STOR,DMIS|UNITS/MM,ANGDEC|PRCOMP/ON|MODE/PROG,MAN|ENDMES|ENDFIL",
+    rf"S\({LABEL}\)=SNSDEF/PROBE,FIXED,CART#{{7}}|SNSLCT/S\({LABEL}\)|SNSET/(APPRCH|RETRCT|SEARCH)#",
+    rf"F\({LABEL}\)=FEAT/(POINT,CART#{{6}}|CIRCLE,INNER,CART#{{7}}|CPARLN,INNER,(ROUND|FLAT),CART#{{11}})",
+    rf"MEAS/(POINT|CIRCLE|CPARLN),F\({LABEL}\),\d|PTMEAS/CART#{{6}}|GOTO/-?\d+\.\d+#{{2}}",
+    rf"OUTPUT/FA?\({LABEL}\)|TEXT/(OPER|OUTFIL),{TEXT}",
+]
+STATEMENT = re.compile("|".join(GRAMMAR).replace("#", r"(?:,-?\d+\.\d+)"))
 
 
-def measured_points(project, path):
-    """The points of a program, which must consist of nothing but the expected statements."""
-    export_dmis(project, path)
-    lines = path.read_bytes().decode("ascii").split("\r\n")
+def statements(project, path, station=None):
+    export_dmis(project, path / "a.dmi", station)
+    lines = (path / "a.dmi").read_bytes().decode("ascii").split("\r\n")
     assert max(map(len, lines)) <= 78
     assert not any("$" in line[2:] for line in lines if line.startswith("$$"))
-    program = "\n".join(line for line in lines if not line.startswith("$$")).replace("$\n", "")
-    assert re.fullmatch(HEAD + "ENDFIL\n", re.sub(MEASUREMENT, "", program))
-    return {label: (float(x), float(z)) for label, _, x, z in re.findall(MEASUREMENT, program)}
+    found = "\n".join(line for line in lines if not line.startswith("$$")).replace("$\n", "").splitlines()
+    assert [line for line in found if not STATEMENT.fullmatch(line)] == []
+    assert found[0].startswith("DMISMN") and found[-1] == "ENDFIL"
+    return found
 
 
-def test_each_sensor_is_measured_at_its_x_and_z(tmp_path):
+def numbers(statement):
+    return np.array(re.findall(r"(?<=[,/])-?\d+\.\d+", statement), dtype=float)
+
+
+def features(program):
+    """By label: the shape, the numbers of the definition, and the touches."""
+    found = {}
+    for line in program:
+        if defined := re.match(r"F\((.*)\)=FEAT/(\w+)", line):
+            assert defined[1].upper() not in map(str.upper, found)
+            found[defined[1]] = (defined[2], numbers(line), touches := [])
+        elif line.startswith("MEAS"):
+            count = int(line[-1])
+        elif line.startswith("PTMEAS"):
+            touches.append(numbers(line))
+        elif line == "ENDMES":
+            assert len(touches) == count
+    return found
+
+
+def test_holes_are_circles_and_edges_are_touched_along_their_normal(tmp_path):
+    project = with_reference_layout("suv-features")
+    found = features(statements(project, tmp_path))
+    panels = {panel.name: material(panel) for panel in project.panels}
+    assert list(found) == [sensor.name for sensor in project.sensors]
+    for sensor in project.sensors:
+        shape, nominal, touches = found[sensor.name]
+        assert nominal[:3] == pytest.approx(sensor.point, abs=1e-6)
+        assert shape in (("CIRCLE", "CPARLN") if sensor.feature == "hole" else ("POINT",))
+        if sensor.feature == "edge":
+            assert touches[0][3:] == pytest.approx(sensor.reads[0].along, abs=1e-6)
+        for x, _, z, i, _, k in touches:
+            assert panels[sensor.panel].contains(shapely.Point(x - i / 2, z - k / 2))
+            assert not panels[sensor.panel].intersects(shapely.Point(x + i / 2, z + k / 2))
+
+
+@pytest.mark.parametrize("make", [lambda: with_reference_layout("suv-clamped"), ramp])
+def test_what_a_probe_finds_on_a_shifted_part_gives_back_every_reading(tmp_path, make):
+    """A touch sees a shift only along its vector."""
+    project, shift = make(), np.array([0.3, -0.2, 0.5])
+    readings = [np.zeros(len(reads_of(project, sensor))) for sensor in project.sensors]
+    for label, (_, nominal, touches) in features(statements(project, tmp_path)).items():
+        vectors = np.array(touches)[:, 3:]
+        actual = nominal[:3] + np.linalg.lstsq(vectors, vectors @ shift, rcond=1e-4)[0]
+        meant = feature_labels(project)[label.upper()]
+        readings[meant.sensor] += meant.weights @ (actual - meant.nominal)
+    for sensor, found in zip(project.sensors, readings, strict=True):
+        assert found == pytest.approx([shift @ read.along for read in reads_of(project, sensor)], abs=1e-5)
+
+
+def test_the_probe_crosses_the_panels_only_in_the_clear(tmp_path):
+    project = with_reference_layout("suv-clamped")
+    moves = np.array([numbers(line) for line in statements(project, tmp_path) if line.startswith("GOTO")])
+    sideways = np.abs(np.diff(moves[:, [0, 2]], axis=0)).sum(axis=1) > 0
+    assert moves[0, 1] == moves[-1, 1] == -50
+    assert set(moves[1:][sideways, 1]) == set(moves[:-1][sideways, 1]) == {-50}
+
+
+def test_a_tilted_hole_is_round_and_a_slot_is_a_slot(tmp_path):
+    assert features(statements(ramp(), tmp_path))["Hole"][1][6] == pytest.approx(20, abs=0.05)
+    slot = tuple(shapely.LineString([(290, 200), (310, 200)]).buffer(2).exterior.coords[:-1])
+    project = plate((300.0, 200.0), (100.0, 310.0), holes=(slot, rectangle(95.0, 300.0, 10.0, 20.0)))
+    program = statements(project, tmp_path)
+    assert [line.split(",")[2] for line in program if "=FEAT/CPARLN" in line] == ["ROUND", "FLAT"]
+    assert [list(nominal[-2:]) for _, nominal, _ in features(program).values()] == [[24, 4], [20, 10]]
+    assert "SNSET/APPRCH,1.000" in program
+
+
+def test_a_turned_part_is_written_in_its_own_axes(tmp_path):
+    edge = Sensor("E", "Gauge", "Plate", (600.0, 50.0), y=2.0, feature="edge")
+    project = replace(plate(), sensors=(edge,), drawing=DrawingSource(view="-x", depth=-900.0))
+    assert features(statements(project, tmp_path))["E"][1].tolist() == [898, 600, 50, 0, 1, 0]
+
+
+def test_a_reading_against_the_normal_is_still_touched_from_outside(tmp_path):
+    edge = Sensor(
+        "E", "Gauge", "Plate", (600.0, 50.0), feature="edge", reads=(Reading("n", (-1.0, 0.0, 0.0)),)
+    )
+    assert features(statements(replace(plate(), sensors=(edge,)), tmp_path))["E"][2][0][3:].tolist() == [
+        1,
+        0,
+        0,
+    ]
+
+
+def test_stations_are_kept_apart(tmp_path):
     project = with_reference_layout("suv-line")
-    assert measured_points(project, tmp_path / "a.dmi") == {s.name: s.at for s in project.sensors}
-    text = (tmp_path / "a.dmi").read_text(encoding="ascii")
-    assert "machine Z = drawing Y" in text
-    assert f"at station {project.sensors[0].station}" in text
+    at = {sensor.name: sensor.station for sensor in project.sensors}
+    sections = "\n".join(statements(project, tmp_path)).split("TEXT/OPER")[1:]
+    assert [{at[label] for label in features(s.splitlines())} for s in sections] == [
+        {name} for name in sorted(set(at.values()))
+    ]
+    assert set(features(statements(project, tmp_path, "S3"))) == {name for name in at if at[name] == "S3"}
 
 
 def test_names_cannot_break_out_of_labels_strings_or_comments(tmp_path):
-    names = ["a b", "a_b", "A_B", "x)=FEAT\nENDFIL$", "門", "Tür", "L" * 300]
-    project = plate(*((n - 1234567.125, 1e-9) for n in range(len(names))))
-    sensors = tuple(replace(s, name=name) for s, name in zip(project.sensors, names, strict=True))
-    points = measured_points(replace(project, name="it's $\n門", sensors=sensors), tmp_path / "a.dmi")
-    assert list(points.values()) == [(sensor.at[0], 0) for sensor in sensors]
-    assert len({label.upper() for label in points}) == len(names)
-    assert {"a_b": (sensors[1].at[0], 0), "Tur": (sensors[5].at[0], 0)}.items() <= points.items()
+    names = ["a b", "a_b", "A_B", "x)=FEAT\nENDFIL$", "門", "Tür", "L" * 300, "L" * 301, "Точка 1", "Tür_S"]
+    project = with_reference_layout("suv-clamped")
+    sensors = tuple(replace(s, name=name) for s, name in zip(project.sensors, names, strict=False))
+    project = replace(project, name="it's $\n門," * 20, sensors=sensors)
+    found = features(statements(project, tmp_path))
+    assert [label.upper() for label in found] == list(feature_labels(project))
+    assert {"A_B", "Tur", "U9580"} <= set(sensor_labels(sensors))
+    assert sensor_labels(sensors[::-1]) == sensor_labels(sensors)[::-1]
 
 
 def test_a_program_without_points_is_refused(tmp_path):
