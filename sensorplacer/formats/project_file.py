@@ -8,10 +8,10 @@ from typing import Any
 from sensorplacer.errors import InputError
 from sensorplacer.formats.files import PathLike, read_bytes, write_bytes
 from sensorplacer.formats.records import from_json, to_json, version_needed
-from sensorplacer.project.checks import ItemRef, Kind
 from sensorplacer.project.edits import KINDS, repoint
 from sensorplacer.project.items import Project
 from sensorplacer.project.names import by_name
+from sensorplacer.project.problem import ItemRef, Kind
 
 SUFFIX = ".sensors.json"
 FORMAT = "sensorplacer"

@@ -9,16 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from sensorplacer.errors import ShouldStop, never_stop
+from sensorplacer.model.bending import bend, is_ready
 from sensorplacer.project.items import Point, Project, Sensor
 from sensorplacer.project.names import by_name
 from sensorplacer.project.readings import Readings, list_readings
 from sensorplacer.project.seating import seated
-from sensorplacer.project.sources import Source, contacts_of, has_clamps, list_sources
+from sensorplacer.project.sources import Source, bends, contacts_of, has_clamps, levers, list_sources
 
 Place = tuple[str, str]  # a station, and a panel that it holds
 
 # A twist is a shift in x, y and z, and a turn about each of these axes through the origin.
 _ALL, _IN_PLANE = slice(None), slice(None, None, 2)  # the second: shifts in x and z, and the turn about y
+_AXES = np.eye(3)[None]
 
 
 class Bend(NamedTuple):
@@ -30,7 +32,7 @@ class Bend(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Kinematics:
-    """A panel at a station moves by its twist (6, p) and, where its fixture bends it, by its bend as well."""
+    """A panel at a station moves by its twist (6, p). Where it bends, that is zero and its bend says all."""
 
     sources: tuple[Source, ...]
     twists: dict[Place, np.ndarray]
@@ -46,30 +48,22 @@ class Kinematics:
         self, station: str, panel: str, points: np.ndarray, directions: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """Levers (n, r, m) and modes (m, p), whose product is `rows`. m is far smaller than p on a line."""
-        free = _IN_PLANE if self.planar else _ALL
-        levers, modes = _levers(points, directions)[..., free], self.twists[station, panel][free]
-        if bend := self.bends.get((station, panel)):
-            levers = np.concatenate([levers, directions @ bend.shapes(points)], axis=-1)
-            modes = np.concatenate([modes, bend.amounts])
-        return levers, modes
+        if bent := self.bends.get((station, panel)):
+            return directions @ bent.shapes(points), bent.amounts
+        # Measured from one of the points, the levers stay short however far away the origin is.
+        centre = points[len(points) // 2 :][:1] if len(points) else np.zeros((1, 3))
+        free, twist = _IN_PLANE if self.planar else _ALL, self.twists[station, panel]
+        modes = np.concatenate([levers(centre, _AXES)[0] @ twist, twist[3:]])
+        return levers(points - centre, directions)[..., free], modes[free]
 
     def rows(self, station: str, panel: str, points: np.ndarray, directions: np.ndarray) -> np.ndarray:
         """(n, r, p): how far points (n, 3) move along their directions (n, r, 3), by source."""
-        levers, modes = self.factors(station, panel, points, directions)
-        return (levers.reshape(-1, len(modes)) @ modes).reshape(*levers.shape[:2], len(self.sources))
+        arms, modes = self.factors(station, panel, points, directions)
+        return (arms.reshape(-1, len(modes)) @ modes).reshape(*arms.shape[:2], len(self.sources))
 
     def moves(self, station: str, panel: str, points: np.ndarray) -> np.ndarray:
         """(n, 3, p): the displacement of points (n, 3) in x, y and z, by source."""
-        return self.rows(station, panel, np.asarray(points, dtype=float).reshape(-1, 3), np.eye(3)[None])
-
-
-def _levers(points: np.ndarray, directions: np.ndarray) -> np.ndarray:
-    """(n, r, 6): d·δM = (d, M × d)·twist."""
-    (x, y, z), (i, j, k) = points.T[..., None], directions.transpose(2, 0, 1)
-    levers = np.empty((len(points), directions.shape[1], 6))
-    levers[..., :3] = directions
-    levers[..., 3], levers[..., 4], levers[..., 5] = y * k - z * j, z * i - x * k, x * j - y * i
-    return levers
+        return self.rows(station, panel, np.asarray(points, dtype=float).reshape(-1, 3), _AXES)
 
 
 def displacement(motion: np.ndarray, points: np.ndarray | Point) -> np.ndarray:
@@ -87,22 +81,36 @@ def build_kinematics(project: Project, should_stop: ShouldStop = never_stop) -> 
     errors = dict(zip(sources, np.eye(len(sources)), strict=True))
     carried = {panel.name: np.zeros((6, len(sources))) for panel in project.panels}
     twists: dict[Place, np.ndarray] = {}
-    bends: dict[Place, Bend] = {}
+    bent: dict[Place, Bend] = {}
     for station in project.stations:
         for fixture in station.fixtures:
-            contacts = contacts_of(project, station, fixture)
+            contacts, twist = contacts_of(project, station, fixture), np.zeros((6, len(sources)))
             points, along = np.array([c.point for c in contacts]), np.array([c.along for c in contacts])
-            levers = _levers(points, along[:, None])[:, 0]
+            own = np.array([errors[c] if fixture.monitored else twist[0] for c in contacts])
+            if bends(fixture):
+                # A panel that bends is alone on its fixture, so how it arrived makes no difference.
+                (name,) = fixture.panels
+                carried[name] = twists[station.name, name] = twist
+                if fixture.monitored:
+                    shapes = bend(by_name(project.panels)[name], points, along, should_stop).at
+                    bent[station.name, name] = Bend(shapes, own)
+                continue
+            arms = levers(points, along[:, None])[:, 0]
             # Each contact takes up its own error, less what its panel brought along.
-            gaps = [
-                (errors[c] if fixture.monitored else 0) - lever @ carried[locators[c.locator].panel]
-                for c, lever in zip(contacts, levers, strict=True)
+            brought = [
+                arm @ carried[locators[c.locator].panel] for c, arm in zip(contacts, arms, strict=True)
             ]
-            twist = np.zeros((6, len(sources)))
-            twist[free] = np.linalg.solve(levers[:, free], gaps)
+            twist[free] = np.linalg.solve(arms[:, free], own - brought)
             for name in fixture.panels:
                 carried[name] = twists[station.name, name] = carried[name] + twist
-    return Kinematics(sources, twists, bends, planar)
+    return Kinematics(sources, twists, bent, planar)
+
+
+def is_prepared(project: Project) -> bool:
+    """False while `build_kinematics` has a panel's stiffness still to factorise, which takes seconds."""
+    fixtures = (fixture for station in project.stations for fixture in station.fixtures)
+    names = {name for fixture in fixtures if fixture.monitored and bends(fixture) for name in fixture.panels}
+    return all(is_ready(panel) for panel in project.panels if panel.name in names)
 
 
 def sensor_blocks(

@@ -3,20 +3,22 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from functools import lru_cache
-from typing import Literal, NamedTuple
 
 import shapely
 
 from sensorplacer.errors import InputError
-from sensorplacer.project.geometry import covers, enclosed, material, slot_angle
-from sensorplacer.project.items import Fixture, Locator, Panel, Project, Station
-from sensorplacer.project.limits import MAX_SENSORS, MAX_SOURCES, range_fault
+from sensorplacer.phrases import listed
+from sensorplacer.project.access import locators_at, near_locators, no_feature_left, open_landmarks
+from sensorplacer.project.clamp_checks import bending_problems, clamp_problems, fixture_in_words
+from sensorplacer.project.geometry import covers, enclosed, material, panels_at, slot_angle
+from sensorplacer.project.items import Fixture, Locator, Panel, Project, Sensor, Station
+from sensorplacer.project.limits import MAX_READINGS, MAX_SENSORS, MAX_SOURCES, range_fault
 from sensorplacer.project.names import by_name
-from sensorplacer.project.sources import count_sources
-
-Kind = Literal["panels", "keep_outs", "locators", "sensors", "stations", "sensor_types", "layouts"]
+from sensorplacer.project.problem import ItemRef, Kind, Problem  # noqa: F401
+from sensorplacer.project.record import Record
+from sensorplacer.project.sources import count_sources, has_clamps
 
 SAME_SPOT = 1e-3  # mm
 PIN_HOLE_RADIUS = 30.0  # mm; a locator further than this from material is in an opening
@@ -24,25 +26,11 @@ SLOT_REFUSED = 0.05  # degrees from a right angle to the line between the locato
 SLOT_QUESTIONED = 15.0
 
 
-class ItemRef(NamedTuple):
-    """An item by the project field that lists it, and its name."""
-
-    kind: Kind
-    name: str
-
-
-@dataclass(frozen=True)
-class Problem:
-    """A finding in the engineer's words. One that is `blocking` leaves no model to compute."""
-
-    message: str
-    item: ItemRef | None = None
-    blocking: bool = True
-
-
 def find_problems(project: Project) -> list[Problem]:
     found = [*_value_problems(project), *_shape_problems(project), *_locator_problems(project)]
-    found += _process_problems(project)
+    found += (*_reading_problems(project), *_process_problems(project), *bending_problems(project))
+    if not any(problem.blocking for problem in found):
+        found += _feature_problems(project)
     return sorted(dict.fromkeys(found), key=lambda problem: not problem.blocking)
 
 
@@ -55,8 +43,10 @@ def require_sound(project: Project) -> list[str]:
 
 
 def _value_problems(project: Project) -> Iterator[Problem]:
-    groups = [("The setting", project.settings), ("The setting", project.search)]
-    for owner, record in [*groups, *((f"Sensor type {t.name}:", t) for t in project.sensor_types)]:
+    groups: list[tuple[str, Record]] = [("The setting", project.settings), ("The setting", project.search)]
+    groups += [(f"Sensor type {kind.name}:", kind) for kind in project.sensor_types]
+    groups += [(f"Panel {panel.name}:", panel) for panel in project.panels if panel.thickness is not None]
+    for owner, record in groups:
         for field in fields(record):
             value = getattr(record, field.name)
             if isinstance(value, int | float) and (fault := range_fault(field.name, value)):
@@ -68,6 +58,56 @@ def _value_problems(project: Project) -> Iterator[Problem]:
         if sensor.type is not None and sensor.type not in types:
             message = f"Sensor {sensor.name} has the type {sensor.type}, which the project does not define."
             yield Problem(message, ItemRef("sensors", sensor.name))
+
+
+def reading_fault(sensor: Sensor) -> str | None:
+    """Why a sensor's readings cannot be used, or None where they can."""
+    reads = sensor.reads or ()
+    if len(reads) > MAX_READINGS:
+        return f"Sensor {sensor.name} has {len(reads)} readings. Keep at most {MAX_READINGS}"
+    names = [read.name.strip().casefold() for read in reads]
+    if "" in names or len(set(names)) < len(names):
+        return f"Each reading of sensor {sensor.name} needs a name of its own"
+    for read in reads:
+        if not 0 < math.hypot(*read.along) < math.inf:
+            return f"The direction of {sensor.name}.{read.name} has no length. Give it one, such as 1, 0, 0"
+    return None
+
+
+def _reading_problems(project: Project) -> Iterator[Problem]:
+    for sensor in project.sensors:
+        if sensor.reads and (fault := reading_fault(sensor)):
+            yield Problem(f"{fault}.", ItemRef("sensors", sensor.name))
+    blind = [sensor.name for sensor in project.sensors if _reads_only_depth(sensor)]
+    if blind and not has_clamps(project):
+        message = f"Without clamps nothing moves in y, so these sensors see nothing: {listed(blind)}."
+        yield Problem(f"{message} Add clamps to the fixtures.", ItemRef("sensors", blind[0]), blocking=False)
+
+
+def _reads_only_depth(sensor: Sensor) -> bool:
+    if sensor.reads:
+        return all(read.along[0] == read.along[2] == 0 for read in sensor.reads)
+    return sensor.feature == "surface"
+
+
+def _feature_problems(project: Project) -> Iterator[Problem]:
+    """The panels of monitored fixtures that no station lets the gauge find a hole or an edge on."""
+    settings = project.settings
+    if settings.measure == "anywhere" or settings.plan_only or settings.new_holes:
+        return
+    watched = {name for s in project.stations for f in s.fixtures if f.monitored for name in f.panels}
+    bare: dict[str, bool] = {}
+    for station in project.stations:
+        held, locators = (
+            panels_at(project, station) if station.measured else (),
+            locators_at(project, station),
+        )
+        for panel in held:
+            if panel.name in watched and bare.get(panel.name, True):
+                points = open_landmarks(panel, held, project.keep_outs, settings).points
+                bare[panel.name] = bool(near_locators(locators, points, settings.locator_clearance).all())
+    for name in filter(bare.get, bare):
+        yield Problem(no_feature_left(project, name), ItemRef("panels", name), blocking=False)
 
 
 # The geometry is cached, because the window checks the whole project at every mouse move.
@@ -82,15 +122,16 @@ def _panel_problem(panel: Panel) -> Problem | None:
 
 
 @lru_cache(maxsize=2048)
-def _placement_problem(locator: Locator, panel: Panel | None, in_use: bool) -> Problem | None:
+def _placement_problem(locator: Locator, panel: Panel | None, in_use: bool, clamp: bool) -> Problem | None:
     item = ItemRef("locators", locator.name)
-    place = f"Locator {locator.name} at ({locator.at[0]:g}, {locator.at[1]:g}) mm"
+    place = f"{'Clamp' if clamp else 'Locator'} {locator.name} at ({locator.at[0]:g}, {locator.at[1]:g}) mm"
     if panel is None:
         return Problem(f"{place} is in panel {locator.panel}, which does not exist.", item, in_use)
     if not covers(enclosed(panel.outline), locator.at):
         return Problem(f"{place} is off its panel, {panel.name}. Move it onto the panel.", item, in_use)
     if material(panel).distance(shapely.Point(locator.at)) > PIN_HOLE_RADIUS:
-        return Problem(f"{place} is in an opening of {panel.name} too wide for a pin.", item, blocking=False)
+        fault = "with no sheet to hold" if clamp else "too wide for a pin"
+        return Problem(f"{place} is in an opening of {panel.name} {fault}.", item, blocking=False)
     return None
 
 
@@ -111,13 +152,16 @@ def used_locators(project: Project) -> set[str]:
 
 def _locator_problems(project: Project) -> Iterator[Problem]:
     panels, used = by_name(project.panels), used_locators(project)
+    clamps = {name for station in project.stations for fixture in station.fixtures for name in fixture.clamps}
     for index, locator in enumerate(project.locators):
         item, in_use = ItemRef("locators", locator.name), locator.name in used
-        if problem := _placement_problem(locator, panels.get(locator.panel), in_use):
+        if problem := _placement_problem(locator, panels.get(locator.panel), in_use, locator.name in clamps):
             yield problem
         for other in project.locators[:index]:
             # One pin through two overlapping panels is fine, unless a fixture relies on the pair.
-            if other.panel == locator.panel and math.dist(other.at, locator.at) < SAME_SPOT:
+            # A clamp round a pin is fine too.
+            alike = other.panel == locator.panel and (other.name in clamps) == (locator.name in clamps)
+            if alike and math.dist(other.at, locator.at) < SAME_SPOT:
                 yield Problem(_same_spot(other.name, locator.name), item, in_use and other.name in used)
 
 
@@ -149,7 +193,9 @@ def _process_problems(project: Project) -> Iterator[Problem]:
             if times > 1:
                 yield Problem(f"At {station.name}, panel {name} is held by more than one fixture.", item)
         for fixture in station.fixtures:
-            yield from _fixture_problems(project, station, fixture)
+            yield from (pins := list(_fixture_problems(project, station, fixture)))
+            if not any(problem.blocking for problem in pins):
+                yield from clamp_problems(project, station, fixture)
     held = {name for station in project.stations for name in station.panels}
     for panel in project.panels:
         if fixtures and panel.name not in held:
@@ -159,7 +205,7 @@ def _process_problems(project: Project) -> Iterator[Problem]:
 
 def _fixture_problems(project: Project, station: Station, fixture: Fixture) -> Iterator[Problem]:
     item, locators = ItemRef("stations", station.name), by_name(project.locators)
-    place = f"At {station.name}, the fixture for {', '.join(fixture.panels) or 'no panel'}"
+    place = fixture_in_words(station, fixture)
     for name in sorted(set(fixture.panels) - set(by_name(project.panels))):
         yield Problem(f"At {station.name}, a fixture holds panel {name}, which does not exist.", item)
     for role, name in (("four-way", fixture.four_way), ("two-way", fixture.two_way)):

@@ -11,10 +11,13 @@ from shapely.geometry.base import BaseGeometry
 
 from sensorplacer.project.items import Fixture, Panel, Point, Project, Ring, Station, Vector
 from sensorplacer.project.names import by_name
+from sensorplacer.project.relief import front_depth
 
 # How far off an edge, or short of the spacing, a point may be through rounding alone (mm).
 TOLERANCE = 1e-6
 _UNIT_ROUNDING = 2e-9
+_MOST_CELLS = 480_000
+_MOST_CORNERS = 40
 
 Bounds = tuple[float, float, float, float]
 
@@ -60,8 +63,8 @@ def material(panel: Panel) -> BaseGeometry:
     return _filled(panel.outline).difference(shapely.union_all([_filled(hole) for hole in panel.holes]))
 
 
-def covers(shape: BaseGeometry, point: Point) -> bool:
-    return bool(shape.distance(shapely.Point(point)) <= TOLERANCE)
+def covers(shape: BaseGeometry, point: Point, reach: float = 0.0) -> bool:
+    return bool(shape.distance(shapely.Point(point)) <= reach + TOLERANCE)
 
 
 def touching(shape: BaseGeometry, points: np.ndarray) -> np.ndarray:
@@ -92,6 +95,32 @@ def within(shape: BaseGeometry, points: np.ndarray, distance: float) -> np.ndarr
     return near
 
 
+def round_down(length: float) -> float:
+    """The largest of 1, 2 and 5 times a power of ten that is no more than `length`."""
+    power = math.floor(math.log10(length) + 1e-9)
+    return max(step for digit in (1, 2, 5) if (step := float(f"{digit}e{power}")) <= length * (1 + 1e-8))
+
+
+def lattice(shape: BaseGeometry, grid: float) -> np.ndarray:
+    """The grid points on a shape; of a very large or very open one, those on every few lines."""
+    if shape.is_empty:
+        return np.empty((0, 2))
+    low, high = np.reshape(shape.bounds, (2, 2)) / grid
+    stride = math.ceil(math.sqrt(np.prod(high - low + 1) / _MOST_CELLS))
+    xs, zs = (np.arange(math.ceil(a), b + 1, stride) * grid for a, b in zip(low, high, strict=True))
+    points = np.stack(np.meshgrid(xs, zs), axis=-1).reshape(-1, 2)
+    return points[within(shape, points, 0.0)]
+
+
+def outermost(points: np.ndarray) -> np.ndarray:
+    """The indices of a few dozen points (n, 2) at most, from all round the outside."""
+    if len(points) <= _MOST_CORNERS:
+        return np.arange(len(points))
+    corners = shapely.get_coordinates(shapely.multipoints(points).convex_hull) @ (1, 1j)
+    hull = np.flatnonzero(np.isin(points @ (1, 1j), corners))
+    return hull[:: math.ceil(len(hull) / _MOST_CORNERS)]
+
+
 def panels_at(project: Project, station: Station) -> tuple[Panel, ...]:
     """The panels that a station holds, from the bottom one to the top one."""
     held = set(station.panels)
@@ -100,7 +129,10 @@ def panels_at(project: Project, station: Station) -> tuple[Panel, ...]:
 
 def top_panel(panels: Sequence[Panel], point: Point) -> Panel | None:
     """The panel that a sensor aimed at `point` sees."""
-    return next((panel for panel in reversed(panels) if covers(material(panel), point)), None)
+    there = [panel for panel in reversed(panels) if covers(material(panel), point)]
+    if len(there) > 1 and len(surfaces := [panel.surface for panel in there if panel.surface]) == len(there):
+        return there[int(np.argmin([front_depth(surface, np.array(point))[0] for surface in surfaces]))]
+    return there[0] if there else None
 
 
 def nearest_panel(panels: Sequence[Panel], point: Point) -> Panel:

@@ -7,10 +7,10 @@ import numpy as np
 import shapely
 
 from sensorplacer.errors import InputError
-from sensorplacer.project.checks import ItemRef
 from sensorplacer.project.edits import find, update
 from sensorplacer.project.geometry import enclosed, material, to_ring
 from sensorplacer.project.items import Point, Project, Ring
+from sensorplacer.project.problem import ItemRef
 
 _CIRCLE_SIDES = 48
 _SEAM = 0.05  # mm; panels that miss each other by less still enclose an opening
@@ -64,6 +64,10 @@ def rings_of(project: Project, item: ItemRef) -> tuple[Ring, ...]:
 
 
 def _splice(project: Project, vertex: Vertex, removed: int, points: Ring) -> Project:
+    if getattr(find(project, vertex.item), "surface", None):
+        raise InputError(
+            f"The outline of {vertex.item.name} follows from its 3-D shape. Import a revised part."
+        )
     rings = list(rings_of(project, vertex.item))
     ring = rings[vertex.ring]
     rings[vertex.ring] = ring[: vertex.position] + points + ring[vertex.position + removed :]

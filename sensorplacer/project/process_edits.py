@@ -5,11 +5,15 @@ from dataclasses import replace
 from typing import Any
 
 from sensorplacer.errors import InputError
-from sensorplacer.project.checks import ItemRef
-from sensorplacer.project.edits import checked, find, update
+from sensorplacer.project.clamping import clamp_names, with_three_clamps_each
+from sensorplacer.project.edits import checked, find, map_fixtures, update
 from sensorplacer.project.items import Fixture, Layout, Project, Sensor, SensorType, Station
 from sensorplacer.project.names import by_name, free_name, numbered_name
-from sensorplacer.project.presets import with_two_locators_each
+from sensorplacer.project.presets import pins_of, with_locators
+from sensorplacer.project.problem import ItemRef
+from sensorplacer.project.seating import seated
+from sensorplacer.project.snapping import readings_follow
+from sensorplacer.project.sources import has_clamps
 
 
 def add_station(project: Project) -> Project:
@@ -20,15 +24,27 @@ def add_station(project: Project) -> Project:
 
 
 def _with_fixtures(project: Project, station: str, fixtures: Iterable[Fixture]) -> Project:
-    return update(project, ItemRef("stations", station), fixtures=tuple(fixtures))
+    return readings_follow(project, update(project, ItemRef("stations", station), fixtures=tuple(fixtures)))
+
+
+def _clamped_like(before: Project, after: Project) -> Project:
+    """Where fixtures had clamps, new ones get them too: those that held the same panels, if any did."""
+    if not has_clamps(before):
+        return after
+    held = {
+        frozenset(f.panels): f.clamps for station in before.stations for f in station.fixtures if f.clamps
+    }
+    after = map_fixtures(after, lambda f: replace(f, clamps=f.clamps or held.get(frozenset(f.panels), ())))
+    return with_three_clamps_each(after, frozenset(clamp_names(before)))
 
 
 def add_fixture(project: Project, station: str) -> Project:
     """A fixture for the first panel that the station does not hold yet, on that panel's locators."""
     current = by_name(project.stations)[station]
     panels = tuple(panel.name for panel in project.panels if panel.name not in current.panels)[:1]
-    pins = [locator.name for locator in project.locators if locator.panel in panels] + ["", ""]
-    return _with_fixtures(project, station, (*current.fixtures, Fixture(panels, pins[0], pins[1])))
+    pins = [pin.name for pin in pins_of(project) if pin.panel in panels] + ["", ""]
+    fixtures = (*current.fixtures, Fixture(panels, pins[0], pins[1]))
+    return _clamped_like(project, _with_fixtures(project, station, fixtures))
 
 
 def remove_fixture(project: Project, station: str, index: int) -> Project:
@@ -75,19 +91,28 @@ def pair_locators(project: Project, four_way: str, two_way: str, station: str | 
     fixtures = [fixture for fixture in current.fixtures if fixture not in joined]
     position = current.fixtures.index(joined[0]) if joined else len(fixtures)
     fixtures.insert(position, Fixture(panels, four_way, two_way, monitored=not joined or joined[0].monitored))
-    return _with_fixtures(project, current.name, fixtures)
+    return _clamped_like(
+        project, update(project, ItemRef("stations", current.name), fixtures=tuple(fixtures))
+    )
 
 
 def apply_preset(project: Project, preset: Callable[[Project], tuple[Station, ...]]) -> Project:
     """Replace the process. Sensors whose station is gone move to the last one, which holds every panel."""
     if not project.panels:
         raise InputError("Import or draw a panel first.")
-    project = with_two_locators_each(project)
+    project = with_locators(project, project.panels)
     stations = preset(project)
     held = {(station.name, panel) for station in stations for panel in station.panels}
-    last = stations[-1].name
-    sensors = (s if (s.station, s.panel) in held else replace(s, station=last) for s in project.sensors)
-    return replace(project, stations=stations, sensors=tuple(sensors))
+
+    def rehoused(sensors: tuple[Sensor, ...]) -> tuple[Sensor, ...]:
+        return tuple(
+            s if (s.station, s.panel) in held else replace(s, station=stations[-1].name) for s in sensors
+        )
+
+    return _clamped_like(
+        project,
+        replace(project, stations=stations, sensors=rehoused(project.sensors), plan=rehoused(project.plan)),
+    )
 
 
 def add_sensor_type(project: Project) -> Project:
@@ -108,7 +133,9 @@ def replace_sensors(project: Project, sensors: tuple[Sensor, ...], *, optimized:
     own_work = not project.sensors_optimized and not set(project.sensors) <= set(sensors)
     if own_work and all(layout.sensors != project.sensors for layout in project.layouts):
         project = keep_layout(project, "Before optimising" if optimized else "Earlier layout")
-    return replace(project, sensors=sensors, sensors_optimized=optimized, sensors_outdated=False)
+    return replace(
+        project, sensors=seated(project, sensors), sensors_optimized=optimized, sensors_outdated=False
+    )
 
 
 def missing_names(project: Project, sensors: Iterable[Sensor]) -> list[str]:

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from sensorplacer.project.features import nearest_edge
 from sensorplacer.project.geometry import to_vector, unit
-from sensorplacer.project.items import Feature, Panel, Project, Reading, Sensor
+from sensorplacer.project.items import Feature, Panel, Point, Project, Reading, Sensor, Settings
 from sensorplacer.project.names import by_name
 from sensorplacer.project.relief import edge_normals
 from sensorplacer.project.seating import spot_at
@@ -29,20 +29,20 @@ def reads_of(project: Project, sensor: Sensor) -> tuple[Reading, ...]:
 
 def natural_reads(project: Project, sensor: Sensor) -> tuple[Reading, ...]:
     """All that the sensor's feature shows to a gauge."""
-    return shown_by(project, sensor, has_clamps(project))
-
-
-def shown_by(project: Project, sensor: Sensor, clamped: bool) -> tuple[Reading, ...]:
-    """The `natural_reads` with clamps, or without."""
     if sensor.feature in ("point", "hole"):
-        return IN_SPACE if clamped else IN_PLANE
+        return IN_SPACE if has_clamps(project) else IN_PLANE
     panel = by_name(project.panels).get(sensor.panel)
-    if panel is None:
-        return ()
-    outward = nearest_edge(panel, project.settings.hole_size, sensor.at)[1]
-    normal = spot_at(panel, sensor.at)[1]
-    (directions,) = feature_directions(sensor.feature, clamped, np.array([normal]), np.array([outward]))
-    return feature_reads(panel, sensor.feature, directions)
+    return shown_on(panel, project.settings, sensor.feature, sensor.at, has_clamps(project)) if panel else ()
+
+
+@lru_cache(maxsize=2048)
+def shown_on(
+    panel: Panel, settings: Settings, feature: Feature, at: Point, clamped: bool
+) -> tuple[Reading, ...]:
+    """The `natural_reads` of an edge or a surface point."""
+    outward = np.array([nearest_edge(panel, settings.hole_size, at)[1]]) if feature == "edge" else None
+    (directions,) = feature_directions(feature, clamped, np.array([spot_at(panel, at)[1]]), outward)
+    return feature_reads(panel, feature, directions)
 
 
 def feature_directions(
@@ -52,7 +52,7 @@ def feature_directions(
     axes = np.array([read.along for read in (IN_SPACE if clamped else IN_PLANE)])
     if feature in ("point", "hole"):
         return np.broadcast_to(axes, (len(normal), *axes.shape))
-    shown = [edge_normals(normal, outward)] if feature == "edge" and outward is not None else []
+    shown = [edge_normals(normal, outward)] if outward is not None and feature == "edge" else []
     directions = np.zeros((len(normal), *axes.shape))
     for slot, direction in enumerate([*shown, normal] if clamped else shown):
         directions[:, slot] = direction

@@ -8,7 +8,9 @@ import numpy as np
 import shapely
 
 from sensorplacer.project.checks import find_problems
-from sensorplacer.project.edits import map_fixtures
+from sensorplacer.project.clamping import with_three_clamps_each
+from sensorplacer.project.edits import map_fixtures, with_locators_renamed
+from sensorplacer.project.features import hole_at
 from sensorplacer.project.geometry import (
     covers,
     enclosed,
@@ -21,9 +23,12 @@ from sensorplacer.project.geometry import (
 from sensorplacer.project.items import Fixture, KeepOut, Panel, Project, Sensor, Station
 from sensorplacer.project.limits import MAX_SENSORS
 from sensorplacer.project.names import by_name, free_name, numbered_name
-from sensorplacer.project.presets import each_panel
+from sensorplacer.project.presets import each_panel, pins_of, with_locators
 from sensorplacer.project.rules import find_violations
-from sensorplacer.project.starter import MAX_HELD, MAX_MONITORED, with_locators
+from sensorplacer.project.seating import with_depths
+from sensorplacer.project.snapping import relocated
+from sensorplacer.project.sources import has_clamps
+from sensorplacer.project.starter import MAX_HELD, MAX_MONITORED, sensors_wanted
 
 _UNCHANGED = 1e-6  # share of a panel's area
 
@@ -39,8 +44,10 @@ def revise(project: Project, imported: Project) -> tuple[Project, list[str]]:
     for number, panel in enumerate(imported.panels):
         if number in matches:
             before = old[matches[number]]
-            panels.append(replace(before, outline=panel.outline, holes=panel.holes))
+            shape = {key: getattr(panel, key) for key in ("outline", "holes", "surface")}
+            panels.append(replace(before, **shape, thickness=panel.thickness or before.thickness))
             notes += _changes(before, panel)
+            notes += _pins_without_holes(project, before, panel)
         else:
             panels.append(replace(panel, name=free_name(panel.name, taken)))
             taken.add(panels[-1].name)
@@ -65,6 +72,10 @@ def revise(project: Project, imported: Project) -> tuple[Project, list[str]]:
             fresh.append(panel)
             notes.append(f"Panel {panel.name} is new, and has starting locators and a fixture of its own.")
     revised, settling = settle(revised)
+    reshaped = set(revised.panels) - set(old)
+    revised = replace(
+        revised, sensors=tuple(_turned(revised, sensor, reshaped) for sensor in revised.sensors)
+    )
     revised = _with_fixtures(with_locators(revised, fresh[:MAX_HELD]), fresh[:MAX_HELD])
     zones = _new_zones(project, imported)
     notes += [f"Keep-out {zone.name} is new." for zone in zones]
@@ -122,8 +133,26 @@ def _changes(before: Panel, after: Panel) -> Iterator[str]:
             else ""
         )
         yield f"Panel {before.name} has changed: area {old.area:,.6g} → {new.area:,.6g} mm²{holes}."
+    elif before.surface != after.surface:
+        yield f"Panel {before.name} has the same outline, and another 3-D shape."
+    if after.thickness not in (None, before.thickness):
+        yield f"Panel {before.name} is now {after.thickness:g} mm thick."
     if before.name != after.name and not after.name.startswith("Panel"):
         yield f"The drawing's {after.name} was taken as panel {before.name}, which keeps its name."
+
+
+def _pins_without_holes(project: Project, before: Panel, after: Panel) -> Iterator[str]:
+    for locator in project.locators:
+        was_in_one = locator.panel == before.name and hole_at(before, project.settings, locator.at)
+        if was_in_one and not hole_at(after, project.settings, locator.at):
+            yield f"The hole of locator {locator.name} has moved or is gone."
+
+
+def _turned(project: Project, sensor: Sensor, reshaped: set[Panel]) -> Sensor:
+    """With the normals of its revised panel."""
+    if sensor.panel not in by_name(reshaped):
+        return sensor
+    return relocated(project, sensor, sensor.panel, sensor.at, sensor.feature)
 
 
 def _held_with(project: Project, panel: str, companion: str) -> Project:
@@ -152,11 +181,9 @@ def settle(project: Project, renamed: Mapping[str, str] | None = None) -> tuple[
         if fixture.panels and not held:
             notes.append(f"The fixture for {', '.join(fixture.panels)} was removed with its panels.")
             return None
-        pair = fixture.four_way, fixture.two_way
-        notes.extend(
-            f"Locator {n} is gone; choose another for its fixture." for n in pair if n and n not in names
-        )
-        return replace(fixture, panels=held, four_way=names.get(pair[0], ""), two_way=names.get(pair[1], ""))
+        gone = [name for name in fixture.locators if name and name not in names]
+        notes.extend(f"Locator {name} is gone; choose another for its fixture." for name in gone)
+        return with_locators_renamed(replace(fixture, panels=held), lambda name: names.get(name, ""))
 
     project = map_fixtures(project, mended)
     locators = []
@@ -173,14 +200,14 @@ def settle(project: Project, renamed: Mapping[str, str] | None = None) -> tuple[
         replace(layout, sensors=tuple(_rehomed(project, sensor) for sensor in layout.sensors))
         for layout in project.layouts
     )
-    return replace(project, locators=tuple(locators), sensors=sensors, layouts=layouts), list(
-        dict.fromkeys(notes)
-    )
+    plan = tuple(point if point.panel in panels else _rehomed(project, point) for point in project.plan)
+    settled = replace(project, locators=tuple(locators), sensors=sensors, layouts=layouts, plan=plan)
+    return with_depths(settled), list(dict.fromkeys(notes))
 
 
 def _rehomed(project: Project, sensor: Sensor) -> Sensor:
     own, station = by_name(project.panels).get(sensor.panel), by_name(project.stations).get(sensor.station)
-    if own and covers(material(own), sensor.at):
+    if own and (sensor.feature in ("hole", "edge") or covers(material(own), sensor.at)):
         return sensor
     there = nearest_panel((panels_at(project, station) if station else ()) or project.panels, sensor.at)
     return sensor if own and not covers(material(there), sensor.at) else replace(sensor, panel=there.name)
@@ -195,7 +222,7 @@ def add_panels(project: Project, imported: Project) -> Project:
         names[panel.name] = free_name(panel.name, (*by_name(project.panels), *names.values()))
     panels = [replace(panel, name=names[panel.name]) for panel in imported.panels]
     locators = list(project.locators)
-    for locator in imported.locators:
+    for locator in pins_of(imported):
         taken = by_name(locators)
         name = locator.name if free_name(locator.name, taken) == locator.name else numbered_name("P", taken)
         locators.append(replace(locator, name=name, panel=names[locator.panel]))
@@ -224,5 +251,7 @@ def _with_fixtures(project: Project, panels: Sequence[Panel]) -> Project:
     stations[last] = replace(stations[last], fixtures=stations[last].fixtures + fixtures)
     wanted = project.search.sensors
     if wanted is not None:
-        wanted = min(MAX_SENSORS, max(wanted, 2 * (monitored + min(room, len(fixtures)))))
-    return replace(project, stations=tuple(stations), search=replace(project.search, sensors=wanted))
+        needed = sensors_wanted(project, monitored + min(room, len(fixtures)), least=True)
+        wanted = min(MAX_SENSORS, max(wanted, needed))
+    larger = replace(project, stations=tuple(stations), search=replace(project.search, sensors=wanted))
+    return with_three_clamps_each(larger) if has_clamps(project) else larger

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from sensorplacer.project.geometry import slot_angle, unit
 from sensorplacer.project.items import Fixture, Point, Project, Station, Vector
 from sensorplacer.project.names import by_name
@@ -45,6 +47,19 @@ class Source:
 def has_clamps(project: Project) -> bool:
     """Whether panels move in space. Without clamps, only the three motions in the plane exist."""
     return any(fixture.clamps for station in project.stations for fixture in station.fixtures)
+
+
+def levers(points: np.ndarray, directions: np.ndarray) -> np.ndarray:
+    """(n, r, 6) for points M (n, 3) and their directions d (n, r, 3): d·δM = (d, M × d)·(shift, turn)."""
+    (x, y, z), (i, j, k) = points.T[..., None], directions.transpose(2, 0, 1)
+    found = np.empty((len(points), directions.shape[1], 6))
+    found[..., :3] = directions
+    found[..., 3], found[..., 4], found[..., 5] = y * k - z * j, z * i - x * k, x * j - y * i
+    return found
+
+
+def bends(fixture: Fixture) -> bool:
+    return len(fixture.clamps) > RIGID_CLAMPS
 
 
 def count_contacts(fixture: Fixture) -> int:

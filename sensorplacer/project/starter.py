@@ -1,6 +1,5 @@
 """A starting process, grid and spacing that suit newly imported panels, so that Optimise works at once."""
 
-import copy
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,23 +8,18 @@ import numpy as np
 import shapely
 
 from sensorplacer.project.checks import SAME_SPOT
-from sensorplacer.project.geometry import TOLERANCE, enclosed, material
-from sensorplacer.project.items import Locator, Panel, Project, Station
-from sensorplacer.project.names import numbered_name
-from sensorplacer.project.presets import each_panel, starting_points
+from sensorplacer.project.geometry import TOLERANCE, enclosed, lattice, material, round_down
+from sensorplacer.project.items import Panel, Project, Settings, Station
+from sensorplacer.project.presets import each_panel, with_locators
+from sensorplacer.project.sources import has_clamps
+from sensorplacer.project.starting_features import measurable_together, with_room_for_features
 
 MAX_HELD = 250
 MAX_MONITORED = 24
 _CANDIDATES_WANTED, _MOST_CANDIDATES = 4_000, 120_000
 _FEWEST_ON_A_PANEL = 40
+_FEW_FIXTURES = 8
 _CAR_GRID = 10.0  # mm
-_MOST_HOLES_TO_OFFSET = 300
-
-
-def round_down(length: float) -> float:
-    """The largest of 1, 2 and 5 times a power of ten that is no more than `length`."""
-    power = math.floor(math.log10(length) + 1e-9)
-    return max(step for digit in (1, 2, 5) if (step := float(f"{digit}e{power}")) <= length * (1 + 1e-8))
 
 
 def make_ready(project: Project) -> tuple[Project, list[str]]:
@@ -33,7 +27,8 @@ def make_ready(project: Project) -> tuple[Project, list[str]]:
     held = _largest(project.panels, MAX_HELD)
     held = [panel for panel in held if np.ptp(panel.outline, axis=0).max() > 10 * SAME_SPOT] or held
     project = with_locators(project, held)
-    layers = _unstacked(held)
+    on_features = project.settings.measure == "features"
+    layers = _side_by_side(held, project.settings) if on_features else _unstacked(held)
     zones = shapely.union_all([enclosed(zone.outline) for zone in project.keep_outs])
     watched = {panel.name for panel in _largest(held, MAX_MONITORED)}
     visible = {
@@ -49,7 +44,6 @@ def make_ready(project: Project) -> tuple[Project, list[str]]:
         # What is too small for any grid must not make the grid of the others finer.
         watched = seen
         grid, points = _grid({name: visible[name] for name in watched}, total)
-    spacing = _spacing([points[name] for name in sorted(watched)], _usual_grid(total))
 
     stations = []
     for number, layer in enumerate(layers, 1):
@@ -59,7 +53,19 @@ def make_ready(project: Project) -> tuple[Project, list[str]]:
         name = f"S{number}" if len(layers) > 1 else station.name if len(panels) > 1 else "Gauge"
         stations.append(Station(name, True, fixtures))
 
+    project = replace(project, stations=tuple(stations), settings=replace(project.settings, grid=grid))
+
     notes = []
+    if on_features:
+        usual = project.settings
+        project, points = with_room_for_features(project, watched)
+        if project.settings != usual:
+            notes.append(
+                f"Some parts are too small for the usual clearances, so features may be "
+                f"{project.settings.locator_clearance:g} mm from a locator and "
+                f"{project.settings.corner_clearance:g} mm from a corner. Check that your gauge allows this."
+            )
+    spacing = _spacing([points[name] for name in sorted(watched)], _usual_grid(total))
     if len(layers) > 1:
         notes.append(
             f"Some panels hide others, so they are measured at {len(layers)} separate stations. "
@@ -71,14 +77,21 @@ def make_ready(project: Project) -> tuple[Project, list[str]]:
             f"Of {len(project.panels):,} panels, the fixtures of the largest {len(watched)} are monitored to "
             f"begin with; change that in the process.{unheld}"
         )
-    sensors = max(4, len(watched) * (3 if len(watched) <= 8 else 2))
     ready = replace(
         project,
-        stations=tuple(stations),
-        settings=replace(project.settings, grid=grid, spacing=spacing),
-        search=replace(project.search, sensors=sensors),
+        settings=replace(project.settings, spacing=spacing),
+        search=replace(project.search, sensors=sensors_wanted(project, len(watched))),
     )
     return ready, notes
+
+
+def sensors_wanted(project: Project, fixtures: int, *, least: bool = False) -> int:
+    """Enough to see every source of so many fixtures well; or with `least`, to see them at all."""
+    if project.settings.measure == "features":
+        return 3 * fixtures if least else max(6, 4 * fixtures)  # an edge gives one reading in the plane
+    if has_clamps(project):
+        return 3 * fixtures  # two points of a body cannot show its turn about the line through them
+    return 2 * fixtures if least else max(4, fixtures * (3 if fixtures <= _FEW_FIXTURES else 2))
 
 
 def _largest(panels: Sequence[Panel], count: int) -> list[Panel]:
@@ -89,32 +102,6 @@ def _largest(panels: Sequence[Panel], count: int) -> list[Panel]:
     owners = np.repeat(np.arange(len(panels)), [len(panel.outline) for panel in panels])
     areas = shapely.area(shapely.polygons(shapely.linearrings(corners, indices=owners)))
     return [panels[n] for n in sorted(np.argsort(-areas, kind="stable")[:count])]
-
-
-def with_locators(project: Project, panels: Sequence[Panel]) -> Project:
-    """Add locators on material, far apart, until each of `panels` has two."""
-    locators = list(project.locators)
-    for panel in panels:
-        own = [locator.at for locator in locators if locator.panel == panel.name]
-        if len(own) >= 2:
-            continue
-        points = _spread_points(panel)
-        for point in [max(points, key=lambda point: math.dist(point, own[0]))] if own else points:
-            locators.append(Locator(numbered_name("P", (item.name for item in locators)), panel.name, point))
-    return replace(project, locators=tuple(locators))
-
-
-def _spread_points(panel: Panel) -> list[tuple[float, float]]:
-    if len(panel.holes) <= _MOST_HOLES_TO_OFFSET:
-        return list(starting_points(panel))
-    # Offsetting thousands of holes is slow, so look at the material around each end alone.
-    shape, spots = material(panel), []
-    reach = 0.01 * math.dist(shape.bounds[:2], shape.bounds[2:])
-    for x, z in starting_points(replace(panel, holes=())):
-        nearby = shapely.make_valid(shapely.clip_by_rect(shape, x - reach, z - reach, x + reach, z + reach))
-        if nearby.area:
-            spots.append(nearby.point_on_surface().coords[0])
-    return spots if len(spots) == 2 else list(starting_points(panel))
 
 
 def _unstacked(panels: Sequence[Panel]) -> list[dict[str, shapely.Geometry]]:
@@ -134,6 +121,10 @@ def _unstacked(panels: Sequence[Panel]) -> list[dict[str, shapely.Geometry]]:
     return groups[::-1]
 
 
+def _side_by_side(panels: Sequence[Panel], settings: Settings) -> list[dict[str, shapely.Geometry]]:
+    return [{p.name: material(p) for p in group} for group in measurable_together(panels, settings)]
+
+
 def _usual_grid(area: float) -> float:
     grid = round_down(math.sqrt(area / _CANDIDATES_WANTED))
     return _CAR_GRID if grid > _CAR_GRID and area / _CAR_GRID**2 <= _MOST_CANDIDATES else grid
@@ -143,24 +134,11 @@ def _grid(shapes: dict[str, shapely.Geometry], total_area: float) -> tuple[float
     """The usual grid, made finer until the smallest panel has enough points; and those points."""
     grid = _usual_grid(total_area)
     while True:
-        points = {name: _grid_points(shape, grid) for name, shape in shapes.items()}
+        points = {name: lattice(shape, grid) for name, shape in shapes.items()}
         finer = round_down(grid * 0.99)
         if min(map(len, points.values())) >= _FEWEST_ON_A_PANEL or total_area / finer**2 > _MOST_CANDIDATES:
             return grid, points
         grid = finer
-
-
-def _grid_points(shape: shapely.Geometry, grid: float) -> np.ndarray:
-    """The grid points on a shape; of a very large or very open one, those on every few lines."""
-    if shape.is_empty:
-        return np.empty((0, 2))
-    low, high = np.reshape(shape.bounds, (2, 2)) / grid
-    stride = math.ceil(math.sqrt(np.prod(high - low + 1) / (4 * _MOST_CANDIDATES)))
-    xs, zs = (np.arange(math.ceil(a), b + 1, stride) * grid for a, b in zip(low, high, strict=True))
-    points = np.stack(np.meshgrid(xs, zs), axis=-1).reshape(-1, 2)
-    prepared = copy.copy(shape)
-    shapely.prepare(prepared)
-    return points[shapely.intersects_xy(prepared, *points.T)]
 
 
 def _spacing(points_by_panel: Sequence[np.ndarray], usual_grid: float) -> float:

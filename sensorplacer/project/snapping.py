@@ -1,0 +1,95 @@
+"""Keeping a sensor on a feature, with the readings that it has there, while it and the project change."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from sensorplacer.project.access import locators_at, near_locators, open_landmarks
+from sensorplacer.project.features import gauge_holes, hole_at, nearest_edge
+from sensorplacer.project.geometry import panels_at, top_panel
+from sensorplacer.project.items import FEATURES, Feature, Panel, Point, Project, Sensor
+from sensorplacer.project.limits import MAX_READINGS
+from sensorplacer.project.names import by_name
+from sensorplacer.project.readings import ACROSS, FACING, natural_reads
+from sensorplacer.project.rules import is_well_placed
+from sensorplacer.project.seating import seated
+from sensorplacer.project.sources import has_clamps
+
+
+def with_all_readings(project: Project, sensor: Sensor) -> Sensor:
+    """An edge's or a surface's are spelt out, so that whoever reads the file need not work them out."""
+    plain = sensor.feature in ("point", "hole")
+    return replace(sensor, reads=None if plain else natural_reads(project, sensor))
+
+
+def relocated(project: Project, sensor: Sensor, panel: str, at: Point, feature: Feature) -> Sensor:
+    """On the same kind of feature, readings stay switched off or as typed, and normals turn with the part."""
+    (moved,) = seated(project, (replace(sensor, panel=panel, at=at, feature=feature),))
+    if feature != sensor.feature or sensor.reads is None:
+        return with_all_readings(project, moved)
+    normals = {read.name: read for read in natural_reads(project, moved) if read.name in (ACROSS, FACING)}
+    return replace(moved, reads=tuple(normals.get(read.name, read) for read in sensor.reads))
+
+
+def snapped(project: Project, sensor: Sensor, at: Point, reach: float = math.inf) -> Sensor:
+    """The sensor on the nearest feature that it may use; or just at `at`, with none within `reach`."""
+    held = panels_at(project, by_name(project.stations)[sensor.station])
+    if project.settings.measure == "features" or sensor.feature != "point":
+        options = sorted(
+            _features_near(project, sensor, held, at), key=lambda option: math.dist(option[1], at)
+        )
+        for panel, point, feature in options:
+            unswitched = replace(sensor, panel=panel.name, at=point, feature=feature, reads=None)
+            if math.dist(point, at) <= reach and is_well_placed(project, unswitched):
+                return relocated(project, sensor, panel.name, point, feature)
+    under = top_panel(held, at)
+    return relocated(project, sensor, under.name if under else sensor.panel, at, sensor.feature)
+
+
+def _features_near(
+    project: Project, sensor: Sensor, held: tuple[Panel, ...], at: Point
+) -> Iterator[tuple[Panel, Point, Feature]]:
+    settings = project.settings
+    for panel in held:
+        if hole_at(panel, settings, at):
+            centres = gauge_holes(panel, settings).centres
+            x, z = centres[np.hypot(*(centres - at).T).argmin()].tolist()
+            if is_well_placed(project, replace(sensor, panel=panel.name, at=(x, z), feature="hole")):
+                yield panel, (x, z), "hole"
+                return
+    locators = locators_at(project, by_name(project.stations)[sensor.station])
+    for panel in held:
+        foot = nearest_edge(panel, settings.hole_size, at)[0]
+        yield panel, foot, "edge"
+        found = open_landmarks(panel, held, project.keep_outs, settings)
+        clear = np.flatnonzero(~near_locators(locators, found.points, settings.locator_clearance))
+        if len(clear):
+            nearest = clear[np.hypot(*(found.points[clear] - at).T).argmin()]
+            x, z = found.points[nearest].tolist()
+            yield panel, (x, z), FEATURES[found.feature[nearest]]
+        if math.dist(foot, at) < settings.surface_margin:
+            continue
+        if settings.measure == "anywhere" or (sensor.feature == "point" and settings.new_holes):
+            yield panel, at, "point"
+        elif has_clamps(project):
+            yield panel, at, "surface"
+
+
+def readings_follow(before: Project, after: Project) -> Project:
+    """With the first clamp, sensors begin to read their depth as well; without the last, they cease to."""
+    if has_clamps(before) == has_clamps(after):
+        return after
+
+    def following(sensor: Sensor) -> Sensor:
+        if sensor.reads is None:
+            return sensor
+        old, new = natural_reads(before, sensor), natural_reads(after, sensor)
+        lost, known = by_name(old).keys() - by_name(new), by_name((*old, *sensor.reads))
+        reads = [read for read in sensor.reads if read.name not in lost]
+        reads += [read for read in new if read.name not in known]
+        return replace(sensor, reads=tuple(reads[:MAX_READINGS]))
+
+    layouts = tuple(replace(each, sensors=tuple(map(following, each.sensors))) for each in after.layouts)
+    return replace(after, sensors=tuple(map(following, after.sensors)), layouts=layouts)
