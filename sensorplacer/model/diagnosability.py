@@ -1,28 +1,33 @@
 """How well a layout estimates each source, and what it cannot tell apart."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from sensorplacer.model.evaluation import eigensystem, information_matrix, spectrum, weighted_blocks
 from sensorplacer.model.kinematics import Kinematics, build_kinematics
-from sensorplacer.project.items import Project
+from sensorplacer.project.items import Panel, Project
+from sensorplacer.project.seating import relief_at
 from sensorplacer.project.sources import Source
 
 SPREAD_PARTS = 100  # the batch for which the precision of a spread is quoted
 NEGLIGIBLE = 1e-7  # a share of a unit vector that is only rounding
+_PROBES = 16
 
 
 @dataclass(frozen=True)
 class Precision:
     """Standard errors in mm: of a position from one part, and of a healthy spread from SPREAD_PARTS.
 
-    None means that the layout cannot estimate it.
+    None means that the layout cannot estimate it. `hidden_by` is the combination of all sources, with 1 for
+    this one, that shows least: its shift, and the others' that hide it best.
     """
 
     source: Source
     mean: float | None
     spread: float | None
+    hidden_by: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -76,14 +81,24 @@ def _precisions(project: Project, kinematics: Kinematics, information: np.ndarra
     damped = np.linalg.solve(np.eye(len(information)) + information * (healthy / noise) ** 2, information)
     errors = zip(_standard_errors(information), _standard_errors(damped * damped.T), strict=True)
     scale = noise**2 * np.sqrt(2 / (SPREAD_PARTS - 1))
+    values, vectors = eigensystem(information)
+    inverse = vectors[:, values > 0] / values[values > 0] @ vectors[:, values > 0].T
     return tuple(
         Precision(
             source,
             None if mean is None else noise * mean,
             None if variance is None else float(np.sqrt(healthy**2 + scale * variance) - healthy),
+            () if mean is None else tuple((inverse[n] / inverse[n, n]).tolist()),
         )
-        for source, (mean, variance) in zip(kinematics.sources, errors, strict=True)
+        for n, (source, (mean, variance)) in enumerate(zip(kinematics.sources, errors, strict=True))
     )
+
+
+@lru_cache(maxsize=256)
+def _all_over(panel: Panel) -> np.ndarray:
+    """A few points (n, 3) from all round a panel, among which any motion of it shows."""
+    points = np.array(panel.outline[:: 1 + len(panel.outline) // _PROBES], dtype=float)
+    return np.insert(points, 1, relief_at(panel, points).depth, axis=1)
 
 
 def _confusions(
@@ -94,9 +109,7 @@ def _confusions(
         return ()
     null = _null_space(information)
     unseen = null @ null.T
-    corners = {
-        p.name: np.insert(p.outline[:: 1 + len(p.outline) // 8], 1, 0.0, axis=1) for p in project.panels
-    }
+    corners = {panel.name: _all_over(panel) for panel in project.panels}
     reveals = {
         place: np.abs(kinematics.moves(*place, corners[place[1]]) @ unseen).max(axis=(0, 1)) > 1e-5
         for place in kinematics.twists

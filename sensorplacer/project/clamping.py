@@ -71,7 +71,7 @@ def _widest(own: Sequence[Locator], offered: Sequence[Locator]) -> tuple[list[Lo
     if not len(picks):
         return [], 0.0
     points = np.array([complex(*each.at) for each in outer])
-    a, b, c = (*(complex(*each.at) for each in own), *points[picks.T])
+    a, b, c = [np.array(complex(*each.at)) for each in own] + list(points[picks.T])
     areas = np.abs((np.conj(b - a) * (c - a)).imag)
     return [outer[n] for n in picks[areas.argmax()]], float(areas.max())
 

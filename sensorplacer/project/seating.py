@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import lru_cache
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -40,9 +40,10 @@ def seated(project: Project, items: tuple[Placed, ...]) -> tuple[Placed, ...]:
 
 def _on(panel: Panel, item: Placed) -> Placed:
     depth, normal = spot_at(panel, item.at)
-    if isinstance(item, Locator) and item.follows_surface and item.normal != normal:
-        return replace(item, y=depth, normal=normal)
-    return item if item.y == depth else replace(item, y=depth)
+    changes: dict[str, Any] = {"y": depth}
+    if isinstance(item, Locator) and item.follows_surface:
+        changes["normal"] = normal
+    return item if changes.items() <= vars(item).items() else replace(item, **changes)
 
 
 def with_depths(project: Project) -> Project:
