@@ -21,11 +21,14 @@ def _longest_edge(area: float) -> float:
     return math.sqrt(area) / _LONGEST_EDGES_ACROSS
 
 
-def plate(shape: shapely.Geometry) -> Triangles:
-    """A flat sheet at y = 0, without the holes and details that are much smaller than an element."""
+def plate(shape: shapely.Geometry, every_hole: bool = False) -> Triangles:
+    """A flat sheet at y = 0. Holes much smaller than an element would only cost nodes."""
     edge = _longest_edge(shape.area)
+    least = 0 if every_hole else edge**2 / 4
     parts = [
-        shapely.Polygon(part.exterior, [h for h in part.interiors if shapely.Polygon(h).area > edge**2 / 4])
+        shapely.Polygon(
+            part.exterior, [hole for hole in part.interiors if shapely.Polygon(hole).area > least]
+        )
         for part in shapely.get_parts(shape)
     ]
     simple = shapely.MultiPolygon(parts).simplify(edge / 50)

@@ -177,7 +177,7 @@ def _panel(name: str, body: Body, view: View, thickness: float | None) -> Panel 
     mesh = Mesh(
         *compact(vertices, np.concatenate([triangles[skin], triangles[~skin]])), np.count_nonzero(skin)
     )
-    return Panel(name, outline, tuple(holes), thickness or body.thickness or DEFAULT_THICKNESS, pack(mesh))
+    return Panel(name, outline, tuple(holes), thickness or body.thickness, pack(mesh))
 
 
 def _thickness_notes(bodies: dict[str, Body], options: PartOptions) -> Iterator[str]:
@@ -185,8 +185,8 @@ def _thickness_notes(bodies: dict[str, Body], options: PartOptions) -> Iterator[
         unknown := [name for name, body in bodies.items() if not body.thickness]
     ):
         yield (
-            f"No thickness is stated for {listed(unknown)}, so {DEFAULT_THICKNESS:g} mm was assumed. "
-            "It matters on more than three clamps."
+            f"The file states no thickness for {listed(unknown)}. It matters on more than three clamps, "
+            f"and counts as {DEFAULT_THICKNESS:g} mm where none has been set."
         )
     if uneven := [name for name, body in bodies.items() if body.solid and body.solid.side is None]:
         yield f"Not a sheet of one thickness, so its bending would be only a rough guide: {listed(uneven)}."

@@ -1,0 +1,27 @@
+"""What an import of panels does to the open project."""
+
+from typing import Literal
+
+from PySide6.QtWidgets import QRadioButton
+
+from sensorplacer.gui.widgets.basics import tooltip
+
+Mode = Literal["new", "revise", "add"]
+
+_MODES: dict[Mode, tuple[str, str]] = {
+    "new": ("Start a &new project", "With starting locators, a process, and a grid that suits the part."),
+    "revise": (
+        "&Revise the open project's panels",
+        "Keeps the locators, zones, process, sensors and settings.",
+    ),
+    "add": ("&Add to the open project", "Each new panel gets locators and a fixture."),
+}
+
+
+def mode_buttons() -> dict[Mode, QRadioButton]:
+    """With "new" chosen."""
+    buttons = {mode: QRadioButton(text) for mode, (text, _) in _MODES.items()}
+    for mode, choice in buttons.items():
+        choice.setToolTip(tooltip(_MODES[mode][1]))
+    buttons["new"].setChecked(True)
+    return buttons
