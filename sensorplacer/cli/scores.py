@@ -8,8 +8,9 @@ from sensorplacer.cli.output import print_table
 from sensorplacer.formats.records import to_json
 from sensorplacer.model import wording
 from sensorplacer.model.diagnosability import SPREAD_PARTS, assess_diagnosability
-from sensorplacer.model.evaluation import Evaluation
-from sensorplacer.project.items import Project
+from sensorplacer.model.evaluation import Evaluation, assumption
+from sensorplacer.project.items import Project, Reading
+from sensorplacer.project.readings import IN_SPACE, reads_of
 
 
 def scores_as_json(
@@ -33,26 +34,23 @@ def scores_as_json(
         "weakest": found.weakest,
         "inseparable": [[source.name for source in confusion.sources] for confusion in found.confusions],
         "losses": found.losses,
+        "assumes": assumption(project),
     }
 
 
 def print_scores(project: Project, scores: Evaluation, covariance: np.ndarray | None = None) -> None:
     found = assess_diagnosability(project, covariance)
     print(wording.headline(found).replace("±", "+/-"))
-    print(f"S_m {scores.s_m:.6g}   S_v {scores.s_v:.6g}   rank {scores.rank} of {len(scores.sources)}\n")
-    losses = [wording.loss_in_words(loss) for loss in found.losses] or [""] * len(scores.sensors)
-    rows = [
-        (
-            s.name,
-            s.station,
-            s.panel,
-            *(f"{v:.10g}" for v in s.at),
-            wording.sensor_notes(s),
-            loss,
+    print(f"S_m {scores.s_m:.6g}   S_v {scores.s_v:.6g}   rank {scores.rank} of {len(scores.sources)}")
+    print(f"S_m after the worst loss of one sensor {scores.s_m_spare:.6g}   cost {scores.cost:.10g}")
+    if scores.unchecked:
+        print(
+            f"Unchecked, so that an offset would look like a locator's fault: {', '.join(scores.unchecked)}"
         )
-        for s, loss in zip(scores.sensors, losses, strict=True)
-    ]
-    print_table(("Sensor", "Station", "Panel", "x (mm)", "z (mm)", "", "Losing it costs"), rows)
+    if assumed := assumption(project):
+        print(assumed)
+    print()
+    _print_sensors(project, [wording.loss_in_words(loss) for loss in found.losses])
     print()
     print_table(
         ("Source", "Shift, 1 part (+/- mm)", f"Spread, {SPREAD_PARTS} parts (+/- mm)"),
@@ -63,3 +61,28 @@ def print_scores(project: Project, scores: Evaluation, covariance: np.ndarray | 
     )
     confusions = map(wording.confusion_in_words, found.confusions)
     print("", wording.weakest_in_words(found), *confusions, *scores.violations, sep="\n")
+
+
+def _print_sensors(project: Project, losses: list[str]) -> None:
+    sensors = project.sensors
+    columns = {
+        "Sensor": [sensor.name for sensor in sensors],
+        "Station": [sensor.station for sensor in sensors],
+        "Panel": [sensor.panel for sensor in sensors],
+        **{f"{axis} (mm)": [f"{s.point[n]:.10g}" for s in sensors] for n, axis in enumerate("xyz")},
+        "Feature": [sensor.feature for sensor in sensors],
+        "Reads": [" ".join(map(_reading_in_words, reads_of(project, s))) or "nothing" for s in sensors],
+        "": [wording.sensor_notes(sensor) for sensor in sensors],
+        "Losing it costs": losses or [""] * len(sensors),
+    }
+    if not any(sensor.y for sensor in sensors):
+        del columns["y (mm)"]
+    if all(sensor.feature == "point" and sensor.reads is None for sensor in sensors):
+        del columns["Feature"], columns["Reads"]
+    print_table(list(columns), zip(*columns.values(), strict=True))
+
+
+def _reading_in_words(read: Reading) -> str:
+    if read in IN_SPACE:
+        return read.name
+    return f"{read.name}({', '.join(f'{round(part, 3) + 0.0:g}' for part in read.along)})"

@@ -7,15 +7,17 @@ from typing import Any
 
 from sensorplacer.errors import InputError
 from sensorplacer.formats.files import PathLike, read_bytes, write_bytes
-from sensorplacer.formats.records import from_json, to_json, version_needed
+from sensorplacer.formats.records import VERSION, from_json, to_json, version_needed
 from sensorplacer.project.edits import KINDS, repoint
+from sensorplacer.project.gauge_checks import reading_fault
 from sensorplacer.project.items import Project
+from sensorplacer.project.limits import MAX_PLAN_POINTS
 from sensorplacer.project.names import by_name
 from sensorplacer.project.problem import ItemRef, Kind
+from sensorplacer.project.seating import with_depths
 
 SUFFIX = ".sensors.json"
 FORMAT = "sensorplacer"
-VERSION = 2
 _MAX_BYTES = 200_000_000
 
 
@@ -37,12 +39,13 @@ def load_project(path: PathLike) -> Project:
     except RecursionError as error:
         raise InputError(f"{name} is not a project file: it is nested too deeply.") from error
     except ValueError as error:
-        raise InputError(f"{name}: {error}{'' if str(error).endswith('?') else '.'}") from error
+        raise InputError(f"{name}: {error}{'' if str(error).endswith(('?', '.')) else '.'}") from error
 
 
 def save_project(project: Project, path: PathLike) -> None:
     """Write a project. If that fails, a file that was there before stays whole."""
-    text = _laid_out({"format": FORMAT, "version": version_needed(project)} | to_json(project), "") + "\n"
+    version = version_needed(project)
+    text = _laid_out({"format": FORMAT, "version": version} | to_json(project, version), "") + "\n"
     write_bytes(path, text.encode("utf-8", "backslashreplace"))
 
 
@@ -67,15 +70,16 @@ def _project(data: Any) -> Project:
         )
     if version < 1:
         raise InputError(f"version must be 1 or more, not {version}")
-    project: Project = from_json(Project, data, "")
+    project: Project = from_json(Project, data, "", version)
     if "panels" not in keys:
         raise InputError("panels is missing")
     _check_names(project)
-    return _with_references_resolved(project)
+    _check_plan(project)
+    return with_depths(_with_references_resolved(project))
 
 
 def _check_names(project: Project) -> None:
-    for kind in KINDS:
+    for kind in (*KINDS, "plan"):
         seen = set()
         for index, item in enumerate(getattr(project, kind)):
             if not item.name.strip() or item.name in seen:
@@ -84,13 +88,23 @@ def _check_names(project: Project) -> None:
             seen.add(item.name)
 
 
+def _check_plan(project: Project) -> None:
+    """The window cannot mend a point of the plan, so a wrong one is damage."""
+    if len(project.plan) > MAX_PLAN_POINTS:
+        raise InputError(f"plan has {len(project.plan):,} points, and the limit is {MAX_PLAN_POINTS:,}")
+    for index, point in enumerate(project.plan):
+        if fault := reading_fault(point):
+            raise InputError(f"plan[{index}].reads: {fault}")
+
+
 def _with_references_resolved(project: Project) -> Project:
     """A name typed in another case, or with stray spaces, is taken where only one item fits."""
-    resolved = project
+    resolved, known = project, {kind: set(by_name(getattr(project, kind))) for kind in KINDS}
     for key, written, kind in _references(project):
-        names = by_name(getattr(project, kind))
-        if written and written not in names:
+        if written and written not in known[kind]:
+            names = by_name(getattr(project, kind))
             fitting = [name for name in names if name.strip().casefold() == written.strip().casefold()]
+            known[kind].add(written)
             if len(fitting) != 1:
                 raise InputError(f'{key} is "{written}", which is not among the {kind}')
             resolved = repoint(resolved, ItemRef(kind, written), fitting[0])
@@ -106,10 +120,12 @@ def _references(project: Project) -> Iterator[tuple[str, str | None, Kind]]:
             yield from ((f"{key}.panels[{n}]", name, "panels") for n, name in enumerate(fixture.panels))
             yield f"{key}.four_way", fixture.four_way, "locators"
             yield f"{key}.two_way", fixture.two_way, "locators"
-    for index, sensor in enumerate(project.sensors):
-        yield f"sensors[{index}].station", sensor.station, "stations"
-        yield f"sensors[{index}].panel", sensor.panel, "panels"
-        yield f"sensors[{index}].type", sensor.type, "sensor_types"
+            yield from ((f"{key}.clamps[{n}]", name, "locators") for n, name in enumerate(fixture.clamps))
+    for key, sensors in (("sensors", project.sensors), ("plan", project.plan)):
+        for index, sensor in enumerate(sensors):
+            yield f"{key}[{index}].station", sensor.station, "stations"
+            yield f"{key}[{index}].panel", sensor.panel, "panels"
+            yield f"{key}[{index}].type", sensor.type, "sensor_types"
 
 
 def _laid_out(value: Any, indent: str) -> str:

@@ -1,8 +1,10 @@
 """Project dataclasses to and from JSON values, naming a wrong value by its key."""
 
+import contextlib
 import difflib
 import json
 from dataclasses import MISSING, Field, fields
+from functools import cache
 from types import NoneType, UnionType
 from typing import Any, Literal, NoReturn, Union, get_args, get_origin
 
@@ -12,41 +14,61 @@ from sensorplacer.project.items import Point, Ring, Sensor
 from sensorplacer.project.limits import MAX_COORDINATE, range_fault
 from sensorplacer.project.record import Record, Vector
 
+VERSION = 2
+# Holds the user's own keys that a later version would take for its own, or for misspellings of them.
+OWN_KEYS = "own_keys"
+_ALIKE = 0.8
 _WANTED = {str: "text", bool: "true or false", int: "a whole number", float: "a number", NoneType: "null"}
 
 
-def _fields(kind: Any) -> list[Field[Any]]:
-    return [field for field in fields(kind) if not field.name.startswith("_")]
+@cache
+def _fields(kind: Any, version: int = VERSION) -> dict[str, Field[Any]]:
+    return {f.name: f for f in fields(kind) if not f.name.startswith("_") and _since(f) <= version}
 
 
-def to_json(value: Any) -> Any:
+def _since(field: Field[Any]) -> int:
+    return field.metadata.get("since", 1)
+
+
+def to_json(value: Any, version: int = VERSION) -> Any:
+    """`version` is that of the file, and must be at least the `version_needed`."""
     if isinstance(value, Record):
         # A sensor's optional keys would triple the length of a layout, so they appear only when set.
-        brief = isinstance(value, Sensor)
-        pairs = ((field, getattr(value, field.name)) for field in _fields(value))
-        known = {
-            f.name: to_json(v)
-            for f, v in pairs
-            if v is not None and not ((brief or "since" in f.metadata) and v == f.default)
+        brief, known = isinstance(value, Sensor), _fields(type(value), version)
+        written = {
+            name: to_json(v, version)
+            for name, field in known.items()
+            if (v := getattr(value, name)) is not None
+            and not ((brief or _since(field) > 1) and v == field.default)
         }
-        return known | {key: json.loads(text) for key, text in value._unknown}
+        own = {key: json.loads(text) for key, text in value._unknown}
+        taken = {*known, OWN_KEYS} if version > 1 else set()
+        absent = [field for name, field in known.items() if name not in written and version > 1]
+        apart = {k: v for k, v in own.items() if k.strip().lower() in taken or _misspelt(k, v, absent)}
+        written |= {key: item for key, item in own.items() if key not in apart}
+        return written | {OWN_KEYS: apart} if apart else written
     if isinstance(value, tuple | list):
-        return [to_json(item) for item in value]
+        return [to_json(item, version) for item in value]
     return value
 
 
 def version_needed(value: Any) -> int:
     """The oldest format version that has every key in use."""
     if isinstance(value, Record):
-        used = [(f, v) for f in _fields(value) if (v := getattr(value, f.name)) != f.default]
-        return max((max(f.metadata.get("since", 1), version_needed(v)) for f, v in used), default=1)
+        used = [
+            (f, v) for name, f in _fields(type(value)).items() if (v := getattr(value, name)) != f.default
+        ]
+        return max((max(_since(f), version_needed(v)) for f, v in used), default=1)
     if isinstance(value, tuple) and value and isinstance(value[0], Record):
         return max(map(version_needed, value))
     return 1
 
 
-def from_json(kind: Any, value: Any, key: str) -> Any:
-    """`value` as the annotated type `kind`. `key` is its path in the file."""
+def from_json(kind: Any, value: Any, key: str, version: int = VERSION) -> Any:
+    """`value` as the annotated type `kind`. `key` is its path in the file.
+
+    Keys that came after the file's `version` are the user's own there, and are kept as such.
+    """
     if kind == Point:
         return _point(value, key)
     if kind == Vector:
@@ -59,22 +81,23 @@ def from_json(kind: Any, value: Any, key: str) -> Any:
             raise InputError(f"{key} needs at least 3 points, not {len(value)}")
         return ring if len(ring) >= 3 else (*ring, ring[0])
     if get_origin(kind) is tuple:
-        return tuple(from_json(get_args(kind)[0], v, f"{key}[{n}]") for n, v in enumerate(_list(value, key)))
+        items = enumerate(_list(value, key))
+        return tuple(from_json(get_args(kind)[0], item, f"{key}[{n}]", version) for n, item in items)
     options = get_args(kind) if get_origin(kind) in (Union, UnionType) else (kind,)
     for option in options:
-        if (found := _as_option(option, value, key)) is not MISSING:
+        if (found := _as_option(option, value, key, version)) is not MISSING:
             return found
     _refuse(key, " or ".join(map(_describe, options)), value)
 
 
-def _as_option(kind: Any, value: Any, key: str) -> Any:
+def _as_option(kind: Any, value: Any, key: str, version: int) -> Any:
     if get_origin(kind) is Literal:
         word = value.strip().lower() if isinstance(value, str) else None
         return word if word in get_args(kind) else MISSING
     if get_origin(kind) is tuple:
-        return from_json(kind, value, key) if isinstance(value, list) else MISSING
+        return from_json(kind, value, key, version) if isinstance(value, list) else MISSING
     if issubclass(kind, Record):
-        return _record(kind, value, key) if isinstance(value, dict) else MISSING
+        return _record(kind, value, key, version) if isinstance(value, dict) else MISSING
     if kind in (int, float):
         if type(value) not in (int, float) or not abs(value) < 1e300 or (kind is int and value != int(value)):
             return MISSING
@@ -90,28 +113,46 @@ def _describe(kind: Any) -> str:
     return _WANTED.get(kind, "a list in [ ]" if get_origin(kind) is tuple else "an object in { }")
 
 
-def _record(kind: type[Record], value: dict[str, Any], key: str) -> Record:
-    prefix = f"{key}." if key else ""
-    known = {field.name: field for field in _fields(kind)}
+def _record(kind: Any, value: dict[str, Any], key: str, version: int) -> Record:
+    prefix, known = f"{key}." if key else "", _fields(kind, version)
     given: dict[str, Any] = {}
-    unknown = []
+    unknown, apart = {}, {}
     for written, item in value.items():
         name = written.strip().lower()
         if name in given:
             raise InputError(f"{prefix}{name} is given twice")
-        if name in known:
-            given[name] = from_json(known[name].type, item, prefix + name)
+        if name == OWN_KEYS and version > 1 and isinstance(item, dict):
+            apart = item
+        elif name not in known:
+            unknown[written] = item
+        elif item is None and _since(known[name]) > 1:
+            given[name] = known[name].default  # how many programs write a key that they do not use
         else:
-            unknown.append((written, json.dumps(item)))
-    absent = [name for name in known if name not in given]
-    for written, _ in unknown:
+            given[name] = from_json(known[name].type, item, prefix + name, version)
+    absent = [field for name, field in known.items() if name not in given]
+    for written, item in unknown.items():
         # Taking the default for a misspelt key would be a silent misread.
-        if meant := difflib.get_close_matches(written.lower(), absent, 1, 0.8):
-            raise InputError(f'{prefix}{written} is not a known key; did you mean "{meant[0]}"?')
-    for name in absent:
-        if known[name].default is MISSING:
-            raise InputError(f"{prefix}{name} is missing")
-    return kind(**given, _unknown=tuple(unknown))
+        if meant := _misspelt(written, item, absent):
+            raise InputError(f'{prefix}{written} is not a known key; did you mean "{meant}"?')
+    for field in absent:
+        if field.default is MISSING:
+            raise InputError(f"{prefix}{field.name} is missing")
+    own = tuple((written, json.dumps(item)) for written, item in (unknown | apart).items())
+    try:
+        return kind(**given, _unknown=own)
+    except InputError as error:
+        raise InputError(f"{key}: {error}") from None
+
+
+def _misspelt(written: str, value: Any, absent: list[Field[Any]]) -> str | None:
+    """The key that was meant. Of later keys, only one that could hold the value: "plant" is no "plan"."""
+    candidates = {field.name: field for field in absent}
+    for name in difflib.get_close_matches(written.lower(), candidates, cutoff=_ALIKE):
+        with contextlib.suppress(InputError):
+            if _since(candidates[name]) > 1:
+                from_json(candidates[name].type, value, name)
+            return name
+    return None
 
 
 def _list(value: Any, key: str) -> list[Any]:

@@ -2,23 +2,22 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import fields
 from functools import lru_cache
 
 import shapely
 
 from sensorplacer.errors import InputError
-from sensorplacer.phrases import listed
-from sensorplacer.project.access import locators_at, near_locators, no_feature_left, open_landmarks
 from sensorplacer.project.clamp_checks import bending_problems, clamp_problems, fixture_in_words
-from sensorplacer.project.geometry import covers, enclosed, material, panels_at, slot_angle
-from sensorplacer.project.items import Fixture, Locator, Panel, Project, Sensor, Station
-from sensorplacer.project.limits import MAX_READINGS, MAX_SENSORS, MAX_SOURCES, range_fault
+from sensorplacer.project.gauge_checks import depth_problems, feature_problems, reading_problems
+from sensorplacer.project.geometry import covers, enclosed, material, slot_angle
+from sensorplacer.project.items import Fixture, Locator, Panel, Project, Station
+from sensorplacer.project.limits import MAX_SENSORS, MAX_SOURCES, range_fault
 from sensorplacer.project.names import by_name
 from sensorplacer.project.problem import ItemRef, Kind, Problem  # noqa: F401
 from sensorplacer.project.record import Record
-from sensorplacer.project.sources import count_sources, has_clamps
+from sensorplacer.project.sources import count_sources
 
 SAME_SPOT = 1e-3  # mm
 PIN_HOLE_RADIUS = 30.0  # mm; a locator further than this from material is in an opening
@@ -28,9 +27,9 @@ SLOT_QUESTIONED = 15.0
 
 def find_problems(project: Project) -> list[Problem]:
     found = [*_value_problems(project), *_shape_problems(project), *_locator_problems(project)]
-    found += (*_reading_problems(project), *_process_problems(project), *bending_problems(project))
+    found += (*reading_problems(project), *_process_problems(project), *bending_problems(project))
     if not any(problem.blocking for problem in found):
-        found += _feature_problems(project)
+        found += (*feature_problems(project), *depth_problems(project), *_unused_keys(project))
     return sorted(dict.fromkeys(found), key=lambda problem: not problem.blocking)
 
 
@@ -60,54 +59,20 @@ def _value_problems(project: Project) -> Iterator[Problem]:
             yield Problem(message, ItemRef("sensors", sensor.name))
 
 
-def reading_fault(sensor: Sensor) -> str | None:
-    """Why a sensor's readings cannot be used, or None where they can."""
-    reads = sensor.reads or ()
-    if len(reads) > MAX_READINGS:
-        return f"Sensor {sensor.name} has {len(reads)} readings. Keep at most {MAX_READINGS}"
-    names = [read.name.strip().casefold() for read in reads]
-    if "" in names or len(set(names)) < len(names):
-        return f"Each reading of sensor {sensor.name} needs a name of its own"
-    for read in reads:
-        if not 0 < math.hypot(*read.along) < math.inf:
-            return f"The direction of {sensor.name}.{read.name} has no length. Give it one, such as 1, 0, 0"
-    return None
-
-
-def _reading_problems(project: Project) -> Iterator[Problem]:
-    for sensor in project.sensors:
-        if sensor.reads and (fault := reading_fault(sensor)):
-            yield Problem(f"{fault}.", ItemRef("sensors", sensor.name))
-    blind = [sensor.name for sensor in project.sensors if _reads_only_depth(sensor)]
-    if blind and not has_clamps(project):
-        message = f"Without clamps nothing moves in y, so these sensors see nothing: {listed(blind)}."
-        yield Problem(f"{message} Add clamps to the fixtures.", ItemRef("sensors", blind[0]), blocking=False)
-
-
-def _reads_only_depth(sensor: Sensor) -> bool:
-    if sensor.reads:
-        return all(read.along[0] == read.along[2] == 0 for read in sensor.reads)
-    return sensor.feature == "surface"
-
-
-def _feature_problems(project: Project) -> Iterator[Problem]:
-    """The panels of monitored fixtures that no station lets the gauge find a hole or an edge on."""
-    settings = project.settings
-    if settings.measure == "anywhere" or settings.plan_only or settings.new_holes:
-        return
-    watched = {name for s in project.stations for f in s.fixtures if f.monitored for name in f.panels}
-    bare: dict[str, bool] = {}
-    for station in project.stations:
-        held, locators = (
-            panels_at(project, station) if station.measured else (),
-            locators_at(project, station),
-        )
-        for panel in held:
-            if panel.name in watched and bare.get(panel.name, True):
-                points = open_landmarks(panel, held, project.keep_outs, settings).points
-                bare[panel.name] = bool(near_locators(locators, points, settings.locator_clearance).all())
-    for name in filter(bare.get, bare):
-        yield Problem(no_feature_left(project, name), ItemRef("panels", name), blocking=False)
+def _unused_keys(project: Project) -> Iterator[Problem]:
+    """Keys of version 2 in a file of version 1 are the user's own notes, unless the version was forgotten."""
+    fixtures = [fixture for station in project.stations for fixture in station.fixtures]
+    owners: dict[str, Sequence[Record]] = {
+        "measure": [project.settings],
+        "clamps": fixtures,
+        "reads": project.sensors,
+    }
+    for key, records in owners.items():
+        if any(written == key for record in records for written, _ in record._unknown):
+            remedy = 'If it is meant to count, set "version" to 2 in that file.'
+            yield Problem(
+                f'The key "{key}" of a version 1 file is only kept as a note. {remedy}', None, False
+            )
 
 
 # The geometry is cached, because the window checks the whole project at every mouse move.

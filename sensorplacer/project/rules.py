@@ -12,13 +12,13 @@ import shapely
 from sensorplacer.project.access import locators_at, obstacles
 from sensorplacer.project.features import corners_of, hole_at, nearest_edge
 from sensorplacer.project.geometry import TOLERANCE, covers, enclosed, material, panels_at, within
+from sensorplacer.project.given_points import ON_AN_EDGE
 from sensorplacer.project.items import KeepOut, Locator, Panel, Project, Sensor, Settings
 from sensorplacer.project.names import by_name
 from sensorplacer.project.problem import ItemRef, Problem
 from sensorplacer.project.readings import shown_on
 from sensorplacer.project.seating import relief_at
 
-_ON_AN_EDGE = 0.5  # mm: a plant's nominal points are rounded, and its arcs are not our chords
 _SLACK = 1e-3  # mm, by which a feature may miss a clearance
 _ASKEW = math.sin(math.radians(20))  # the share of a reading that may lie in a direction which does not show
 
@@ -89,7 +89,7 @@ def _faults(
 def _off_its_feature(sensor: Sensor, panel: Panel, settings: Settings) -> Iterator[str]:
     spot, shape = shapely.Point(sensor.at), material(panel)
     if sensor.feature == "edge":
-        if (gap := math.dist(nearest_edge(panel, settings.hole_size, sensor.at)[0], sensor.at)) > _ON_AN_EDGE:
+        if (gap := math.dist(nearest_edge(panel, settings.hole_size, sensor.at)[0], sensor.at)) > ON_AN_EDGE:
             yield f"is to read an edge, but is {gap:.4g} mm from the nearest edge of {panel.name}"
         elif (gap := corners_of(panel, settings).distance(spot)) < settings.corner_clearance - _SLACK:
             yield f"is {gap:.4g} mm from a corner, and must keep {settings.corner_clearance:g} mm clear of it"
