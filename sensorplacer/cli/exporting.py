@@ -11,6 +11,8 @@ from sensorplacer.formats.exports import KINDS, NEEDS_QT
 from sensorplacer.formats.project_file import load_project
 from sensorplacer.gui.exporting.any_format import ExportOptions, export
 from sensorplacer.gui.startup.preflight import missing_library
+from sensorplacer.phrases import listed
+from sensorplacer.project.names import by_name
 
 
 def add_commands(commands: Any) -> None:
@@ -20,6 +22,7 @@ def add_commands(commands: Any) -> None:
         "--measurements", metavar="FILE", help="add the diagnosis of this table to a PDF report"
     )
     parser.add_argument("--no-project", action="store_true", help="do not store the project inside a DXF")
+    parser.add_argument("--station", metavar="NAME", help="only this station, in a DMIS program or a picture")
 
 
 def _export(options: argparse.Namespace) -> None:
@@ -30,7 +33,11 @@ def _export(options: argparse.Namespace) -> None:
         raise InputError("--measurements goes with a .pdf report.")
     if options.no_project and suffix != ".dxf":
         raise InputError("--no-project goes with a .dxf drawing.")
+    if options.station and suffix not in (".dmi", ".png", ".svg"):
+        raise InputError("--station goes with a .dmi program or a picture.")
     project = load_project(options.project)
+    if options.station and options.station not in (stations := by_name(project.stations)):
+        raise InputError(f'There is no station "{options.station}". The stations are: {listed(stations)}.')
     if not project.sensors:
         warn([f"{options.project} has no sensors."])
     diagnosis = None
@@ -41,14 +48,10 @@ def _export(options: argparse.Namespace) -> None:
         diagnosis = diagnose(project, read_measurements(options.measurements, project))
     if suffix in NEEDS_QT:
         _start_qt()
-    export(
-        project,
-        options.output,
-        suffix,
-        ExportOptions(diagnosis=diagnosis, with_project=not options.no_project),
-    )
+    choices = ExportOptions(diagnosis=diagnosis, station=options.station, with_project=not options.no_project)
+    warn(notes := export(project, options.output, suffix, choices))
     if options.json:
-        print_json({"file": options.output, "sensors": len(project.sensors)})
+        print_json({"file": options.output, "sensors": len(project.sensors), "warnings": notes})
     else:
         print(f"Wrote {options.output}, with {len(project.sensors)} sensors.")
 

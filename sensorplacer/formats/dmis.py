@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from sensorplacer.errors import InputError
 from sensorplacer.formats.files import PathLike, write_bytes
 from sensorplacer.formats.probing import GAUGE_HOLE, Probed, probed
+from sensorplacer.phrases import listed
 from sensorplacer.project.aim import opening_of
 from sensorplacer.project.frame import Frame
 from sensorplacer.project.items import Project, Sensor
@@ -39,13 +40,21 @@ class Labelled(NamedTuple):
     weights: np.ndarray
 
 
-def export_dmis(project: Project, path: PathLike, station: str | None = None) -> None:
-    """Write the sensors of one station, or of all: then the program stops before each station."""
-    if not any(station in (None, sensor.station) for sensor in project.sensors):
+def export_dmis(project: Project, path: PathLike, station: str | None = None) -> list[str]:
+    """Write the sensors of one station, or of all with a stop before each. Returns warnings."""
+    if not (sensors := [sensor for sensor in project.sensors if station in (None, sensor.station)]):
         where = f" at {station}" if station else ""
         raise InputError(f"There are no sensors{where} to write. Optimise first, or add some.")
     lines = (line for statement in _Program(project).statements(station) for line in _continued(statement))
     write_bytes(path, "".join(f"{line}\r\n" for line in lines).encode("ascii"))
+    notes = [f"The program has the sensors of {station} only."] if len(sensors) < len(project.sensors) else []
+    if undrilled := [sensor.name for sensor in sensors if _lacks_hole(project, sensor)]:
+        notes.append(f"The program expects a {GAUGE_HOLE:g} mm gauge hole at {listed(undrilled, 4)}.")
+    return notes
+
+
+def _lacks_hole(project: Project, sensor: Sensor) -> bool:
+    return sensor.feature in ("point", "hole") and opening_of(project, sensor) is None
 
 
 def feature_labels(project: Project) -> dict[str, Labelled]:
@@ -154,7 +163,7 @@ class _Program:
 
     def _sensor(self, sensor: Sensor, features: dict[str, Probed]) -> Iterator[str]:
         yield from _comment(f"Sensor {sensor.name}, on {sensor.panel}, at station {sensor.station}.")
-        if sensor.feature in ("point", "hole") and opening_of(self._project, sensor) is None:
+        if _lacks_hole(self._project, sensor):
             yield from _comment(f"The drawing has no hole here. One of {GAUGE_HOLE:g} mm is assumed.")
         for label, feature in features.items():
             shape, definition = self._definition(feature)

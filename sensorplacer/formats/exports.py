@@ -15,7 +15,10 @@ KINDS = {
 NEEDS_QT = (".pdf", ".png", ".svg")
 
 
-def export_data(project: Project, path: PathLike, suffix: str, *, with_project: bool = True) -> None:
+def export_data(
+    project: Project, path: PathLike, suffix: str, *, with_project: bool = True, station: str | None = None
+) -> list[str]:
+    """Returns what the user should know about the file."""
     # Imported here because ezdxf alone takes longer to load than the window does.
     if suffix == ".dxf":
         from sensorplacer.formats.dxf.exporter import export_dxf
@@ -24,8 +27,9 @@ def export_data(project: Project, path: PathLike, suffix: str, *, with_project: 
     elif suffix == ".dmi":
         from sensorplacer.formats.dmis import export_dmis
 
-        export_dmis(project, path)
+        return export_dmis(project, path, station)
     else:
         from sensorplacer.formats.plan_table import export_plan
 
         export_plan(project, path, suffix)
+    return []

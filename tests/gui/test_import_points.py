@@ -60,3 +60,22 @@ def test_text_that_is_no_table_is_explained(show):
     dialog = show(plate(), "sensors", "Dear colleague")
     assert dialog.project is None and not dialog.import_button.isEnabled()
     assert "Reading" not in dialog.summary.text()
+
+
+def test_a_plan_in_car_coordinates_becomes_the_only_candidates(show):
+    text = "Name\tType\tX\tY\tZ\tI\tJ\tK\nE\tEdge\t600\t-780\t50\t1\t0\t0\nH\tCircle\t50\t-770\t300\t0\t-1\t0"
+    dialog = show(plate((20.0, 20.0)), "sensors", text)
+    assert dialog.table.rows[0] == ["E", "edge", "n", "600", "-780", "50", "Plate"]
+    choose(dialog, dialog.use, "The only")
+    QTest.keyClick(dialog.depth, " ")
+    wait_until(lambda: not dialog.busy)
+    project = dialog.project
+    assert [(s.name, s.feature, s.y) for s in project.plan] == [("E", "edge", 0), ("H", "hole", 0)]
+    assert project.settings.plan_only and [s.at for s in project.sensors] == [(20, 20)]
+
+
+def test_a_number_that_reads_two_ways_asks_for_the_decimal_mark(show):
+    dialog = show(plate(), "sensors", "Name\tx\tz\nA\t1,200\t300")
+    assert dialog.project is None
+    choose(dialog, dialog.decimal, "Point")
+    assert dialog.project.sensors[0].at == (1200, 300)

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class ExportOptions:
-    """A report takes `unit` and `diagnosis`, a picture `station`, and a DXF `with_project`."""
+    """A report takes `unit` and `diagnosis`, a picture or a program `station`, and a DXF `with_project`."""
 
     unit: LengthUnit = MILLIMETRES
     diagnosis: "Diagnosis | None" = None
@@ -22,11 +22,11 @@ class ExportOptions:
     with_project: bool = True
 
 
-def export(project: Project, path: PathLike, suffix: str, options: ExportOptions) -> None:
-    """Those of NEEDS_QT need a Qt application."""
+def export(project: Project, path: PathLike, suffix: str, options: ExportOptions) -> list[str]:
+    """Those of NEEDS_QT need a Qt application. Returns what the user should know about the file."""
     if suffix not in NEEDS_QT:
-        export_data(project, path, suffix, with_project=options.with_project)
-    elif suffix == ".pdf":
+        return export_data(project, path, suffix, with_project=options.with_project, station=options.station)
+    if suffix == ".pdf":
         from sensorplacer.gui.exporting.report import export_report
 
         export_report(project, path, options.unit, options.diagnosis)
@@ -34,3 +34,4 @@ def export(project: Project, path: PathLike, suffix: str, options: ExportOptions
         from sensorplacer.gui.exporting.pictures import export_picture
 
         export_picture(project, path, suffix, options.station)
+    return []
