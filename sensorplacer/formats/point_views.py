@@ -10,28 +10,31 @@ from sensorplacer.project.geometry import enclosed
 from sensorplacer.project.given_points import ON_AN_EDGE
 from sensorplacer.project.items import Project
 
+_FLATTER = 4  # a crowned panel is at least this many times higher than deep
+
 
 def _depth_axis(view: View | None) -> int:
     return int(abs(turn(view)[1]).argmax())
 
 
+def plane_of(places: np.ndarray, usual: View | None) -> View | None:
+    """XZ or XY: the `usual` one, unless the points are far flatter in the other."""
+    other = PLANES["xy"] if usual else PLANES["xz"]
+    across, instead = (np.nan_to_num(places[:, _depth_axis(view)]) for view in (usual, other))
+    if not across.any():
+        return usual
+    if not np.ptp(across):
+        return usual if instead.any() else other
+    return other if _FLATTER * np.ptp(instead) < np.ptp(across) else usual
+
+
 def likely_sources(
-    project: Project, places: np.ndarray, scales: Sequence[float], plane: str | None, usual: View | None
+    project: Project, places: np.ndarray, scales: Sequence[float], plane: str | None, guess: View | None
 ) -> list[DrawingSource]:
-    """The ways to read the places, the likeliest first. `usual` is such a file's view for a flat project."""
+    """The ways to read the places, the likeliest first: the panels' own view, then the `guess`."""
     own = project.drawing or DrawingSource()
     absent = np.isnan(places).all(axis=0)
-
-    def thickness(view: View | None) -> tuple[float, bool, bool]:
-        depths = np.nan_to_num(places[:, _depth_axis(view)])
-        return (np.ptp(depths) if len(depths) else 0.0), bool(depths.any()), view != usual
-
-    # A part is thinner across than along, but a pillar is narrower still: only the panels can speak for YZ.
-    views = [
-        *([own.view] if own.view else []),
-        *sorted((PLANES["xz"], PLANES["xy"]), key=thickness),
-        PLANES["yz"],
-    ]
+    views = [*([own.view] if own.view else []), guess, PLANES["xz"], PLANES["xy"], PLANES["yz"]]
     if plane:
         views = [view for view in views if _depth_axis(view) == _depth_axis(PLANES[plane])]
     views = [view for view in views if not np.delete(absent, _depth_axis(view)).any()] or views

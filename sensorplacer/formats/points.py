@@ -9,11 +9,18 @@ import numpy as np
 
 from sensorplacer.errors import InputError, ShouldStop, never_stop
 from sensorplacer.formats.dxf.drawing import Drawing
-from sensorplacer.formats.dxf.marks import PointKind, choose_layers, marks_on, named_layers, read_points
+from sensorplacer.formats.dxf.marks import (
+    DIRECTIONS,
+    PointKind,
+    choose_layers,
+    marks_on,
+    named_layers,
+    read_points,
+)
 from sensorplacer.formats.dxf.reader import read_drawing
 from sensorplacer.formats.files import PathLike
 from sensorplacer.formats.point_table import PointTable, read_point_table
-from sensorplacer.formats.point_views import best_fit, likely_sources, view_in_words
+from sensorplacer.formats.point_views import best_fit, likely_sources, plane_of, view_in_words
 from sensorplacer.formats.units import MM_PER_UNIT, parse_unit
 from sensorplacer.phrases import listed, quoted
 from sensorplacer.project.drawing_source import DrawingSource
@@ -97,7 +104,9 @@ def _from_table(
         notes.append("The table states no unit, so mm were assumed, though the panels were drawn in another.")
     scale = 1.0 if table.units_stated else MM_PER_UNIT[units or "mm"]
     places = np.array([row.xyz for row in table.rows])
-    source = best_fit(project, places, likely_sources(project, places, [scale], options.plane, OWN_AXES))
+    is_ours = any(row.reads for row in table.rows)
+    guess = OWN_AXES if is_ours else plane_of(places, OWN_AXES)
+    source = best_fit(project, places, likely_sources(project, places, [scale], options.plane, guess))
     points = [turned(row, source) for row in table.rows]
     if partial := [point.name or n for n, point in enumerate(points, 1) if math.isnan(sum(point.at))]:
         raise InputError(f"A coordinate in the gauge's view is missing for point {listed(partial)}.")
@@ -114,7 +123,9 @@ def _from_drawing(
     else:
         places = np.array([mark.xyz for mark in marks_on(drawing, layers)]).reshape(-1, 3)
         scales = _scales(project.drawing or DrawingSource(), drawing, options.units)
-        source = best_fit(project, places, likely_sources(project, places, scales, options.plane, None))
+        is_ours = any(mark.layer == DIRECTIONS for mark in drawing.marks)
+        guess = None if is_ours else plane_of(places, None)
+        source = best_fit(project, places, likely_sources(project, places, scales, options.plane, guess))
         notes += view_in_words(project, places, source, None)
         if not (options.units or drawing.units):
             notes.append(

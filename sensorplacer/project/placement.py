@@ -161,7 +161,7 @@ def _doubts(project: Project, sensors: Sequence[Sensor]) -> list[str]:
     panels, outlines = by_name(project.panels), [enclosed(panel.outline) for panel in project.panels]
     off = [s.name for s in sensors if shapely.distance(outlines, shapely.Point(s.at)).min() > ON_AN_EDGE]
     notes = _off_notes(off, len(sensors), "Sensors")
-    if blind := [sensor.name for sensor in sensors if not reads_of(project, sensor)]:
+    if blind := [sensor.name for sensor in sensors if sensor.reads is None and not reads_of(project, sensor)]:
         notes.append(
             f"Without clamps, bare sheet shows a gauge nothing, so these read nothing: {listed(blind)}."
         )

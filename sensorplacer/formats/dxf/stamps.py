@@ -32,11 +32,13 @@ def stamp_of(entity: Any) -> Stamp | None:
 
 
 def store_project(document: Any, project: Project) -> None:
+    version = version_needed(project)
+    packed = zlib.compress(json.dumps(to_json(project, version)).encode("ascii"))
     # Base 64 has no character that a CAD program would take for a control code.
-    text = base64.b64encode(zlib.compress(json.dumps(to_json(project)).encode("ascii"))).decode("ascii")
+    text = base64.b64encode(packed).decode("ascii")
     chunks = [(1, text[start : start + _CHUNK]) for start in range(0, len(text), _CHUNK)]
     record = document.rootdict.add_xrecord(APP_ID)
-    record.reset([(_VERSION_CODE, version_needed(project)), *chunks])
+    record.reset([(_VERSION_CODE, version), *chunks])
 
 
 def stored_project(document: Any) -> Project | None:
@@ -52,7 +54,7 @@ def stored_project(document: Any) -> Project | None:
             )
         packed = base64.b64decode("".join(value for code, value in record.tags if code == 1))
         project: Project = from_json(
-            Project, json.loads(zlib.decompressobj().decompress(packed, _MAX_JSON_BYTES)), ""
+            Project, json.loads(zlib.decompressobj().decompress(packed, _MAX_JSON_BYTES)), "", version
         )
     except (zlib.error, AttributeError, RecursionError) as error:
         raise ValueError(error) from error
