@@ -76,12 +76,14 @@ def information_matrix(
     project: Project, kinematics: Kinematics, covariance: np.ndarray | None = None
 ) -> np.ndarray:
     """M = AᵀA of the project's sensors, under their types' noise or a full covariance."""
-    sources = len(kinematics.sources)
     if covariance is None:
-        rows = weighted_blocks(project, kinematics).reshape(-1, sources)
-    else:
-        weights = weighting(project, checked_covariance(covariance, list_readings(project)))
-        rows = weights @ system_matrix(project, kinematics)
+        return _gram(weighted_blocks(project, kinematics))
+    weights = weighting(project, checked_covariance(covariance, list_readings(project)))
+    return _gram(weights @ system_matrix(project, kinematics))
+
+
+def _gram(blocks: np.ndarray) -> np.ndarray:
+    rows = blocks.reshape(-1, blocks.shape[-1])
     return rows.T @ rows
 
 
@@ -100,14 +102,17 @@ def score(
     """`evaluate` for a caller that has checked the project, and has its kinematics."""
     readings = list_readings(project)
     blocks = sensor_blocks(project, kinematics, project.sensors, readings)
-    information = information_matrix(project, kinematics, covariance)
-    eigenvalues, vectors = eigensystem(information)
+    matrix = blocks[readings.owners, readings.slots]
     if covariance is None:
         shares = _weighted(project, readings, blocks)
+        information = _gram(shares)
     else:
+        information = information_matrix(project, kinematics, covariance)
         shares = _correlated_shares(project, readings, blocks, covariance)
-    whitened = shares @ (vectors[:, eigenvalues > 0] / np.sqrt(eigenvalues[eigenvalues > 0]))
-    leverages = np.linalg.eigvalsh(whitened @ whitened.swapaxes(1, 2))[:, -1]
+    eigenvalues, vectors = eigensystem(information)
+    seen = eigenvalues > 0
+    turned = shares @ vectors[:, seen]
+    leverages = _leverages(turned, eigenvalues[seen])
     return Evaluation(
         s_m=float(eigenvalues[0]),
         s_v=max(float(spectrum(information**2)[0]), float(eigenvalues[0]) ** 2),  # Lemma 1 outlasts rounding
@@ -118,8 +123,8 @@ def score(
         violations=tuple(violation.message for violation in find_violations(project)),
         warnings=tuple(warnings),
         readings=readings.names,
-        matrix=tuple(map(tuple, (blocks[readings.owners, readings.slots] + 0.0).tolist())),
-        s_m_spare=_after_worst_loss(information, shares) if eigenvalues[0] else 0.0,
+        matrix=tuple(map(tuple, (matrix + 0.0).tolist())),
+        s_m_spare=_after_worst_loss(turned, eigenvalues, leverages) if seen.all() else 0.0,
         unchecked=tuple(compress(readings.sensors, leverages > UNCHECKED_LEVERAGE)),
         cost=layout_cost(project, project.sensors),
     )
@@ -137,8 +142,19 @@ def _correlated_shares(
     return shares
 
 
-def _after_worst_loss(information: np.ndarray, shares: np.ndarray) -> float:
-    return min(float(spectrum(information - share.T @ share)[0]) for share in shares)
+def _leverages(blocks: np.ndarray, eigenvalues: np.ndarray) -> np.ndarray:
+    """The largest eigenvalue of B·M⁻¹·Bᵀ for each block, given in the basis that makes M diagonal."""
+    return np.linalg.eigvalsh(blocks / eigenvalues @ blocks.swapaxes(1, 2))[:, -1]
+
+
+def _after_worst_loss(blocks: np.ndarray, eigenvalues: np.ndarray, leverages: np.ndarray) -> float:
+    """A loss leaves less than t exactly where its leverage on M − tI is above 1, so few need to be tried."""
+    least, tried = float(eigenvalues[0]), set()
+    while least and (worst := int(leverages.argmax())) not in tried:
+        tried.add(worst)
+        least = min(least, float(spectrum(np.diag(eigenvalues) - _gram(blocks[worst]))[0]))
+        leverages = _leverages(blocks, eigenvalues - least * (1 - RANK_TOLERANCE))
+    return least
 
 
 def layout_cost(project: Project, sensors: Sequence[Sensor]) -> float:

@@ -1,6 +1,5 @@
 """How each variation source moves each panel, to first order: the system matrix of Eq. 1."""
 
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,7 +13,7 @@ from sensorplacer.project.items import Point, Project, Sensor
 from sensorplacer.project.names import by_name
 from sensorplacer.project.readings import Readings, list_readings
 from sensorplacer.project.seating import seated
-from sensorplacer.project.sources import Source, bends, contacts_of, has_clamps, levers, list_sources
+from sensorplacer.project.sources import Source, bends, contacts_of, has_clamps, levers
 
 Place = tuple[str, str]  # a station, and a panel that it holds
 
@@ -75,34 +74,32 @@ def displacement(motion: np.ndarray, points: np.ndarray | Point) -> np.ndarray:
 
 def build_kinematics(project: Project, should_stop: ShouldStop = never_stop) -> Kinematics:
     """Carry every panel through the stations. The project must have no blocking problem."""
-    sources, locators = list_sources(project), by_name(project.locators)
-    planar = not has_clamps(project)
+    holds = [(s.name, f, contacts_of(project, s, f)) for s in project.stations for f in s.fixtures]
+    sources = tuple(contact for _, fixture, contacts in holds if fixture.monitored for contact in contacts)
+    planar, locators, first = not has_clamps(project), by_name(project.locators), 0
     free = _IN_PLANE if planar else _ALL
-    errors = dict(zip(sources, np.eye(len(sources)), strict=True))
     carried = {panel.name: np.zeros((6, len(sources))) for panel in project.panels}
     twists: dict[Place, np.ndarray] = {}
     bent: dict[Place, Bend] = {}
-    for station in project.stations:
-        for fixture in station.fixtures:
-            contacts, twist = contacts_of(project, station, fixture), np.zeros((6, len(sources)))
-            points, along = np.array([c.point for c in contacts]), np.array([c.along for c in contacts])
-            own = np.array([errors[c] if fixture.monitored else twist[0] for c in contacts])
-            if bends(fixture):
-                # A panel that bends is alone on its fixture, so how it arrived makes no difference.
-                (name,) = fixture.panels
-                carried[name] = twists[station.name, name] = twist
-                if fixture.monitored:
-                    shapes = bend(by_name(project.panels)[name], points, along, should_stop).at
-                    bent[station.name, name] = Bend(shapes, own)
-                continue
-            arms = levers(points, along[:, None])[:, 0]
-            # Each contact takes up its own error, less what its panel brought along.
-            brought = [
-                arm @ carried[locators[c.locator].panel] for c, arm in zip(contacts, arms, strict=True)
-            ]
-            twist[free] = np.linalg.solve(arms[:, free], own - brought)
-            for name in fixture.panels:
-                carried[name] = twists[station.name, name] = carried[name] + twist
+    for station, fixture, contacts in holds:
+        errors, twist = np.zeros((len(contacts), len(sources))), np.zeros((6, len(sources)))
+        if fixture.monitored:
+            errors, first = np.eye(len(contacts), len(sources), first), first + len(contacts)
+        points, along = np.array([c.point for c in contacts]), np.array([c.along for c in contacts])
+        if bends(fixture):
+            # A panel that bends is alone on its fixture, so how it arrived makes no difference.
+            (name,) = fixture.panels
+            carried[name] = twists[station, name] = twist
+            if fixture.monitored:
+                shapes = bend(by_name(project.panels)[name], points, along, should_stop).at
+                bent[station, name] = Bend(shapes, errors)
+            continue
+        arms = levers(points, along[:, None])
+        # Each contact takes up its own error, less what its panel brought along.
+        brought = arms @ np.array([carried[locators[contact.locator].panel] for contact in contacts])
+        twist[free] = np.linalg.solve(arms[:, 0, free], errors - brought[:, 0])
+        for name in fixture.panels:
+            carried[name] = twists[station, name] = carried[name] + twist
     return Kinematics(sources, twists, bent, planar)
 
 
@@ -121,15 +118,19 @@ def sensor_blocks(
     A sensor whose panel is not measured at its station sees nothing.
     """
     directions = (readings or list_readings(project, sensors)).by_sensor
-    points = np.array([sensor.point for sensor in seated(project, tuple(sensors))], dtype=float)
+    points = np.array([sensor.point for sensor in seated(project, tuple(sensors))], dtype=float).reshape(
+        -1, 3
+    )
     measured = {station.name for station in project.stations if station.measured}
-    groups = defaultdict(list)
-    for number, sensor in enumerate(sensors):
-        groups[sensor.station, sensor.panel].append(number)
-    blocks = np.zeros((*directions.shape[:2], len(kinematics.sources)))
-    for (station, panel), members in groups.items():
-        if station in measured and (station, panel) in kinematics.twists:
-            blocks[members] = kinematics.rows(station, panel, points[members], directions[members])
+    places = [
+        (sensor.station, sensor.panel) if sensor.station in measured else ("", "") for sensor in sensors
+    ]
+    still = np.zeros((6, len(kinematics.sources)))
+    twists = np.array([kinematics.twists.get(place, still) for place in places]).reshape(-1, *still.shape)
+    blocks = levers(points, directions) @ twists
+    for bent in kinematics.bends.keys() & places:
+        there = [place == bent for place in places]
+        blocks[there] = kinematics.rows(*bent, points[there], directions[there])
     return blocks
 
 

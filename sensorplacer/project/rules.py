@@ -44,7 +44,8 @@ def is_well_placed(project: Project, sensor: Sensor) -> bool:
 def _misplaced(project: Project, sensors: tuple[Sensor, ...]) -> Iterator[tuple[str, str]]:
     measured, settings = [station for station in project.stations if station.measured], project.settings
     held = {station.name: panels_at(project, station) for station in measured}
-    tooling = {station.name: locators_at(project, station) for station in measured}
+    busy = {sensor.station for sensor in sensors if _on_a_feature(sensor, settings)}
+    tooling = {station.name: locators_at(project, station) for station in measured if station.name in busy}
     for sensor in sensors:
         for fault in _faults(sensor, held.get(sensor.station), project.keep_outs, settings):
             yield sensor.name, fault

@@ -8,7 +8,6 @@ import numpy as np
 
 from sensorplacer.project.geometry import to_vector
 from sensorplacer.project.items import Locator, Panel, Point, Project, Sensor, Vector
-from sensorplacer.project.names import by_name
 from sensorplacer.project.relief import Spots, spots
 
 Placed = TypeVar("Placed", Locator, Sensor)
@@ -32,7 +31,7 @@ def spot_at(panel: Panel, at: Point) -> tuple[float, Vector]:
 
 def seated(project: Project, items: tuple[Placed, ...]) -> tuple[Placed, ...]:
     """Those on a formed panel at its depth, and with its normal if they follow it."""
-    formed = by_name(panel for panel in project.panels if panel.surface)
+    formed = {panel.name: panel for panel in project.panels if panel.surface}
     if not formed:
         return items
     return tuple(_on(formed[item.panel], item) if item.panel in formed else item for item in items)

@@ -73,12 +73,11 @@ def count_sources(project: Project) -> int:
 
 def contacts_of(project: Project, station: Station, fixture: Fixture) -> tuple[Source, ...]:
     """Where a fixture holds its body. They are variation sources if it is monitored."""
-    own = tuple(locator for locator in project.locators if locator.name in fixture.locators)
-    locators, angle = by_name(seated(project, own)), slot_angle(project, fixture)
-    pin, slot = locators[fixture.four_way], locators[fixture.two_way]
+    locators, angle = by_name(project.locators), slot_angle(project, fixture)
+    pin, slot, *pads = seated(project, tuple(locators[name] for name in fixture.locators))
     directions = (1.0, 0.0, 0.0), (0.0, 0.0, 1.0), (-math.sin(angle), 0.0, math.cos(angle))
     pins = zip((pin, pin, slot), PIN_AXES, directions, strict=True)
-    clamps = ((locators[name], CLAMP_AXIS, unit(locators[name].normal)) for name in fixture.clamps)
+    clamps = ((clamp, CLAMP_AXIS, unit(clamp.normal)) for clamp in pads)
     return tuple(
         Source(station.name, locator.name, axis, locator.at, along, locator.y)
         for locator, axis, along in (*pins, *clamps)
