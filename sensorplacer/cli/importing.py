@@ -1,8 +1,9 @@
 """The `import` command."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from sensorplacer.cli.arguments import add_command
 from sensorplacer.cli.output import print_json, print_table, warn
@@ -10,10 +11,13 @@ from sensorplacer.errors import InputError
 from sensorplacer.formats.project_file import save_project
 from sensorplacer.formats.records import to_json
 from sensorplacer.project.geometry import enclosed, material
+from sensorplacer.project.items import Measure
 
 
 def add_commands(commands: Any) -> None:
-    parser = add_command(commands, "import", _import, "Read panels from a DXF drawing", on_project=False)
+    parser = add_command(
+        commands, "import", _import, "Read panels from a DXF drawing or a 3-D part", on_project=False
+    )
     parser.add_argument("drawings", metavar="DRAWING", nargs="+", help="one drawing, or one for each panel")
     parser.add_argument("-o", dest="output", metavar="PROJECT", help="write a project, ready to optimise")
     parser.add_argument("--units", metavar="U", help="the drawing's units, such as mm or in")
@@ -24,6 +28,14 @@ def add_commands(commands: Any) -> None:
     parser.add_argument(
         "--split-at-lines", action="store_true", help="let an open line across a part split it"
     )
+    parser.add_argument(
+        "--measure", choices=get_args(Measure), help="where sensors may go; on a drawing, anywhere by default"
+    )
+    parser.add_argument("--thickness", metavar="MM", type=float, help="the thickness of the sheet metal")
+    parser.add_argument(
+        "--view", metavar="AXIS", help="for a 3-D part: the axis to look along, as in --view y or --view=-y"
+    )
+    parser.add_argument("--body", metavar="NAME", action="append", help="for a 3-D part: take only this body")
 
 
 def _refuse_overwriting(output: str | None, *inputs: str) -> None:
@@ -45,6 +57,10 @@ def _import(options: argparse.Namespace) -> None:
         layers=options.layer,
         tolerance=options.tolerance,
         split_at_lines=options.split_at_lines,
+        measure=options.measure,
+        view=options.view,
+        thickness=options.thickness,
+        bodies=options.body,
     )
     panels = imported.project.panels
     warn(imported.warnings)
@@ -55,7 +71,7 @@ def _import(options: argparse.Namespace) -> None:
             {
                 "units": imported.units,
                 "scale": imported.scale,
-                "panels": to_json(panels),
+                "panels": [to_json(replace(panel, surface=None)) for panel in panels],
                 "warnings": imported.warnings,
             }
         )

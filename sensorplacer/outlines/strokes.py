@@ -16,6 +16,7 @@ class Stroke(NamedTuple):
     """One line or curve as (n, 2) points. A closed one repeats its first point.
 
     Strokes from one placed block share an `instance`, and the loops of one hatch share a `hatch` above 0.
+    `xyz` are the points (n, 3) as their file has them.
     """
 
     points: np.ndarray
@@ -24,3 +25,4 @@ class Stroke(NamedTuple):
     dashed: bool = False
     hatch: int = 0
     stamp: Stamp | None = None
+    xyz: np.ndarray = np.empty((0, 3))

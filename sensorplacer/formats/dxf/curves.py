@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from ezdxf.entities.boundary_paths import ArcEdge, EllipseEdge, LineEdge, PolylinePath
 from ezdxf.math import BSpline, ConstructionEllipse, fit_points_to_cad_cv
+from ezdxf.render import MeshBuilder
 
 # With 120 chords a circle loses 0.05 % of its area.
 FEWEST_CHORDS, _MOST_CHORDS = 120, 1440
@@ -41,6 +42,21 @@ def flatten(entity: Any, sag: float) -> list[np.ndarray] | None:
     if kind == "MLINE":
         return [curve for part in entity.virtual_entities() for curve in flatten(part, sag) or ()]
     return None
+
+
+def facets(entity: Any) -> np.ndarray | None:
+    """The faces (n, 4, 3) of a 3DFACE or a mesh, or None for any other type."""
+    kind = entity.dxftype()
+    if kind == "3DFACE":
+        faces = [entity.wcs_vertices()]
+    elif kind == "POLYLINE" and entity.is_poly_face_mesh:
+        faces = [[vertex.dxf.location for vertex in face[:-1]] for face in entity.faces()]
+    elif kind in ("POLYLINE", "MESH"):
+        mesh = MeshBuilder.from_mesh(entity) if kind == "MESH" else MeshBuilder.from_polyface(entity)
+        faces = list(mesh.tessellation(4))
+    else:
+        return None
+    return np.array([[face[min(n, len(face) - 1)].xyz for n in range(4)] for face in faces]).reshape(-1, 4, 3)
 
 
 def _in_world(entity: Any, points: np.ndarray, elevation: float) -> np.ndarray:

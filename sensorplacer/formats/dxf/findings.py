@@ -3,6 +3,8 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence, Set
 
+import numpy as np
+
 from sensorplacer.formats.dxf.clutter import paper_size
 from sensorplacer.formats.dxf.drawing import Drawing, place
 from sensorplacer.formats.dxf.layers import LEFT_OUT_BECAUSE
@@ -109,8 +111,6 @@ def layer_warnings(drawing: Drawing, taken: Set[str], reasons: Mapping[str, str 
             f"These entities cannot be read as outlines and were left out: {listed(kinds, 8)}. "
             "If a panel is among them, explode or flatten it in CAD."
         )
-    if tilted := sum(count for layer, count in drawing.tilt.items() if layer in taken):
-        yield (
-            f"The drawing is not flat in the XY plane: {counted(tilted, 'line')} with a slope in Z appear "
-            "shorter than they are, seen from above. Turn the panel into the XY plane in CAD."
-        )
+    points = [stroke.xyz for stroke in drawing.strokes if stroke.layer in taken]
+    if points and (sizes := np.ptp(np.concatenate(points), axis=0))[2] > 0.02 * sizes.max():
+        yield "The drawing is not flat in the XY plane: lines with a slope in Z appear shorter than they are."

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import get_args
 
 import shapely
 
@@ -17,10 +18,11 @@ from sensorplacer.formats.dxf.restore import restore_items, restore_shapes
 from sensorplacer.formats.dxf.survey import Options, Survey, survey, trace_drawing
 from sensorplacer.formats.dxf.units import unit_warnings
 from sensorplacer.formats.files import PathLike
+from sensorplacer.formats.parts.kinds import is_part
 from sensorplacer.phrases import quoted
 from sensorplacer.project.drawing_source import DrawingSource
-from sensorplacer.project.items import KeepOut, Panel, Project
-from sensorplacer.project.limits import MAX_COORDINATE
+from sensorplacer.project.items import KeepOut, Measure, Panel, Project, Settings
+from sensorplacer.project.limits import MAX_COORDINATE, range_fault
 from sensorplacer.project.starter import make_ready
 
 
@@ -54,23 +56,57 @@ def import_drawing(
     layers: Iterable[str] | None = None,
     tolerance: float | None = None,
     split_at_lines: bool = False,
+    measure: Measure | None = None,
+    view: str | None = None,
+    thickness: float | None = None,
+    bodies: Iterable[str] | None = None,
 ) -> ImportedDrawing:
-    """Read the panels of a DXF drawing, or of several drawings that share their origin.
+    """Read the panels of a DXF drawing or a 3-D part, or of several such files that share their origin.
 
     `units` overrides those declared, `layers` the automatic choice, and `tolerance` the widest gap that
     is closed, in drawing units. With `split_at_lines`, an open line across a part cuts it into panels.
     """
-    options = Options(units, None, tolerance, split_at_lines)
-    drawings = [read_drawing(one) for one in ([path] if isinstance(path, str | os.PathLike) else path)]
-    if not drawings:
+    paths = [path] if isinstance(path, str | os.PathLike) else list(path)
+    if not paths:
         raise InputError("No drawing was given.")
+    if measure not in (None, *get_args(Measure)):
+        raise InputError(f'measure must be "anywhere" or "features", not "{measure}".')
+    if thickness is not None and (fault := range_fault("thickness", thickness)):
+        raise InputError(f"The thickness {fault}.")
+    if len(kinds := set(map(is_part, paths))) > 1:
+        raise InputError(
+            "Drawings and 3-D parts cannot be imported together. Import one, then add the other."
+        )
+    if True in kinds:
+        from sensorplacer.formats.parts.importer import import_parts
+
+        _refuse("a 3-D part", layers=layers, tolerance=tolerance, split_at_lines=split_at_lines or None)
+        got = import_parts(paths, units=units, view=view, thickness=thickness, bodies=bodies, measure=measure)
+        return ImportedDrawing(got.project, got.units, got.scale, got.warnings)
+    _refuse("a DXF drawing", view=view, bodies=bodies)
+    options = Options(units, None, tolerance, split_at_lines)
+    drawings = [read_drawing(one) for one in paths]
     if wanted := [layers] if isinstance(layers, str) else list(layers or ()):
         known = (layer.name for layer in list_layers(drawings))
         options = replace(options, layers=frozenset(match_layers(wanted, known, "lines")))
-    return build_project([survey(trace_drawing(drawing, options)) for drawing in drawings])
+    return build_project(
+        [survey(trace_drawing(drawing, options)) for drawing in drawings],
+        measure=measure,
+        thickness=thickness,
+    )
 
 
-def build_project(surveys: Sequence[Survey], should_stop: ShouldStop = never_stop) -> ImportedDrawing:
+def _refuse(what: str, **options: object) -> None:
+    if given := [name for name, value in options.items() if value is not None]:
+        raise InputError(f"The option {quoted(given)} does not apply to {what}.")
+
+
+def build_project(
+    surveys: Sequence[Survey],
+    should_stop: ShouldStop = never_stop,
+    measure: Measure | None = None,
+    thickness: float | None = None,
+) -> ImportedDrawing:
     several = len(surveys) > 1
     panels: list[Panel] = []
     keep_outs: list[KeepOut] = []
@@ -78,7 +114,7 @@ def build_project(surveys: Sequence[Survey], should_stop: ShouldStop = never_sto
     for one in surveys:
         _require_panels(one)
         own_panels, own_keep_outs = _shapes(one, several)
-        panels += own_panels
+        panels += [replace(panel, thickness=thickness) for panel in own_panels] if thickness else own_panels
         keep_outs += own_keep_outs
         prefix = f"{one.traced.drawing.name}: " if several else ""
         warnings += [prefix + warning for warning in (*_unit_warnings(one), *one.warnings)]
@@ -96,6 +132,7 @@ def build_project(surveys: Sequence[Survey], should_stop: ShouldStop = never_sto
         Path(drawing.name).stem + (f" and {len(surveys) - 1} more" if several else ""),
         tuple(p if p.name == n else replace(p, name=n) for p, n in zip(panels, _unique(panels), strict=True)),
         tuple(replace(z, name=n) for z, n in zip(keep_outs, _unique(keep_outs), strict=True)),
+        settings=Settings(measure=measure or "anywhere"),
         drawing=source,
     )
     if not several:

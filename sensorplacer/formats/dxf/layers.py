@@ -13,31 +13,45 @@ from sensorplacer.errors import InputError
 from sensorplacer.formats.dxf.drawing import Drawing
 from sensorplacer.phrases import quoted
 
-Meaning = Literal["annotation", "sheet", "holes", "keep_outs", "locators", "sensors", "outline", "unknown"]
+Meaning = Literal[
+    "annotation", "sheet", "holes", "forms", "keep_outs", "locators", "sensors", "outline", "unknown"
+]  # fmt: skip
 
 # A name has a meaning only if all its words agree, so "Centre pillar" is a panel and "Centre lines" is not.
-_FILLER = r"lines?|linien?|layers?|blocks?|up|down|iso|ansi|din|am|iv|sw|sp|narrow|thin|and|[a-z]"
+# Among the words are those of flat patterns from Inventor, Fusion, Solid Edge, SolidWorks, NX and Onshape.
+_FILLER = r"lines?|linien?|layers?|blocks?|up|down|iso|ansi|din|am|iv|sw|sp|sheetmetal|narrow|thin|and|[a-z]"
 _WORDS: dict[Meaning, str] = {
     "annotation": (
         r"dim(s|ension(s|ing)?)?|te?xte?s?|notes?|anno(t|tations?)?|labels?|leaders?|symbols?|defpoints"
-        r"|cent(er|re)(lines?|marks?)?|cl|axis|axes|marks?|marking|bend(s|ing|lines?)?|fold(s|lines?)?"
-        r"|extents?|tangent|hidden|phantom|construction|title(block)?|tb|viewports?|engrav(e|ed|ing)"
+        r"|cent(er|re)(s|lines?|marks?)?|cl|axis|axes|marks?|marking|bend(s|ing|lines?)?|fold(s|lines?)?"
+        r"|extents?|tangents?|hidden|phantom|construction|title(block)?|tb|viewports?|engrav(e|ed|ing)"
         r"|etch(ed|ing)?|scribe|pockets?|bema(ss|ß)ung(en)?|mittellinien?|biegelinien?|schriftfeld|gravur"
-        r"|cot(es?|as?|ation)|cartouche"
+        r"|cot(es?|as?|ation)|cartouche|logos?|lettering|netz(linien?)?|roll|mou?ld|oml|iml"
     ),
     "sheet": r"frame|border|sheet|format|paper|drawing|(zeichnungs)?rahmen|cadre",
-    "holes": r"holes?|through|thru|openings?|drill(s|ing)?|inner|interior|profiles"
+    "holes": r"holes?|through|thru|openings?|drill(s|ing)?|inner|interior|profiles|loops|cutouts?"
     r"|bohrung(en)?|l[oö]ch(er)?",
-    "locators": r"locators?|plps?|rps|points?",
-    "sensors": r"sensors?|measur(ing|ement)|points?|messpunkte?",
-    "outline": r"outlines?|outer|profiles?|contours?|kontur|cut(s|ting|outs?)?|visible|geometry"
-    r"|default|parts?|panels?|sketch|dxf|continuous|objects?|hatch",
+    "forms": r"features?|profiles|form(ed|ing)?|tools?|beads?|emboss(es|ing|ments?)?|sicken?"
+    r"|countersinks?|csk|senkung(en)?",
+    "locators": r"locators?|plps?|rps|clamps?|spanner|points?",
+    "sensors": r"sensors?|measur(ing|ement)|points?|messpunkte?|mp",
+    "outline": r"outlines?|outer|profiles?|contours?|kontur|cut(s|ting|outs?)?|visible|geometry|loop"
+    r"|default|parts?|panels?|sketch|dxf|continuous|objects?|hatch|edges?",
 }
 _KEY_WORDS: dict[Meaning, str] = {
     "keep_outs": r"\b(keep ?outs?|no ?go|sperr(zonen?|fl[aä]chen?|bereiche?))\b",
+    "annotation": r"^(?!(roll|mou?ld)$)",
     "holes": "hole|opening|drill|inner|interior|bohr|l[oö]ch",
-    "locators": "locator|plp|rps",
-    "sensors": "sensor|meas|mess",
+    "forms": "feature|form|bead|emboss|sicke|sink|csk|senk",
+    "locators": "locator|plp|rps|clamp|spanner",
+    "sensors": "sensor|meas|mess|mp",
+}
+# Names whose words would mean something else one by one.
+_WHOLE_NAMES: dict[Meaning, str] = {
+    "annotation": r"(tool|arc) cent(er|re)s?|altrep (front|back)|unconsumed sketches|bounding ?box"
+    r"|(body|car) grid|sensor directions",
+    "forms": r"flange ?lines?",
+    "sensors": r"(edge|surface|hole|measur(ing|ement)) points",
 }
 LEFT_OUT_BECAUSE = {
     "hidden": "frozen or off",
@@ -57,6 +71,9 @@ def meaning(layer: str) -> Meaning:
         return "outline" if not re.search(r"[^\W\d_]", layer) or "layer" in spaced else "unknown"
     if re.search(_KEY_WORDS["keep_outs"], " ".join(words)):
         return "keep_outs"
+    for kind, pattern in _WHOLE_NAMES.items():
+        if re.search(rf"(^|[\W_])({pattern})($|[\W_])", spaced.replace("_", " ")):
+            return kind
     for kind, pattern in _WORDS.items():
         if all(re.fullmatch(pattern, word) for word in words) and re.search(
             _KEY_WORDS.get(kind, ""), " ".join(words)

@@ -12,6 +12,7 @@ from sensorplacer.formats.dxf import findings
 from sensorplacer.formats.dxf.drawing import Drawing
 from sensorplacer.formats.dxf.layers import reasons_to_leave_out
 from sensorplacer.formats.dxf.panels import Piece, cut_pieces, split_pieces
+from sensorplacer.formats.dxf.planes import guess_view, seen_along
 from sensorplacer.formats.dxf.roles import Role, Roles, assign_roles
 from sensorplacer.formats.dxf.units import is_plausible
 from sensorplacer.formats.units import MM_PER_UNIT, parse_unit
@@ -72,6 +73,7 @@ def scale_of(drawing: Drawing, units: str | None) -> float:
 
 
 def trace_drawing(drawing: Drawing, options: Options, should_stop: ShouldStop = never_stop) -> Traced:
+    drawing = seen_along(drawing, guess_view(drawing) if drawing.exported else None)
     reasons = reasons_to_leave_out(drawing)
     if options.layers is not None:
         return _traced(drawing, options, options.layers & reasons.keys(), reasons, should_stop)

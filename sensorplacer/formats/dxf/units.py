@@ -30,14 +30,16 @@ def size_text(width: float, height: float) -> str:
     return " × ".join(f"{v:,.0f}" if v >= 1000 else f"{v:.4g}" for v in (width, height)) + " mm"
 
 
-def unit_warnings(declared: str | None, chosen: str | None, width: float, height: float) -> list[str]:
+def unit_warnings(
+    declared: str | None, chosen: str | None, width: float, height: float, noun: str = "drawing"
+) -> list[str]:
     """What the user should know about the units of panels that measure `width` × `height` drawing units."""
     unit = chosen or declared or "mm"
     scale, longest = MM_PER_UNIT[unit], max(width, height)
     size = size_text(width * scale, height * scale)
     warnings = []
     if not (chosen or declared):
-        warnings.append(f"The drawing declares no units, so mm were assumed. That makes it {size}.")
+        warnings.append(f"The {noun} declares no units, so mm were assumed. That makes it {size}.")
     if not is_plausible(longest * scale):
         others = [
             f"in {word} it would be {size_text(width * MM_PER_UNIT[other], height * MM_PER_UNIT[other])}"
@@ -45,7 +47,7 @@ def unit_warnings(declared: str | None, chosen: str | None, width: float, height
             if is_plausible(longest * MM_PER_UNIT[other])
         ]
         warnings.append(
-            f"With the unit {unit}, the drawing is {size}, which is implausibly "
+            f"With the unit {unit}, the {noun} is {size}, which is implausibly "
             f"{'large' if longest * scale > _LARGEST_PART else 'small'} for a panel. "
             f"Check the units{': ' if others else ''}{'; '.join(others)}."
         )

@@ -22,8 +22,13 @@ from sensorplacer.formats.units import MM_PER_UNIT
 from sensorplacer.gui.render.theme import colours
 from sensorplacer.gui.state.worker import Job, Runner
 from sensorplacer.gui.widgets.basics import PlainLabel, column, compact_combo, row
-from sensorplacer.project.items import Project
+from sensorplacer.phrases import counted
+from sensorplacer.project.items import Measure, Project
 
+_MEASURES: dict[Measure, str] = {
+    "features": "Holes, edges and surfaces of the part",
+    "anywhere": "Anywhere, with a gauge hole or target at each point",
+}
 _MOST_FINDINGS = 200
 
 
@@ -45,6 +50,9 @@ class ImportDialog(QDialog):
         self.findings.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
         self.findings.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.findings.setFixedHeight(7 * self.fontMetrics().lineSpacing())
+        self._details: Sequence[str] = ()
+        self.findings.itemClicked.connect(self._unfold)
+        self.findings.itemActivated.connect(self._unfold)
         self._progress = QProgressBar(maximum=0, textVisible=False)
         self._progress.setFixedWidth(160)
         self._buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
@@ -86,10 +94,13 @@ class ImportDialog(QDialog):
     def show_outcome(self, outcome: Any) -> None:
         raise NotImplementedError
 
-    def offer(self, project: Project, summary: str, notes: Sequence[str]) -> None:
+    def offer(
+        self, project: Project, summary: str, notes: Sequence[str], details: Sequence[str] = ()
+    ) -> None:
+        """The `details` are folded away until they are asked for."""
         self.project, self.notes = project, list(notes)
         self.summary.say(summary, "ink")
-        self._list(notes, "Nothing had to be mended, guessed or left out.")
+        self._list(notes, "Nothing had to be mended, guessed or left out.", details)
         self.import_button.setEnabled(True)
         self.import_button.setDefault(True)
 
@@ -99,19 +110,30 @@ class ImportDialog(QDialog):
         self.summary.say(headline if len(headline) < 250 else f"{headline[:250]}…", "error")
         self._list(details if len(headline) < 250 else [headline, *details], "")
 
-    def _list(self, notes: Sequence[str], otherwise: str) -> None:
+    def _list(self, notes: Sequence[str], otherwise: str, details: Sequence[str] = ()) -> None:
         self.findings.clear()
         self.findings.addItems(notes[:_MOST_FINDINGS])
-        rest = f"… and {len(notes) - _MOST_FINDINGS:,} more." if len(notes) > _MOST_FINDINGS else ""
-        if last := rest if notes else otherwise:
-            item = QListWidgetItem(last, self.findings)
+        self._details = [*notes[_MOST_FINDINGS:], *details]
+        if self._details:
+            item = QListWidgetItem(f"Show {counted(len(self._details), 'more detail')}…", self.findings)
+            item.setForeground(QColor(colours().selection))
+        elif otherwise and not notes:
+            item = QListWidgetItem(otherwise, self.findings)
             item.setFlags(Qt.ItemFlag.NoItemFlags)
             item.setForeground(QColor(colours().muted))
+
+    def _unfold(self, item: QListWidgetItem) -> None:
+        if self._details and self.findings.row(item) == self.findings.count() - 1:
+            (first, *rest), self._details = self._details, ()
+            item.setText(first)
+            item.setData(Qt.ItemDataRole.ForegroundRole, None)
+            self.findings.addItems(rest)
+            self.findings.scrollToItem(item, QListWidget.ScrollHint.PositionAtTop)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         # Enter in a field applies the field; importing is a second, deliberate step.
         entered = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
-        if not (entered and isinstance(self.focusWidget(), QLineEdit)):
+        if not (entered and (isinstance(self.focusWidget(), QLineEdit) or self.findings.hasFocus())):
             super().keyPressEvent(event)
 
     def accept(self) -> None:
@@ -134,4 +156,12 @@ def units_box(automatic: str) -> QComboBox:
     box.addItem(automatic, None)
     for unit in (*COMMON_UNITS, "um", "mil"):
         box.addItem(unit if unit == "mm" else f"{unit} ({MM_PER_UNIT[unit]:g} mm)", unit)
+    return box
+
+
+def measure_box() -> QComboBox:
+    """Where the sensors of a new project may go. Each item's data is the `Measure`."""
+    box = compact_combo()
+    for measure, title in _MEASURES.items():
+        box.addItem(title, measure)
     return box

@@ -12,7 +12,6 @@ from PySide6.QtWidgets import (
     QListWidget,
     QListWidgetItem,
     QMenu,
-    QRadioButton,
     QWidget,
 )
 
@@ -21,8 +20,9 @@ from sensorplacer.formats.dxf.layers import LEFT_OUT_BECAUSE
 from sensorplacer.formats.dxf.roles import Role
 from sensorplacer.formats.dxf.survey import Options
 from sensorplacer.gui.importing.dialog import ImportDialog, units_box
-from sensorplacer.gui.importing.drawing_work import ContourKey, DrawingWork, Mode, Outcome, Request
+from sensorplacer.gui.importing.drawing_work import ContourKey, DrawingWork, Outcome, Request
 from sensorplacer.gui.importing.legend import Legend
+from sensorplacer.gui.importing.modes import Mode, mode_buttons
 from sensorplacer.gui.importing.preview import DrawingPreview
 from sensorplacer.gui.render.units import parse_number
 from sensorplacer.gui.widgets.basics import PlainLabel, button, column, menu_text, row, tooltip
@@ -30,14 +30,6 @@ from sensorplacer.phrases import listed
 from sensorplacer.project.items import Project
 
 _ROLES: dict[Role, str] = {"panel": "&Panel", "hole": "&Hole", "keep_out": "&Keep-out", "ignored": "&Ignored"}
-_MODES: dict[Mode, tuple[str, str]] = {
-    "new": ("Start a &new project", "With starting locators, a process, and a grid that suits the part."),
-    "revise": (
-        "&Revise the open project's panels",
-        "Keeps the locators, zones, process, sensors and settings.",
-    ),
-    "add": ("&Add to the open project", "Each new panel gets two locators and a fixture."),
-}
 _NAME = Qt.ItemDataRole.UserRole
 
 
@@ -69,10 +61,8 @@ class DrawingDialog(ImportDialog):
         self.layers.setAccessibleName("Layers")
         self.layers.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.layers.itemChanged.connect(self._take_checked_layers)
-        self.modes = {mode: QRadioButton(text) for mode, (text, _) in _MODES.items()}
-        self.modes["new"].setChecked(True)
-        for mode, choice in self.modes.items():
-            choice.setToolTip(tooltip(_MODES[mode][1]))
+        self.modes = mode_buttons()
+        for choice in self.modes.values():
             choice.clicked.connect(self._change_mode)
 
         hint = PlainLabel("Click a contour to make it a panel, a hole, a keep-out or ignored.", "muted")

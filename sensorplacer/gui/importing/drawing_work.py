@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import shapely
 
@@ -16,14 +16,13 @@ from sensorplacer.formats.dxf.reader import read_drawing
 from sensorplacer.formats.dxf.roles import Role
 from sensorplacer.formats.dxf.survey import Options, Survey, Traced, survey, trace_drawing
 from sensorplacer.formats.dxf.units import size_text
+from sensorplacer.gui.importing.modes import Mode
 from sensorplacer.gui.importing.picture import Picture, make_picture
 from sensorplacer.outlines.contours import shapes_of
 from sensorplacer.phrases import counted
 from sensorplacer.project.geometry import bounds
 from sensorplacer.project.items import Project
 from sensorplacer.project.revision import add_panels, revise
-
-Mode = Literal["new", "revise", "add"]
 
 
 class ContourKey(NamedTuple):

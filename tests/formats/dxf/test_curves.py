@@ -182,7 +182,7 @@ def test_blocks_past_the_limits_are_refused_without_expanding_them(sketch, level
 
 def test_what_cannot_be_read_is_named(sketch):
     sketch.outline(PLATE)
-    sketch.space.add_3dface([(0, 0, 0), (9, 0, 0), (9, 9, 0)])
+    sketch.space.add_shape("BOX")
     sketch.circle((math.nan, 0), 5)
     sketch.space.add_arc((50, 50), 5, 30, 30)
     sketch.document.add_xref_def("door.dwg", "Door")
@@ -190,7 +190,7 @@ def test_what_cannot_be_read_is_named(sketch):
     sketch.space.add_blockref("Lost", (0, 0))
     message = said(sketch.read())
     assert all(
-        word in message for word in ("1 3DFACE", "1 damaged CIRCLE", "1 damaged ARC", '"Door"', '"Lost"')
+        word in message for word in ("1 SHAPE", "1 damaged CIRCLE", "1 damaged ARC", '"Door"', '"Lost"')
     )
 
 
