@@ -27,9 +27,9 @@ def application(qapp, tmp_path, monkeypatch):
 
 @pytest.fixture
 def user(application):
-    """Someone in front of a new window, which shows the first example."""
+    """Someone in front of a new window, which shows the paper's four panels."""
     from tests.gui.driver import User
 
-    person = User()
+    person = User(example="suv-panels")
     yield person
     person.leave()

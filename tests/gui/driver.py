@@ -71,12 +71,12 @@ def when_asked(*answers):
 
 
 class User:
-    def __init__(self, path=None):
+    def __init__(self, path=None, example=None):
         self.window = window = MainWindow()
         self.document, self.canvas, self.design = window.document, window.canvas, window.design
         window.resize(1366, 700)
         window.show()
-        window.start(path)
+        window.open_example(example) if example else window.start(path)
         self.settle()
 
     @property
@@ -191,6 +191,18 @@ class User:
     def optimise(self):
         click(self.design.run_pane.run_button)
         self.settle()
+
+    def unfold(self, title):
+        """Open a group of settings on the right, and return its form."""
+        pane = self.design.run_pane
+        form = {"Other goals": pane.goal, "Placement rules": pane.rules, "Algorithm": pane.algorithm}[title]
+        if not form.isVisible():
+            press_button(pane, title)
+            QApplication.processEvents()
+        return form
+
+    def hover(self, point):
+        self.move(point, held=Qt.MouseButton.NoButton)
 
     def live_off(self):
         press_button(self.design.run_pane, "Live")

@@ -168,6 +168,7 @@ def test_a_dragged_sensor_is_scored_at_once_and_flagged_in_place(user):
     user.open(plate((0, 0), (600, 400), (300, 400)))
     user.press((300, 400))
     user.move((560, 360))
+    user.settle()
     assert (
         user.design.run_pane.results.figures["S_m"].text()
         == f"{evaluate(plate((0, 0), (600, 400), (560, 360))).s_m:.4g}"

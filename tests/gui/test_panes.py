@@ -37,7 +37,7 @@ def test_exact_coordinates_in_mm_and_inches(user):
 
 
 def test_a_bad_value_is_named_and_put_back(user):
-    grid = user.design.run_pane.rules.fields["Grid"]
+    grid = user.unfold("Placement rules").fields["Grid"]
     for text, words in (("ten", "“ten” is not a number"), ("-1", "grid must be above 0")):
         type_into(grid, text)
         assert words in user.messages()
@@ -139,7 +139,7 @@ def test_layouts_are_kept_compared_and_loaded(user):
     user.tool("compare")
     page = user.window.pages["compare"]
     wait_until(lambda: page.table.rows)
-    assert ["S_m", f"{evaluate(user.project).s_m:.4g}", "0.2843"] in page.table.rows
+    assert ["Sₘ", f"{evaluate(user.project).s_m:.4g}", "0.2843"] in page.table.rows
     click(page.load)
     assert user.project.sensors == own.sensors
 

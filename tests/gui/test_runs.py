@@ -24,8 +24,12 @@ def test_the_first_example_optimises_and_is_proven(user):
     user.optimise()
     results = user.design.run_pane.results
     assert evaluate(user.project).s_m >= 0.995 * 1.5
-    assert "weakest source" in results.headline.text()
-    assert user.window.assessment.bound == pytest.approx(1.5, rel=0.01) and "best" in results.bound.text()
+    assert (
+        "is found within 30 parts" in results.headline.text() and "one standard dev" in results.weakest.text()
+    )
+    assert (
+        user.window.assessment.proof.bound == pytest.approx(1.5, rel=0.01) and "best" in results.bound.text()
+    )
     user.keys("Ctrl+Z")
     assert user.project == example("suv-panels")
 
@@ -125,13 +129,14 @@ def test_without_live_an_edit_outdates_the_result_and_undo_restores_it(user):
 @pytest.mark.parametrize(
     ("form", "label", "text", "words"),
     [
-        ("goal", "Sensors", "3", "8"),
+        ("task", "Sensors", "3", "8"),
         ("rules", "Spacing", "2000", "spacing"),
         ("rules", "Edge margin", "900", "margin"),
     ],
 )
 def test_an_impossible_run_says_why_and_changes_nothing(user, form, label, text, words):
     user.live_off()
+    user.unfold("Placement rules")
     type_into(getattr(user.design.run_pane, form).fields[label], text)
     before = user.project
     user.optimise()
@@ -142,7 +147,7 @@ def test_an_impossible_run_says_why_and_changes_nothing(user, form, label, text,
 def test_the_fewest_sensors_for_a_target_from_accuracy(user):
     user.menu("Examples", "SUV: Whole Assembly")
     user.live_off()
-    QTest.keyClick(user.design.run_pane.goal.fields["Goal"], Qt.Key.Key_Down)
+    QTest.keyClick(user.unfold("Other goals").fields["Goal"], Qt.Key.Key_Down)
 
     def fill(dialog):
         type_into(dialog.reference, "0.025")
@@ -207,6 +212,7 @@ def test_a_slow_live_search_says_so_and_can_be_stopped(user):
 
 def test_the_chart_scales_to_a_curve_that_first_appears_during_a_drag(user):
     curve = user.design.search_charts.delta_curve
+    user.tab(user.design.search_charts)
     user.press(user.at("P8"))
     user.move((2800, 800))
     wait_until(lambda: curve.getData()[0] is not None)

@@ -1,13 +1,15 @@
 """The Compare tab: kept layouts side by side."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 
-from PySide6.QtCore import QRectF
+from PySide6.QtCore import QRectF, QSignalBlocker
 from PySide6.QtGui import QPainter, QPaintEvent, QShowEvent
 from PySide6.QtWidgets import QInputDialog, QSpinBox, QWidget
 
 from sensorplacer.diagnosis.power import detection_limits
 from sensorplacer.errors import raise_if_cancelled
+from sensorplacer.gui.render.glossary import typeset
 from sensorplacer.gui.render.scene import SceneOptions, paint_project
 from sensorplacer.gui.render.theme import colours
 from sensorplacer.gui.render.units import LengthUnit
@@ -16,14 +18,17 @@ from sensorplacer.gui.state.document import Document
 from sensorplacer.gui.state.worker import Job, Runner
 from sensorplacer.gui.widgets.basics import PlainLabel, button, column, compact_combo, row
 from sensorplacer.gui.widgets.table import Column, Table
+from sensorplacer.model.detection import MIN_PARTS
 from sensorplacer.model.diagnosability import assess_diagnosability
 from sensorplacer.model.evaluation import evaluate
+from sensorplacer.model.kinematics import build_kinematics
+from sensorplacer.model.wording import smallest_shift
+from sensorplacer.phrases import counted, listed
 from sensorplacer.project import edits, process_edits
 from sensorplacer.project.checks import ItemRef, require_sound
 from sensorplacer.project.geometry import bounds
-from sensorplacer.project.items import Layout, Project
+from sensorplacer.project.items import FEATURES, Layout, Project
 from sensorplacer.project.names import numbered_name
-from sensorplacer.project.sources import list_sources
 
 _COLUMN_WIDTH = 250
 
@@ -39,46 +44,50 @@ def _worst(values: list[float | None]) -> float | None:
     return None if None in values else max(value or 0.0 for value in values)
 
 
-def _figures(project: Project, parts: int, unit: LengthUnit) -> list[str]:
+def _figures(project: Project, parts: int, unit: LengthUnit) -> dict[str, str]:
+    """By the headings of the table's rows."""
+    figures = {"Sensors": str(len(project.sensors))}
     if missing := process_edits.missing_names(project, project.sensors):
-        return [str(len(project.sensors)), f"lacks {', '.join(missing)}"]
+        return figures | {"The project lacks": ", ".join(missing)}
     if not project.sensors:
-        return ["0"]
-    scores, limits = evaluate(project), detection_limits(project, parts)
-    means = [precision.mean for precision in assess_diagnosability(project).precisions]
-    worst = [
-        _worst(means),
-        _worst([limit.shift for limit in limits]),
-        _worst([limit.rise for limit in limits]),
-    ]
-    return [
-        str(len(project.sensors)),
-        *map(unit.estimate, worst),
-        f"{scores.s_m:.4g}",
-        f"{scores.s_v:.4g}",
-        str(len(scores.violations)),
-        *map(unit.estimate, means),
-    ]
+        return figures
+    scores, found = evaluate(project), assess_diagnosability(project)
+    kinds = Counter(sensor.feature for sensor in project.sensors)
+    means = [precision.mean for precision in found.precisions]
+    rises = [limit.rise for limit in detection_limits(project, parts)] if scores.rank else [None]
+    figures |= {
+        "Features": ", ".join(counted(kinds[kind], kind) for kind in FEATURES if kinds[kind]),
+        "Readings": str(len(scores.readings)),
+        **({"Cost": f"{scores.cost:,.8g}"} if project.sensor_types else {}),
+        f"Smallest shift found at every source ({unit.name})": unit.estimate(
+            smallest_shift(project, found, parts)
+        ),
+        f"Smallest rise in spread found ({unit.name})": unit.estimate(_worst(rises)),
+        f"Weakest source, from one part (1 σ, {unit.name})": unit.estimate(_worst(means)),
+        typeset("S_m"): f"{scores.s_m:.4g}",
+        typeset("S_m after the worst loss of a sensor"): f"{scores.s_m_spare:.4g}",
+        typeset("S_v"): f"{scores.s_v:.4g}",
+        "Unchecked sensors": listed(scores.unchecked, 4) or "none",
+        "Broken placement rules": str(len(scores.violations)),
+    }
+    return figures | {
+        f"{each.source.name}, from one part (1 σ, {unit.name})": unit.estimate(each.mean)
+        for each in found.precisions
+    }
 
 
 def _compare(project: Project, parts: int, unit: LengthUnit, job: Job) -> _Comparison:
     require_sound(project)
-    headings = [
-        "Sensors",
-        f"Weakest source, from one part (± {unit.name})",
-        f"Smallest shift found at every source ({unit.name})",
-        f"Smallest rise in spread found ({unit.name})",
-        "S_m",
-        "S_v",
-        "Broken placement rules",
-        *(f"{source.name}, from one part (± {unit.name})" for source in list_sources(project)),
-    ]
-    layouts, columns = [Layout("Current", project.sensors), *project.layouts], [headings]
+    build_kinematics(
+        project, job.should_stop
+    )  # the one slow step with a panel that bends, so it can be stopped
+    layouts, columns = [Layout("Current", project.sensors), *project.layouts], []
     for layout in layouts:
         raise_if_cancelled(job.should_stop)
-        figures = _figures(replace(project, sensors=layout.sensors), parts, unit)
-        columns.append(figures + [""] * (len(headings) - len(figures)))
-    return _Comparison(project, layouts, [list(cells) for cells in zip(*columns, strict=True)])
+        columns.append(_figures(replace(project, sensors=layout.sensors), parts, unit))
+    headings = dict.fromkeys(heading for figures in sorted(columns, key=len) for heading in figures)
+    rows = [[heading, *(figures.get(heading, "") for figures in columns)] for heading in headings]
+    return _Comparison(project, layouts, rows)
 
 
 class _Thumbnails(QWidget):
@@ -123,12 +132,12 @@ class ComparePage(QWidget):
         self.keep = button("Keep Current Layout…", lambda: ask_to_keep_layout(document, self))
         self.load = button("Load", self._load, "Make the chosen layout the project's current one.")
         self.rename, self.delete = button("Rename…", self._rename), button("Delete", self._delete)
-        self.parts = QSpinBox(minimum=10, maximum=1_000_000, value=200)
+        self.parts = QSpinBox(minimum=MIN_PARTS, maximum=1_000_000)
         self.parts.setKeyboardTracking(False)
-        self.parts.valueChanged.connect(self._refresh)
+        self.parts.valueChanged.connect(document.set_parts)
         self.note = PlainLabel(tone="muted")
         parts = (
-            PlainLabel("Faults are found with 95 % power from", wrap=False),
+            PlainLabel("Faults are found 95 times in 100 within", wrap=False),
             self.parts,
             PlainLabel("parts"),
         )
@@ -148,7 +157,9 @@ class ComparePage(QWidget):
     def _refresh(self) -> None:
         if not self.isVisible():
             return
-        project, parts, unit = self._document.project, self.parts.value(), self._document.unit
+        project, parts, unit = self._document.project, self._document.parts, self._document.unit
+        with QSignalBlocker(self.parts):
+            self.parts.setValue(parts)
         names = [layout.name for layout in project.layouts]
         if names != [self.chosen.itemText(n) for n in range(self.chosen.count())]:
             self.chosen.clear()
@@ -160,7 +171,11 @@ class ComparePage(QWidget):
         self.note.say(
             "" if names else "Keep a layout under a name, change it or optimise again, and compare.", "muted"
         )
-        self.runner.start(lambda job: _compare(project, parts, unit, job))
+        if project.panels:
+            self.runner.start(lambda job: _compare(project, parts, unit, job))
+        else:
+            self.runner.cancel()
+            self._show(None)
 
     def _show(self, comparison: _Comparison | None) -> None:
         layouts = comparison.layouts if comparison else []
@@ -173,7 +188,7 @@ class ComparePage(QWidget):
 
     def _show_failure(self, message: str) -> None:
         self._show(None)
-        self.note.say(message, "error")
+        self.note.say(message, "warning")
 
     def _load(self) -> None:
         name = self.chosen.currentText()

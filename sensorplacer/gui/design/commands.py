@@ -1,6 +1,7 @@
 """What the Edit and Process menus do to the selection and the project."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QApplication
@@ -47,6 +48,13 @@ def toggle_lock(document: Document) -> None:
 def clear_sensors(document: Document) -> None:
     sensors = [ItemRef("sensors", sensor.name) for sensor in document.project.sensors]
     document.edit("Remove all sensors", lambda project: edits.delete(project, sensors))
+
+
+def forget_plan(document: Document) -> None:
+    def change(project: Project) -> Project:
+        return replace(project, plan=(), settings=replace(project.settings, plan_only=False))
+
+    document.edit("Remove the plan", change)
 
 
 def copy(document: Document) -> None:

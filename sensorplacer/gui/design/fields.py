@@ -11,15 +11,15 @@ from PySide6.QtWidgets import (
     QLineEdit,
     QMenu,
     QPushButton,
+    QRadioButton,
     QSpinBox,
     QWidget,
 )
 
-from sensorplacer.errors import InputError
 from sensorplacer.gui.render.glossary import typeset
-from sensorplacer.gui.render.units import parse_number
+from sensorplacer.gui.render.units import parse_number, parse_whole
 from sensorplacer.gui.state.document import Document
-from sensorplacer.gui.widgets.basics import PlainLabel, compact_combo, menu_text, row, tooltip
+from sensorplacer.gui.widgets.basics import PlainLabel, button, column, compact_combo, menu_text, row, tooltip
 from sensorplacer.project.items import Project
 
 Options = Callable[[Project], Sequence[tuple[str, Any]]]
@@ -60,6 +60,9 @@ class Form(QWidget):
         assert holder is not None
         self._refreshers.append(lambda project: self.rows.setRowVisible(holder, condition(project)))
 
+    def enable_when(self, label: str, condition: Callable[[Project], bool]) -> None:
+        self._refreshers.append(lambda project: self.fields[label].setEnabled(condition(project)))
+
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         # Scrolling past a field must not change it, and Undo means the project's unless text is half typed.
         if event.type() == QEvent.Type.Wheel:
@@ -82,12 +85,9 @@ class Form(QWidget):
         field.installEventFilter(self)
         if suffix:
             row(field, suffix, parent=(holder := QWidget()))
-        if isinstance(field, QCheckBox):
-            self.rows.addRow(field)
-        else:
-            caption = PlainLabel(label, wrap=False)
-            caption.setToolTip(tooltip(tip))
-            self.rows.addRow(caption, holder)
+        caption = PlainLabel(label, wrap=False)
+        caption.setToolTip(tooltip(tip))
+        self.rows.addRow(caption, holder)
 
     def add_text(
         self,
@@ -131,11 +131,18 @@ class Form(QWidget):
         field.editingFinished.connect(commit)
         self._add("Name", field, "")
 
-    def add_length(self, label: str, binding: Binding, tip: str = "") -> None:
+    def add_length(self, label: str, binding: Binding, tip: str = "", *, blank: str = "") -> None:
+        """With `blank`, the word for an empty field, it may be None."""
         document, unit = self._document, PlainLabel(tone="muted", wrap=False)
-        self.add_text(
-            label, binding, tip, lambda v: document.unit.number(v), lambda t: document.unit.parse(t), unit
+        field = self.add_text(
+            label,
+            binding,
+            tip,
+            lambda value: "" if value is None else document.unit.number(value),
+            lambda text: None if blank and not text.strip() else document.unit.parse(text),
+            unit,
         )
+        field.setPlaceholderText(blank)
         self._refreshers.append(lambda project: unit.setText(document.unit.name))
 
     def add_number(
@@ -146,20 +153,16 @@ class Form(QWidget):
         *,
         blank: tuple[str, Any] | None = None,
         whole: bool = False,
-        suffix: QWidget | None = None,
     ) -> None:
         """`blank` is the word for an empty field and the value that it stands for."""
 
         def parse(text: str) -> Any:
             if blank and text.strip().lower() in ("", blank[0]):
                 return blank[1]
-            value = parse_number(text)
-            if whole and not value.is_integer():
-                raise InputError(f"{label} must be a whole number, not {value:g}.")
-            return int(value) if whole else value
+            return parse_whole(text) if whole else parse_number(text)
 
         field = self.add_text(
-            label, binding, tip, lambda v: "" if blank and v == blank[1] else f"{v:.10g}", parse, suffix
+            label, binding, tip, lambda v: "" if blank and v == blank[1] else f"{v:.10g}", parse
         )
         field.setPlaceholderText(blank[0] if blank else "")
 
@@ -177,11 +180,55 @@ class Form(QWidget):
         self._refreshers.append(refresh)
         self._add(label, field, tip)
 
-    def add_check(self, label: str, binding: Binding, tip: str = "") -> None:
-        field = QCheckBox(label)
+    def _check_box(self, label: str, binding: Binding, tip: str) -> QCheckBox:
+        field = QCheckBox(menu_text(label), toolTip=tooltip(tip))
         field.clicked.connect(lambda on: self._write(label, lambda project: binding.write(project, on)))
         self._refreshers.append(lambda project: field.setChecked(binding.read(project)))
-        self._add(label, field, tip)
+        return field
+
+    def add_check(self, label: str, binding: Binding, tip: str = "") -> None:
+        self.add_widget(label, self._check_box(label, binding, tip))
+
+    def switch_with(self, label: str, switch: str, binding: Binding, tip: str = "") -> None:
+        """Put a tick box in place of a field's caption. The field is of use only while that is ticked."""
+        caption, self.fields[switch] = (
+            self.rows.labelForField(self.fields[label]),
+            self._check_box(switch, binding, tip),
+        )
+        self.rows.replaceWidget(caption, self.fields[switch])
+        caption.setParent(None)
+        self.enable_when(label, binding.read)
+
+    def add_widget(self, label: str, widget: QWidget) -> None:
+        """Over the whole width."""
+        self.fields[label] = widget
+        self.rows.addRow(widget)
+
+    def add_button(self, text: str, change: Callable[[Project], Project], tip: str = "") -> None:
+        self.add_widget(text, button(text, lambda: self._document.edit(text.capitalize(), change), tip))
+
+    def add_radios(self, label: str, binding: Binding, options: Options, tip: str = "") -> None:
+        """For a choice that should be read without a click."""
+        field = QWidget(toolTip=tooltip(tip))
+        radios: dict[Any, QRadioButton] = {}
+        lines = column(PlainLabel(label, bold=True), parent=field)
+        lines.setSpacing(3)
+
+        def choose(value: Any) -> None:
+            self._write(label, lambda project: binding.write(project, value))
+
+        def refresh(project: Project) -> None:
+            texts = {value: text for text, value in options(project)}
+            for value in [value for value in texts if value not in radios]:
+                lines.addWidget(radios.setdefault(value, QRadioButton()))
+                radios[value].clicked.connect(lambda _=False, value=value: choose(value))
+            for value, radio in radios.items():
+                radio.setText(texts.get(value, ""))
+                radio.setVisible(value in texts)
+                radio.setChecked(value == binding.read(project))
+
+        self._refreshers.append(refresh)
+        self.add_widget(label, field)
 
     def add_choice(self, label: str, binding: Binding, options: Options, tip: str = "") -> None:
         field = compact_combo()

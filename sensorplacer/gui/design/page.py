@@ -2,10 +2,11 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
+from PySide6.QtWidgets import QSplitter, QWidget
 
 from sensorplacer.gui.design.canvas.bar import CanvasBar
 from sensorplacer.gui.design.canvas.view import Canvas
+from sensorplacer.gui.design.canvas.welcome import Welcome
 from sensorplacer.gui.design.panes.count_chart import CountChart
 from sensorplacer.gui.design.panes.inspector import Inspector
 from sensorplacer.gui.design.panes.item_tables import LocatorTable, SensorTable, VertexPane
@@ -18,8 +19,11 @@ from sensorplacer.gui.state.assessment import Assessment
 from sensorplacer.gui.state.document import Document
 from sensorplacer.gui.state.optimizer import Optimizer
 from sensorplacer.gui.widgets.basics import column, row, scrolling
+from sensorplacer.gui.widgets.drawer import Drawer
 from sensorplacer.project.checks import ItemRef
 from sensorplacer.project.edits import all_items
+
+_DRAWER_HEIGHT = 205
 
 
 def _splitter(orientation: Qt.Orientation, *parts: QWidget, stretched: int) -> QSplitter:
@@ -44,16 +48,17 @@ class DesignPage(QWidget):
         self.tree, self.inspector = ItemTree(document, assessment), Inspector(document)
         self.problems = ProblemList(assessment)
         self.bar = CanvasBar(
-            document, canvas, [actions[n] for n in ("grid", "map", "sensors", "spacing", "weakest")]
+            document, canvas, [actions[n] for n in ("grid", "sensors", "spacing", "map", "spread", "weakest")]
         )
-        self.run_pane = RunPane(document, optimizer, assessment, actions["optimize"])
+        self.run_pane = RunPane(document, optimizer, assessment, actions["optimize"], actions["stop"])
+        self.welcome = Welcome(document, canvas, actions)
         self.search_charts, self.count_chart = (
             SearchCharts(document, optimizer, assessment),
             CountChart(document),
         )
         self.sources, self.vertices = SourcePane(document, assessment), VertexPane(document)
         self.sensors, self.locators = SensorTable(document, assessment), LocatorTable(document, assessment)
-        self.tabs = QTabWidget(documentMode=True)
+        self.tabs = Drawer()
         for pane, title in (
             (self.search_charts, "Search"),
             (self.count_chart, "How many sensors"),
@@ -71,13 +76,16 @@ class DesignPage(QWidget):
         upright = Qt.Orientation.Vertical
         left = _splitter(upright, self.tree, self.inspector, self.problems, stretched=0)
         left.setMinimumWidth(max(220, 32 * letter))
-        middle = _splitter(upright, drawing, self.tabs, stretched=0)
+        middle = self._middle = _splitter(upright, drawing, self.tabs, stretched=0)
         whole = _splitter(Qt.Orientation.Horizontal, left, middle, settings, stretched=1)
-        self.splitters = {"left": left, "middle": middle, "whole": whole}
+        self.splitters = {"left": left, "whole": whole}
         row(whole, parent=self, margin=2)
         self.reset_layout()
+        self.tabs.toggled.connect(self._size_drawer)
+        document.changed.connect(self._show_what_applies)
         self.problems.item_chosen.connect(self._go_to)
         self.sources.fault_requested.connect(canvas.show_fault)
+        self.inspector.fault_requested.connect(canvas.show_fault)
         canvas.pressed.connect(optimizer.end_replay)
         document.selection_changed.connect(self._make_room_for_station)
 
@@ -85,8 +93,18 @@ class DesignPage(QWidget):
         self.count_chart.runner.shutdown()
 
     def reset_layout(self) -> None:
-        for name, sizes in (("left", [380, 190, 130]), ("middle", [400, 205]), ("whole", [225, 800, 310])):
+        for name, sizes in (("left", [330, 300, 130]), ("whole", [225, 800, 310])):
             self.splitters[name].setSizes(sizes)
+        self._size_drawer()
+
+    def _size_drawer(self) -> None:
+        height = max(_DRAWER_HEIGHT, self.height() // 4) if self.tabs.is_open else 1
+        self._middle.setSizes([self.height() - height, height])
+
+    def _show_what_applies(self) -> None:
+        has_part = bool(self._document.project.panels)
+        self.tabs.setVisible(has_part)
+        self.run_pane.setEnabled(has_part)
 
     def _go_to(self, item: ItemRef) -> None:
         if item in all_items(self._document.project):

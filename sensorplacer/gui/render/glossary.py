@@ -22,9 +22,17 @@ S_V = (
 )
 RANK = "How many independent combinations of sources the sensors see, of the number of sources."
 SOURCE = (
-    "A source is one way in which a locator can be off: a four-way in x or z, a two-way across its slot (n)."
+    "A source is one way in which a locator can be off: a four-way in x or z, a two-way across its slot (n), "
+    "a clamp in depth (y)."
 )
-BOUND = "A proven limit: no layout with this many sensors on this grid has a higher S_m."
+BOUND = "A proven limit: no layout with this many sensors on these candidates has a higher S_m."
+REACH = (
+    "A diagnosis flags a shift of this size 95 times in 100, through the sensors' noise and the locators' "
+    "own scatter. The number of parts can be changed on the Compare page."
+)
+SPARE = "The S_m that is left after the worst loss of one sensor. The error grows with 1/√S_m."
+SURVIVE = "Judge a layout, and a target, by the S_m that is left after its worst loss of one sensor."
+COST = "The sum of the sensors' prices. Each sensor type has a price; without types, a sensor costs 1."
 MEAN_PRECISION = (
     "The error (one standard deviation) that sensor noise causes in this source's position, from one "
     "part. From N parts it is √N times smaller."
@@ -33,18 +41,37 @@ SPREAD_PRECISION = (
     "The error (one standard deviation) in the estimate of a healthy locator's spread, "
     f"from {SPREAD_PARTS} parts."
 )
-WEAKEST = "The mix of locator shifts that the sensors see least. Where several tie, this is one of them."
+WEAKEST = (
+    "A shift of the weakest source, with the shifts of others that hide it best. A ring is a shift in depth: "
+    "crossed away from you, dotted towards you."
+)
+SPREAD = "How much each point of the part scatters with healthy locators, and which locators cause it."
 LOSS = "What losing this one sensor would cost."
 LOCKED = "A locked sensor stays where it is, and the search places the others around it."
 DELTA = "Δ: how much the criterion would change if a sensor moved to this point, spacing respected."
-CANDIDATES = "Candidates: the grid points where a sensor may go. Those that a search has cut are faded."
+CANDIDATES = "The holes, edges and grid points where a sensor may go. Those that a search has cut are faded."
 LIVE = "Optimise again after every edit, even during a drag. Locked and imported sensors are never moved."
 FOUR_WAY = "The round pin, which fixes the body in x and z."
 TWO_WAY = "The pin in a slot, which stops the body from turning."
 SLOT = "The slot's direction, in degrees from the x axis. Auto points it at the four-way locator."
 MONITORED = "Look for faults of this fixture. One that is not monitored is taken as perfect."
 MEASURED = "Sensors can be mounted at this station."
+CLAMPS = "Three clamps hold the body in depth (y). With more, its panel bends."
+DEPTH = "How far it lies behind the drawing's plane. On a formed panel, this follows from the surface."
+DIRECTION = "Type i, j, k; an axis, such as y or -z; or an angle in degrees from x towards z."
+FEATURE = (
+    "A hole shows x and z, an edge only its normal n, and a surface only depth. "
+    "A point needs a gauge hole or a target."
+)
+MEASURE = (
+    "A real gauge sees a shift in the plane only at a hole, or across an edge. "
+    "To measure anywhere else, the part needs a gauge hole or a target there."
+)
 
+MEASURES = {
+    "features": "Holes, edges and surfaces of the part",
+    "anywhere": "Anywhere, with a gauge hole\nor target at each point",
+}
 CRITERIA = {
     "mean": "Shifts (S_m)",
     "variance": "Spread (S_v)",

@@ -1,27 +1,30 @@
-"""The candidate grid and the Δ map, as images: their cost depends on the screen, not on the candidates."""
+"""The candidates and the Δ map. Grid points are images, so a frame costs the same for any number."""
 
 import math
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QLinearGradient, QPainter
+from PySide6.QtGui import QColor, QImage, QPainter
 
+from sensorplacer.gui.render.legend import Legend
 from sensorplacer.gui.render.scene import in_millimetres
 from sensorplacer.gui.render.symbols import pen
 from sensorplacer.gui.render.theme import Colours, faded
 from sensorplacer.gui.render.viewport import Viewport
 from sensorplacer.model.candidates import Candidates
-from sensorplacer.project.items import Project
+from sensorplacer.project.items import FEATURES, Project
 
-LEGEND_HEIGHT = 38
 _LARGEST_IMAGE = 2048
 _DOT_PITCH = 6  # pixels; a finer grid is thinned for drawing
 _TRIFLING = 5e-5  # of the range of Δ; the legend shows less as 0
 _CUT, _KEPT = 1, 2
 _SHARES = np.linspace(0, 1, 33)
+# One hue that neither locators nor sensors have, clear where Δ is poor, so that the drawing shows through.
+_GAIN = "#1fb487"
+_STRONGEST = 0.62  # the opacity of the best grid points
+_MARK_SHADES = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,11 +38,21 @@ class _Tile:
 
 
 @dataclass(frozen=True, eq=False)
+class _Marks:
+    """Candidates off the grid. `ranks` run from 0 for the worst Δ to 1 for the best, NaN without one."""
+
+    points: np.ndarray
+    ranks: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
 class Overlay:
     """`levels` are the quantiles of Δ that the colours are spread over."""
 
     count: int
     tiles: tuple[_Tile, ...]
+    edges: _Marks
+    spots: _Marks
     levels: np.ndarray | None
     sorted_delta: np.ndarray | None
     kept_count: int | None
@@ -48,7 +61,10 @@ class Overlay:
 
 @cache
 def _ramp() -> np.ndarray:
-    return pg.colormap.get("viridis").getLookupTable(nPts=256, alpha=True)
+    """RGBA by shade."""
+    colours = np.tile(np.array(QColor(_GAIN).getRgb(), np.uint8), (256, 1))
+    colours[:, 3] = 255 * _STRONGEST * np.linspace(0, 1, 256) ** 3
+    return colours
 
 
 def build_overlay(
@@ -64,20 +80,27 @@ def build_overlay(
         candidates.station, [n for n, s in enumerate(project.stations) if station in (None, s.name)]
     )
     states = np.where(kept, _KEPT, _CUT) if kept is not None else np.full(len(candidates), _KEPT)
-    shades = levels = ordered = None
+    ranks, shades, levels, ordered = np.full(len(candidates), np.nan), None, None, None
     if delta is not None and (known := np.isfinite(delta)).any():
         # Colours follow rank, so the map reads as well after convergence, when all Δ crowd just below 0.
         ordered = np.sort(np.round(delta[known], 10))[::-1]
         levels = ordered[::-1][np.round(_SHARES * (len(ordered) - 1)).astype(int)] + 0.0
-        shades = np.where(
-            known, 1 + 254 * np.interp(np.round(np.where(known, delta, 0), 10), levels, _SHARES), 0
-        )
-    tiles = []
-    for panel in np.flatnonzero(np.bincount(candidates.panel[shown])):
-        mine = np.flatnonzero(shown & (candidates.panel == panel))
-        tiles.append(_tile(candidates, mine, states, shades))
+        values = np.round(delta[known], 10)
+        # From both ends, so that a wide tie takes its middle rank.
+        ranks[known] = (
+            np.interp(values, levels, _SHARES) + 1 - np.interp(-values, -levels[::-1], _SHARES)
+        ) / 2
+        shades = np.where(known, 255 * ranks, 0)
+    is_spot = (candidates.feature == FEATURES.index("hole")) | project.settings.plan_only
+    is_edge = (candidates.feature == FEATURES.index("edge")) & ~is_spot
+    on_grid = shown & ~is_edge & ~is_spot
+    tiles = tuple(
+        _tile(candidates, np.flatnonzero(on_grid & (candidates.panel == panel)), states, shades)
+        for panel in np.flatnonzero(np.bincount(candidates.panel[on_grid]))
+    )
+    edges, spots = (_Marks(candidates.points[shown & m], ranks[shown & m]) for m in (is_edge, is_spot))
     kept_count = None if kept is None else int(kept.sum())
-    return Overlay(len(candidates), tuple(tiles), levels, ordered, kept_count, moving)
+    return Overlay(len(candidates), tiles, edges, spots, levels, ordered, kept_count, moving)
 
 
 def _tile(candidates: Candidates, mine: np.ndarray, states: np.ndarray, shades: np.ndarray | None) -> _Tile:
@@ -94,12 +117,16 @@ def _tile(candidates: Candidates, mine: np.ndarray, states: np.ndarray, shades: 
 
     state, image = raster(states), None
     if shades is not None:
-        shade = raster(shades)
-        pixels = _ramp()[shade]
-        pixels[..., 3] = np.where(shade == 0, 0, np.where(state == _KEPT, 215, 60))
-        image = QImage(pixels.data, shade.shape[1], shade.shape[0], QImage.Format.Format_RGBA8888)
-        image = image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
+        pixels = _ramp()[raster(shades)]
+        pixels[state == _CUT, 3] //= 4
+        image = image_of(pixels)
     return _Tile((int(first[0]), int(first[1])), float(pitch), state, image)
+
+
+def image_of(pixels: np.ndarray) -> QImage:
+    """From (rows, columns, 4) bytes of RGBA."""
+    image = QImage(pixels.data, pixels.shape[1], pixels.shape[0], QImage.Format.Format_RGBA8888)
+    return image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
 
 
 def paint_map(painter: QPainter, viewport: Viewport, overlay: Overlay) -> None:
@@ -109,9 +136,44 @@ def paint_map(painter: QPainter, viewport: Viewport, overlay: Overlay) -> None:
             if tile.image is not None:
                 corner = (QPointF(*tile.first) - QPointF(0.5, 0.5)) * tile.pitch
                 painter.drawImage(QRectF(corner, tile.image.size().toSizeF() * tile.pitch), tile.image)
+    # Along edges and round holes, a better place is a stronger and a wider mark.
+    for marks, least, most in ((overlay.edges, 2, 7), (overlay.spots, 11, 18)):
+        shades = np.round(_MARK_SHADES * marks.ranks**3)
+        for shade in range(1, _MARK_SHADES + 1):
+            strength = shade / _MARK_SHADES
+            colour = faded(_GAIN, 0.15 + 0.6 * strength)
+            _paint_dots(
+                painter, viewport, marks.points[shades == shade], colour, least + (most - least) * strength
+            )
 
 
-def paint_grid(painter: QPainter, viewport: Viewport, overlay: Overlay, theme: Colours) -> None:
+def _paint_dots(
+    painter: QPainter, viewport: Viewport, points: np.ndarray, colour: QColor, size: float
+) -> None:
+    """One dot for all the points that would fall within a third of its size."""
+    origin = viewport.to_screen((0.0, 0.0))
+    pixels = points * (viewport.scale, -viewport.scale) + origin.toTuple()
+    room = viewport.rect.adjusted(-size, -size, size, size)
+    pixels = pixels[
+        ((pixels >= room.topLeft().toTuple()) & (pixels <= room.bottomRight().toTuple())).all(axis=1)
+    ]
+    if len(pixels):
+        cells = (pixels * 3 / size).astype(np.int64)
+        xs, ys = pixels[np.unique((cells[:, 0] << 32) + cells[:, 1], return_index=True)[1]].T.copy()
+        painter.setPen(pen(colour, size))
+        painter.drawPointsNp(xs, ys)  # type: ignore[arg-type]
+
+
+def paint_candidates(painter: QPainter, viewport: Viewport, overlay: Overlay, theme: Colours) -> None:
+    _paint_grid(painter, viewport, overlay, theme)
+    _paint_dots(painter, viewport, overlay.edges.points, QColor(theme.edge), 2.4)
+    painter.setPen(pen(theme.ink, 1.2))
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    for point in np.unique(overlay.spots.points, axis=0).tolist():
+        painter.drawEllipse(viewport.to_screen(point), 4.5, 4.5)
+
+
+def _paint_grid(painter: QPainter, viewport: Viewport, overlay: Overlay, theme: Colours) -> None:
     low, high = np.reshape(viewport.visible(), (2, 2))
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
@@ -123,7 +185,7 @@ def paint_grid(painter: QPainter, viewport: Viewport, overlay: Overlay, theme: C
         end = np.maximum(np.floor(high / tile.pitch).astype(int) + 1 - tile.first, 0)
         cells = tile.states[start[1] : end[1] : stride, start[0] : end[0] : stride]
         origin = viewport.to_screen(tuple((start + tile.first) * tile.pitch))
-        for state, opacity in ((_CUT, 0.15), (_KEPT, 0.6)):
+        for state, opacity in ((_CUT, 0.12), (_KEPT, 0.4)):
             rows, columns = np.nonzero(cells == state)
             if len(rows):
                 painter.setPen(pen(faded(theme.ink, opacity), 1 if spread < 14 else 2))
@@ -132,24 +194,14 @@ def paint_grid(painter: QPainter, viewport: Viewport, overlay: Overlay, theme: C
     painter.restore()
 
 
-def paint_legend(painter: QPainter, area: QRectF, overlay: Overlay, theme: Colours) -> None:
+def map_legend(overlay: Overlay) -> Legend:
     if overlay.levels is None:
-        return
-    metrics, levels = painter.fontMetrics(), overlay.levels[::16]
+        return Legend()
+    levels = overlay.levels[:: len(_SHARES) // 2]
     levels = np.where(np.abs(levels) < _TRIFLING * np.abs(levels).max(), 0, levels)
-    strip = QRectF(area.left(), area.bottom() - LEGEND_HEIGHT, area.width(), LEGEND_HEIGHT)
-    painter.fillRect(strip, faded(theme.paper, 0.85))
-    bar = QRectF(strip.left() + 12, strip.top() + 5, min(230, area.width() / 2), 10)
-    gradient = QLinearGradient(bar.topLeft(), bar.topRight())
-    for share in np.linspace(0, 1, 9):
-        gradient.setColorAt(share, QColor(*_ramp()[round(255 * share)].tolist()))
-    painter.fillRect(bar, gradient)
-    painter.setPen(QColor(theme.ink))
-    ticks, flag = QRectF(bar.left(), bar.bottom() + 2, bar.width(), metrics.height()), Qt.AlignmentFlag
-    for value, side in zip(levels, (flag.AlignLeft, flag.AlignHCenter, flag.AlignRight), strict=True):
-        painter.drawText(ticks, side, f"{value:+.2g}" if value else "0")
-    subject = overlay.moving or "a sensor"
-    verdict = "Yellow is the best place." if levels[-1] > 0 else "No single move gains; yellow loses least."
-    painter.setPen(QColor(theme.muted))
-    words = QRectF(bar.right() + 14, strip.top(), strip.right() - bar.right() - 18, strip.height())
-    painter.drawText(words, flag.AlignVCenter, f"Δ: the gain if {subject} moved here.\n{verdict}")
+    verdict = "Green is the best place." if levels[-1] > 0 else "No single move gains; green loses least."
+    return Legend(
+        f"Δ: the gain if {overlay.moving or 'a sensor'} moved here.\n{verdict}",
+        [QColor(*colour) for colour in _ramp()[::51].tolist()],
+        [f"{value:+.2g}" if value else "0" for value in levels],
+    )

@@ -1,15 +1,15 @@
 """Paints a project. The canvas, the pictures and the report all draw through here."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import lru_cache
 
-import numpy as np
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QPainter, QPainterPath, QPolygonF
 
 from sensorplacer.gui.render import symbols
+from sensorplacer.gui.render.shading import paint_shading
 from sensorplacer.gui.render.symbols import Label, pen, plan_pen
 from sensorplacer.gui.render.theme import Colours, faded
 from sensorplacer.gui.render.viewport import Viewport
@@ -17,7 +17,10 @@ from sensorplacer.project.checks import ItemRef
 from sensorplacer.project.geometry import slot_angle
 from sensorplacer.project.items import Project, Ring, Sensor, Station
 from sensorplacer.project.names import by_name
+from sensorplacer.project.readings import reads_of
 from sensorplacer.project.sources import Source
+
+_LONGEST_ARROW, _LARGEST_RING = 60, 18  # pixels
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,10 @@ def locator_roles(project: Project, station: str | None) -> dict[str, list[float
     return roles
 
 
+def clamps_in_use(project: Project, station: str | None) -> set[str]:
+    return {name for each in shown_stations(project, station) for f in each.fixtures for name in f.clamps}
+
+
 def paint_project(painter: QPainter, viewport: Viewport, project: Project, theme: Colours,
                   options: SceneOptions | None = None) -> None:  # fmt: skip
     options = options or SceneOptions()
@@ -91,6 +98,8 @@ def paint_panels(
         for panel in project.panels:
             fill = faded(theme.panel, 0.9 if panel.name in held else 0.2)
             painter.fillPath(ring_path(panel.outline, *panel.holes), fill)
+            if panel.surface and panel.name in held:
+                paint_shading(painter, panel.surface, viewport.scale)
 
 
 def paint_outlines(
@@ -119,15 +128,20 @@ def paint_points(
     if options.spacing:
         # Half the spacing: two sensors are too close exactly when their circles overlap.
         radius = project.settings.spacing / 2 * viewport.scale
-        painter.setPen(pen(theme.sensor))
+        painter.setPen(pen(faded(theme.sensor, 0.45)))
         painter.setBrush(Qt.BrushStyle.NoBrush)
         for sensor in sensors:
             painter.drawEllipse(viewport.to_screen(sensor.at), radius, radius)
-    roles, labels = locator_roles(project, options.station), {}
+    roles, clamps, labels = (
+        locator_roles(project, options.station),
+        clamps_in_use(project, options.station),
+        {},
+    )
     several = len({sensor.station for sensor in sensors}) > 1
     for sensor in sensors:
         at = viewport.to_screen(sensor.at)
-        symbols.paint_sensor(painter, at, sensor.locked, theme)
+        symbols.paint_sensor(painter, at, sensor.locked, theme, sensor.feature)
+        symbols.paint_readings(painter, at, (read.along for read in reads_of(project, sensor)), theme)
         text = f"{sensor.name} · {sensor.station}" if several else sensor.name
         labels[ItemRef("sensors", sensor.name)] = Label(at, text, theme.ink)
     for locator in project.locators:
@@ -137,9 +151,12 @@ def paint_points(
                 symbols.paint_four_way(painter, at, theme.locator, theme)
             else:
                 symbols.paint_two_way(painter, at, role, theme.locator, theme)
-        if locator.name not in roles:
+        colour = theme.locator
+        if locator.name in clamps:
+            symbols.paint_clamp(painter, at, colour, theme)
+        elif locator.name not in roles:
             symbols.paint_unused_locator(painter, at, theme)
-        colour = theme.locator if locator.name in roles else theme.muted
+            colour = theme.muted
         labels[ItemRef("locators", locator.name)] = Label(at, locator.name, colour)
     for item, label in labels.items():
         if item in options.flagged:
@@ -163,16 +180,10 @@ def _zone_labels(viewport: Viewport, project: Project, theme: Colours) -> Iterab
             yield Label(anchor + QPointF(0, 12), zone.name, theme.keep_out)
 
 
-def paint_source_arrows(
-    painter: QPainter, viewport: Viewport, sources: Sequence[Source], amounts: Sequence[float], theme: Colours
+def paint_source_shift(
+    painter: QPainter, viewport: Viewport, source: Source, amount: float, colour: str, theme: Colours
 ) -> None:
-    """A combination of sources as one arrow for each locator and station; the longest is 60 pixels."""
-    moves: dict[tuple[str, tuple[float, float]], np.ndarray] = {}
-    for source, amount in zip(sources, amounts, strict=True):
-        key = source.station, source.at
-        moves[key] = moves.get(key, 0) + amount * np.array(source.direction)
-    longest = max((float(np.hypot(*move)) for move in moves.values()), default=0.0)
-    for (_, at), move in moves.items():
-        x, z = 60 * move / (longest or 1)
-        start = viewport.to_screen(at)
-        symbols.paint_arrow(painter, start, start + QPointF(x, -z), theme.ink, theme)
+    """An arrow, with a ring for the part of the shift that is along y. `amount` is from -1 to 1."""
+    start, (x, y, z) = viewport.to_screen(source.at), source.along
+    symbols.paint_depth(painter, start, _LARGEST_RING * amount * y, colour, theme)
+    symbols.paint_arrow(painter, start, start + QPointF(x, -z) * _LONGEST_ARROW * amount, colour, theme)

@@ -10,8 +10,16 @@ from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen, QPolygonF
 
 from sensorplacer.gui.render.theme import Colours, faded
 from sensorplacer.phrases import fit_for_xml
+from sensorplacer.project.items import Feature
+from sensorplacer.project.record import Vector
 
 MARK_RADIUS = 8.0
+_READING_ARROW = 21
+_SENSOR_SHAPES = {
+    "point": ((0, -8), (8, 0), (0, 8), (-8, 0)),
+    "edge": ((0, -9), (8, 6), (-8, 6)),
+    "surface": ((-6, -6), (6, -6), (6, 6), (-6, 6)),
+}
 
 
 class Label(NamedTuple):
@@ -59,15 +67,57 @@ def paint_unused_locator(painter: QPainter, at: QPointF, theme: Colours) -> None
     painter.drawEllipse(at, 5, 5)
 
 
-def paint_sensor(painter: QPainter, at: QPointF, locked: bool, theme: Colours) -> None:
-    """A diamond, or a square with a dot when locked."""
+def paint_clamp(painter: QPainter, at: QPointF, colour: str, theme: Colours) -> None:
+    """A block with a cross, as for an arrow that goes into the page."""
+    painter.setPen(pen(colour, 2))
+    painter.setBrush(QColor(theme.paper))
+    painter.drawRoundedRect(QRectF(at.x() - 6.5, at.y() - 6.5, 13, 13), 2, 2)
+    painter.setPen(pen(colour, 1.5))
+    for arm in (QPointF(3, 3), QPointF(3, -3)):
+        painter.drawLine(at - arm, at + arm)
+
+
+def paint_sensor(
+    painter: QPainter, at: QPointF, locked: bool, theme: Colours, feature: Feature = "point"
+) -> None:
+    """A shape for each kind of feature, in a frame when locked."""
+    if locked:
+        painter.setPen(pen(theme.sensor, 1.5))
+        painter.setBrush(faded(theme.paper, 0.7))
+        painter.drawRect(QRectF(at.x() - 9, at.y() - 9, 18, 18))
     painter.setPen(pen(theme.paper, 1.5))
     painter.setBrush(QColor(theme.sensor))
-    if locked:
-        painter.drawRect(QRectF(at.x() - 6, at.y() - 6, 12, 12))
-        painter.drawEllipse(at, 1.2, 1.2)
+    if feature == "hole":
+        painter.drawEllipse(at, 6.5, 6.5)
     else:
-        painter.drawPolygon(QPolygonF([at + QPointF(*d) for d in ((0, -8), (8, 0), (0, 8), (-8, 0))]))
+        painter.drawPolygon(QPolygonF([at + QPointF(*corner) for corner in _SENSOR_SHAPES[feature]]))
+
+
+def paint_readings(painter: QPainter, at: QPointF, directions: Iterable[Vector], theme: Colours) -> None:
+    """An arrow for each direction as the gauge sees it, and a dot for one that is mostly depth."""
+    for x, y, z in directions:
+        if (reach := _READING_ARROW * math.hypot(x, z)) > 1.5 * MARK_RADIUS:
+            along = QPointF(x, -z) / math.hypot(x, z)
+            paint_arrow(painter, at + along * MARK_RADIUS, at + along * reach, theme.sensor, theme, 1.2)
+        if y**2 > 0.5:
+            painter.setPen(pen(theme.paper, 4))
+            painter.drawPoint(at)
+
+
+def paint_depth(painter: QPainter, at: QPointF, radius: float, colour: str, theme: Colours) -> None:
+    """A move along y, as a ring: crossed for one away from the gauge, dotted for a negative `radius`."""
+    size = abs(radius)
+    if size < 3:
+        return
+    painter.setPen(pen(colour, 2))
+    painter.setBrush(faded(theme.paper, 0.85))
+    painter.drawEllipse(at, size, size)
+    if radius > 0:
+        for arm in (QPointF(size, size), QPointF(size, -size)):
+            painter.drawLine(at - arm * math.sqrt(0.5), at + arm * math.sqrt(0.5))
+    else:
+        painter.setPen(pen(colour, size / 2))
+        painter.drawPoint(at)
 
 
 def paint_ring(painter: QPainter, at: QPointF, colour: str, radius: float = 13) -> None:
@@ -76,14 +126,16 @@ def paint_ring(painter: QPainter, at: QPointF, colour: str, radius: float = 13) 
     painter.drawEllipse(at, radius, radius)
 
 
-def paint_arrow(painter: QPainter, start: QPointF, end: QPointF, colour: str, theme: Colours) -> None:
+def paint_arrow(
+    painter: QPainter, start: QPointF, end: QPointF, colour: str, theme: Colours, width: float = 2.0
+) -> None:
     length = math.hypot((end - start).x(), (end - start).y())
     if length < 3:
         return
-    along = (end - start) * (min(9, length) / length)
+    along = (end - start) * (min(4.5 * width, length) / length)
     across = QPointF(-along.y(), along.x()) * 0.45
-    for shade, width in ((theme.paper, 4.5), (colour, 2.0)):
-        painter.setPen(pen(shade, width))
+    for shade, stroke in ((theme.paper, 2.25 * width), (colour, width)):
+        painter.setPen(pen(shade, stroke))
         painter.setBrush(QColor(shade))
         painter.drawLine(start, end - along)
         painter.drawPolygon(QPolygonF([end, end - along + across, end - along - across]))

@@ -8,6 +8,7 @@ from sensorplacer.errors import InputError
 from sensorplacer.formats.units import MM_PER_UNIT, unit_named
 from sensorplacer.project.items import Point
 from sensorplacer.project.limits import MAX_COORDINATE
+from sensorplacer.project.record import Vector
 
 
 @dataclass(frozen=True)
@@ -43,9 +44,8 @@ class LengthUnit:
 
     def parse_point(self, text: str) -> Point:
         text = re.sub(r'(?i)\s+(?=mm|in|")', "", text.strip())
-        for separator in (";", r",?\s+", ","):
-            if len(parts := re.split(separator, text)) == 2:
-                return self.parse(parts[0]), self.parse(parts[1])
+        if parts := _split(text, 2):
+            return self.parse(parts[0]), self.parse(parts[1])
         raise InputError(f"“{text}” is not a point. Type x and z, such as 120.5, 40.")
 
 
@@ -67,3 +67,37 @@ def parse_number(text: str) -> float:
     if not math.isfinite(value):
         raise InputError(f"“{text}” is not a number.")
     return value
+
+
+def parse_whole(text: str) -> int:
+    if not (value := parse_number(text)).is_integer():
+        raise InputError(f"“{text.strip()}” is not a whole number.")
+    return int(value)
+
+
+def direction_text(direction: Vector) -> str:
+    return ", ".join(f"{round(part, 3) + 0.0:g}" for part in direction)
+
+
+def parse_direction(text: str) -> Vector:
+    """Three numbers, the name of an axis, or an angle in degrees from x towards z."""
+    text = text.strip().strip("()[]°").strip()
+    if axis := re.fullmatch(r"([-+−]?)\s*([xyz])", text.lower()):
+        sign = 1.0 if axis[1] in ("", "+") else -1.0
+        i, j, k = (sign if name == axis[2] else 0.0 for name in "xyz")
+    elif parts := _split(text, 3):
+        i, j, k = map(parse_number, parts)
+    elif re.fullmatch(r"[-+−]?\d*\.?\d+", text):  # not "1,0", which is more likely two of three numbers
+        angle = math.radians(parse_number(text))
+        i, j, k = round(math.cos(angle), 15) + 0.0, 0.0, round(math.sin(angle), 15) + 0.0
+    else:
+        raise InputError(
+            f"“{text}” is not a direction. Type i, j, k, such as 0.6, 0, 0.8, an axis or an angle."
+        )
+    return i, j, k
+
+
+def _split(text: str, count: int) -> list[str] | None:
+    """Into that many numbers, which may have decimal commas."""
+    splits = (re.split(separator, text) for separator in (";", r",?\s+", ","))
+    return next((parts for parts in splits if len(parts) == count), None)

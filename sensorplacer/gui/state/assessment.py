@@ -1,26 +1,39 @@
-"""What is known about the layout on show. Quick figures come at once, and the rest from threads."""
+"""What is known about the layout on show. Its problems are found at once, and all figures in threads."""
 
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import dataclass, field
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from sensorplacer.errors import InputError
 from sensorplacer.gui.render.overlay import Overlay, build_overlay
+from sensorplacer.gui.render.spread_map import SpreadMap
 from sensorplacer.gui.state.document import Document
+from sensorplacer.gui.state.findings import Findings, examine
 from sensorplacer.gui.state.optimizer import Optimizer
+from sensorplacer.gui.state.proof import Proof
 from sensorplacer.gui.state.worker import Job, Runner
-from sensorplacer.layout.bound import upper_bound
+from sensorplacer.layout.counts import sensor_count
 from sensorplacer.layout.delta_map import improvement_map
 from sensorplacer.model.candidates import find_candidates
-from sensorplacer.model.diagnosability import Diagnosability, assess_diagnosability
-from sensorplacer.model.evaluation import Evaluation, evaluate
+from sensorplacer.model.diagnosability import Diagnosability
+from sensorplacer.model.evaluation import Evaluation
+from sensorplacer.model.kinematics import is_prepared
 from sensorplacer.project.checks import Problem, find_problems
-from sensorplacer.project.edits import same_problem
 from sensorplacer.project.items import Project
 from sensorplacer.project.rules import find_violations
 
 _MAP_POINTS = 300_000  # a finer map would take seconds, and have more cells than the canvas has pixels
 # During a drag the map is coarser and comes less often than the layout, which must not wait for it.
 _DRAG_MAP_POINTS, _DRAG_MAP_EVERY_MS, _DRAG_MAP_HEAD_START_MS = 4000, 60, 20
+
+
+@dataclass(frozen=True)
+class Advice:
+    """The count that a search takes where none is set, and the S_m that each new gauge hole adds."""
+
+    count: int | None = None
+    hole_gains: dict[str, float] = field(default_factory=dict)
 
 
 class Assessment(QObject):
@@ -32,26 +45,39 @@ class Assessment(QObject):
         self._document, self._optimizer = document, optimizer
         self.project = Project()
         self.problems: list[Problem] = []
-        self.evaluation: Evaluation | None = None
-        self.diagnosability: Diagnosability | None = None
-        self.bound: float | None = None
+        self.findings: Findings | None = None  # may lag an edit, but is always listed by the same names
+        self.advice = Advice()
+        self.proof = Proof(self)
         self.overlay: Overlay | None = None
         self.overlay_error = ""
+        self.spread: SpreadMap | None = None
         self._moving: str | None = None
+        self._spread_wanted = False
         self._asked: object = None
-        self._overlays, self._bounds = Runner(self), Runner(self)
-        self._overlays.finished.connect(self._take_overlay)
-        self._overlays.failed.connect(self._lose_overlay)
-        self._overlays.reported.connect(self._take_details)
-        self._bounds.finished.connect(self._take_bound)
+        self._runner = Runner(self)
+        self._runner.reported.connect(self._take)
+        self._runner.failed.connect(self._lose_overlay)
+        self._runner.idle.connect(self.changed)
         self._due = QTimer(self, singleShot=True)
-        self._due.timeout.connect(self._start_overlay)
-        self._settled = QTimer(self, singleShot=True, interval=60)
-        self._settled.timeout.connect(self._start_bound)
+        self._due.timeout.connect(self._start)
+        self.proof.changed.connect(self.changed)
         for signal in (document.changed, document.station_changed, optimizer.changed):
             signal.connect(self._refresh)
         document.opened.connect(self._start_afresh)
         self._refresh()
+
+    @property
+    def evaluation(self) -> Evaluation | None:
+        return self.findings.evaluation if self.findings else None
+
+    @property
+    def diagnosability(self) -> Diagnosability | None:
+        return self.findings.diagnosability if self.findings else None
+
+    @property
+    def current(self) -> Findings | None:
+        """The findings, once they are those of the project on show."""
+        return self.findings if self.findings and self.findings.project == self.project else None
 
     @property
     def sound(self) -> bool:
@@ -59,113 +85,113 @@ class Assessment(QObject):
 
     @property
     def busy(self) -> bool:
-        return self._due.isActive() or self._settled.isActive() or self._overlays.busy or self._bounds.busy
+        return self._due.isActive() or self._runner.busy or self.proof.busy
 
     @property
-    def bound_keeps_locked(self) -> bool:
-        locked = [sensor.locked for sensor in self.project.sensors]
-        return self.project.sensors_optimized and any(locked) and not all(locked)
+    def bending(self) -> bool:
+        """Whether a panel's stiffness is being worked out, which takes seconds."""
+        return self._runner.wanted and self.sound and not is_prepared(self.project)
 
     def focus_on_sensor(self, name: str | None) -> None:
         """Have the map show where this one sensor would do better."""
         self._moving = name
         self._refresh()
 
+    def show_spread(self, wanted: bool) -> None:
+        self._spread_wanted, self.spread = wanted, None
+        self._refresh()
+
+    def stop(self) -> None:
+        """Give up the work on bending, until the project changes."""
+        if self.bending:
+            self._runner.cancel()
+            self.changed.emit()
+
     def shutdown(self) -> None:
-        self._settled.stop()
         self._due.stop()
-        self._overlays.shutdown()
-        self._bounds.shutdown()
+        self._runner.shutdown()
+        self.proof.shutdown()
 
     def _start_afresh(self) -> None:
-        self.overlay = self.diagnosability = self._asked = None
-        self._overlays.cancel()
-        self.project = Project()
+        self.overlay, self.advice = None, Advice()
+        self._forget()
         self._refresh()
+
+    def _forget(self) -> None:
+        self.findings = self.spread = self._asked = None
+        self._runner.cancel()
 
     def _refresh(self) -> None:
         before, project = self.project, self._optimizer.displayed
         if project != before or not project.panels:
-            self.project, was_scored = project, self.evaluation is not None
+            self.project = project
             self.problems = find_problems(project) + find_violations(project)
-            self.evaluation = evaluate(project) if self.sound and project.sensors else None
-            if _names(before) != _names(project) or (was_scored and self.evaluation is None):
-                self.diagnosability = self._asked = None
-                self._overlays.cancel()
-            if (
-                self.evaluation is None
-                or not same_problem(before, project)
-                or _fixed(before) != _fixed(project)
-            ):
-                self.bound = None
-                self._bounds.cancel()
-        if self.bound is None and self.evaluation and not self._bounds.wanted:
-            self._settled.start()
+            if _names(before) != _names(project) or (self.findings and not self.sound):
+                self._forget()
         if not self._due.isActive():
             self._due.start(_DRAG_MAP_EVERY_MS if self._document.dragging else 0)
+        self._announce()
+
+    def _announce(self) -> None:
+        settled = not (self._document.dragging or self._optimizer.busy)
+        self.proof.follow(self.project, self.current if settled else None)
         self.changed.emit()
 
-    def _start_overlay(self) -> None:
-        project, station, step = self.project, self._document.station, self._optimizer.step
-        scored, kept, dragging = self.evaluation is not None, self._optimizer.kept, self._document.dragging
+    def _start(self) -> None:
+        document, optimizer, project, sound = self._document, self._optimizer, self.project, self.sound
+        station, dragging = document.station, document.dragging
+        step, kept, with_spread = optimizer.step, optimizer.kept, self._spread_wanted
         moving = self._moving if any(sensor.name == self._moving for sensor in project.sensors) else None
-        asked = project, station, moving, self._optimizer.shown_step, kept is None, dragging
+        asked = project, station, moving, optimizer.shown_step, kept is None, dragging, with_spread
         if asked == self._asked:
             return
         self._asked = asked
 
-        def work(job: Job) -> Overlay:
-            if scored:
-                job.report(assess_diagnosability(project))
-            candidates, delta = (
-                find_candidates(project, should_stop=job.should_stop),
-                step.delta if step else None,
-            )
-            if delta is None and scored and len(candidates):
+        def work(job: Job) -> None:
+            if sound:
+                job.report(findings := examine(project, job.should_stop))
+                if with_spread:
+                    job.report(SpreadMap(project, findings.kinematics, station))
+            candidates = find_candidates(project, should_stop=job.should_stop)
+            delta = step.delta if step else None
+            if delta is None and sound and project.sensors and len(candidates):
                 detail = _DRAG_MAP_POINTS if dragging else _MAP_POINTS
                 delta = improvement_map(project, moving=moving, about=detail, should_stop=job.should_stop)
-            return build_overlay(project, candidates, station, delta, kept, moving)
+            job.report(build_overlay(project, candidates, station, delta, kept, moving))
+            if sound and not (dragging or step):
+                with suppress(InputError):  # Optimise gives the same message
+                    job.report(Advice(sensor_count(project)))
 
         if dragging:
-            self._overlays.hurry(work, _DRAG_MAP_HEAD_START_MS)
+            self._runner.hurry(work, _DRAG_MAP_HEAD_START_MS)
         elif step:
-            self._overlays.follow(work)
+            self._runner.follow(work)
         else:
-            self._overlays.start(work)
+            self._runner.start(work)
+        if self.bending:
+            self.changed.emit()
 
-    def _start_bound(self) -> None:
-        project, keep_locked = self.project, self.bound_keeps_locked
-        if self.evaluation and not (self._document.dragging or self._optimizer.busy):
-            self._bounds.start(
-                lambda job: upper_bound(
-                    project, len(project.sensors), keep_locked=keep_locked, should_stop=job.should_stop
-                )
-            )
-
-    def _take_overlay(self, overlay: Overlay) -> None:
-        self.overlay, self.overlay_error = overlay, ""
-        self.overlay_changed.emit()
+    def _take(self, report: Findings | SpreadMap | Overlay | Advice) -> None:
+        match report:
+            case Findings():
+                self.findings = report
+                self._announce()
+            case Advice():
+                self.advice = report
+                self.changed.emit()
+            case SpreadMap():
+                self.spread = report if self._spread_wanted else None
+                self.overlay_changed.emit()
+            case Overlay():
+                self.overlay, self.overlay_error = report, ""
+                self.overlay_changed.emit()
 
     def _lose_overlay(self, message: str) -> None:
         self.overlay, self.overlay_error = None, message
         self.overlay_changed.emit()
 
-    def _take_details(self, diagnosability: Diagnosability) -> None:
-        self.diagnosability = diagnosability
-        self.changed.emit()
-
-    def _take_bound(self, bound: float) -> None:
-        self.bound = bound
-        self.changed.emit()
-
 
 def _names(project: Project) -> object:
-    """What a diagnosability is listed by: it may lag a drag, but never a change of these."""
+    """What findings are listed by."""
     pairs = [(s.name, f.locators, f.monitored) for s in project.stations for f in s.fixtures]
     return pairs, len(project.sensors)
-
-
-def _fixed(project: Project) -> object:
-    """What the bound depends on besides the problem."""
-    locked = [replace(sensor, name="") for sensor in project.sensors if sensor.locked]
-    return len(project.sensors), locked, project.sensors_optimized

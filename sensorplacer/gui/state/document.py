@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject, Signal
 
 from sensorplacer.errors import InputError
 from sensorplacer.gui.render.units import MILLIMETRES, LengthUnit
+from sensorplacer.model.wording import USUAL_PARTS
 from sensorplacer.project.checks import ItemRef
 from sensorplacer.project.edits import all_items, same_problem
 from sensorplacer.project.items import Project
@@ -23,7 +24,7 @@ class _Edit:
 
 
 class Document(QObject):
-    changed = Signal()  # the project or the display unit, for any reason
+    changed = Signal()  # the project, the display unit or the parts, for any reason
     edited = Signal(object)  # by the user's own hand, or a drag ended; carries the project before
     rewound = Signal()  # undo, redo, a cancelled drag or another project: work under way is void
     opened = Signal()
@@ -40,6 +41,7 @@ class Document(QObject):
         self.selection: tuple[ItemRef, ...] = ()
         self.station: str | None = None  # the one on show, or None for all
         self.unit: LengthUnit = MILLIMETRES
+        self.parts = USUAL_PARTS  # within how many the window says what can be found
         self._saved: Project | None = self.project
         self._done: list[_Edit] = []
         self._undone: list[_Edit] = []
@@ -162,6 +164,10 @@ class Document(QObject):
 
     def set_unit(self, unit: LengthUnit) -> None:
         self.unit = unit
+        self.changed.emit()
+
+    def set_parts(self, parts: int) -> None:
+        self.parts = parts
         self.changed.emit()
 
     def _record(self, edit: _Edit) -> None:

@@ -13,7 +13,7 @@ from sensorplacer.gui.state.document import Document
 from sensorplacer.gui.state.recovery import Autosave, find_abandoned
 from sensorplacer.gui.widgets.dialogs import ask_file_to_save, message_box, show_message
 from sensorplacer.gui.widgets.storage import preferences
-from sensorplacer.project.items import Project
+from sensorplacer.project.items import Project, Settings
 
 _MOST_RECENT = 10
 _Button = QMessageBox.StandardButton
@@ -44,7 +44,7 @@ class ProjectFiles:
 
     def new(self) -> None:
         if self.may_replace():
-            self._document.open(Project())
+            self._document.open(Project(settings=Settings(measure="features")))
 
     def open(self, path: Path) -> bool:
         """An example opens without its path, so that Save cannot overwrite it."""

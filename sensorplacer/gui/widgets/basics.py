@@ -66,7 +66,7 @@ class PlainLabel(QLabel):
 class Foldout(QWidget):
     """A heading that shows or hides its content."""
 
-    def __init__(self, title: str, content: QWidget, *, unfolded: bool = False) -> None:
+    def __init__(self, title: str, content: QWidget) -> None:
         super().__init__()
         self.heading = QToolButton()
         self.heading.setText(title)
@@ -75,10 +75,10 @@ class Foldout(QWidget):
         _embolden(self.heading)
         self._content = content
         column(self.heading, content, parent=self)
-        self.heading.clicked.connect(lambda: self._unfold(content.isHidden()))
-        self._unfold(unfolded)
+        self.heading.clicked.connect(lambda: self.unfold(content.isHidden()))
+        self.unfold(False)
 
-    def _unfold(self, unfolded: bool) -> None:
+    def unfold(self, unfolded: bool) -> None:
         self.heading.setArrowType(Qt.ArrowType.DownArrow if unfolded else Qt.ArrowType.RightArrow)
         self._content.setVisible(unfolded)
 

@@ -13,18 +13,20 @@ from sensorplacer.gui.design import commands
 from sensorplacer.gui.design.canvas import drawing_tools
 from sensorplacer.gui.design.canvas.select_tool import SelectTool
 from sensorplacer.gui.design.canvas.tool import Tool
+from sensorplacer.gui.design.canvas.view import OVERLAYS
 from sensorplacer.gui.design.panes.settings import new_sensor_type
 from sensorplacer.gui.render import glossary
 from sensorplacer.gui.render.theme import colours, icon
 from sensorplacer.gui.widgets.basics import tooltip
 from sensorplacer.gui.window.workbench import Workbench
-from sensorplacer.project import presets
+from sensorplacer.project import clamp_edits, presets
 
 _Key = QKeySequence.StandardKey
 TOOLS: dict[str, type[Tool]] = {
     "select": SelectTool,
     "locator": drawing_tools.LocatorTool,
     "pair": drawing_tools.PairTool,
+    "clamp": drawing_tools.ClampTool,
     "sensor": drawing_tools.SensorTool,
     "panel": drawing_tools.PanelTool,
     "zone-rectangle": drawing_tools.RectangleTool,
@@ -33,12 +35,18 @@ TOOLS: dict[str, type[Tool]] = {
     "zone-opening": drawing_tools.OpeningTool,
 }
 EXAMPLES = {
+    "suv-features": "SUV: Holes and Edges",
+    "suv-clamped": "SUV: Pins and Clamps",
+    "suv-line-clamped": "SUV: Line with Pins and Clamps",
+}
+_PAPER_EXAMPLES = {
     "suv-panels": "SUV: Four Panels on P1 to P8",
     "suv-assembly": "SUV: Whole Assembly",
     "suv-line": "SUV: Line of Three Stations",
     "suv-end-of-line": "SUV: Measured at the End of the Line",
 }
-_DRAWING = (*list(TOOLS)[:5], "-", *list(TOOLS)[5:], "-", "snap")
+_ZONES = [name for name in TOOLS if name.startswith("zone")]
+_DRAWING = (*(name for name in TOOLS if name not in _ZONES), "-", *_ZONES, "-", "snap")
 # A name is an action, "-" a separator, and a pair a submenu. Empty submenus are filled as they open.
 _Entries = tuple["str | tuple[str, _Entries]", ...]
 MENUS: dict[str, _Entries] = {
@@ -49,18 +57,22 @@ MENUS: dict[str, _Entries] = {
     ),
     "&Edit": (
         "undo", "redo", "-", "copy", "paste-sensors", "paste-locators", "-",
-        "select-all", "escape", "rename", "delete", "-", "lock", "clear-sensors",
+        "select-all", "escape", "rename", "delete", "-", "lock", "clear-sensors", "forget-plan",
     ),
     "&View": (
         "design", "compare", "diagnose", "-", "fit", "zoom-in", "zoom-out", "-",
-        "grid", "map", "sensors", "spacing", "labels", "weakest", ("Show Fault &Motion", ()), "-",
+        "grid", "sensors", "spacing", "labels", "-", "map", "spread", "weakest",
+        ("Show Fault &Motion", ()), "-",
         ("&Units", ("mm", "in")), ("&Theme", ("system", "light", "dark")), "reset-layout",
     ),
     "D&raw": _DRAWING,
-    "&Process": ("whole-assembly", "each-panel", "assembly-line", "-", "add-station", "add-type"),
+    "&Process": (
+        "whole-assembly", "each-panel", "assembly-line", "-", "add-clamps", "remove-clamps", "-",
+        "add-station", "add-type",
+    ),
     "&Layout": ("optimize", "stop", "live", "-", "how-many", "keep-layout", "covariance"),
     "&Diagnose": ("measurements", "simulate", "template"),
-    "E&xamples": (*EXAMPLES, "-", "example-drawing", "example-worn"),
+    "E&xamples": (*EXAMPLES, "-", *_PAPER_EXAMPLES, "-", "example-drawing", "example-worn"),
     "&Help": ("manual", "about"),
 }  # fmt: skip
 _TOOLBAR = ("open", "save", "import", "export", "-", "undo", "redo", "-", *_DRAWING, "fit")
@@ -85,14 +97,16 @@ class Spec(NamedTuple):
 def _file_specs(window: Workbench) -> Iterator[Spec]:
     files, transfers = window.files, window.transfers
     yield Spec("new", "&New", files.new, _Key.New)
-    yield Spec("open", "&Open…", window.ask_to_open, _Key.Open, "Open a project or a drawing.")
+    yield Spec("open", "&Open…", window.ask_to_open, _Key.Open, "Open a project, a drawing or a 3-D part.")
     yield Spec("save", "&Save", files.save, _Key.Save)
     yield Spec("save-as", "Save &As…", files.save_as, "Ctrl+Shift+S")
-    yield Spec(
-        "import", "&Import Drawing…", transfers.import_drawing, "Ctrl+I", "Read panels from DXF.", "Import"
-    )
-    for kind, keys in (("sensors", _Key.Paste), ("locators", "Ctrl+Shift+V")):
-        yield Spec(f"import-{kind}", f"Import {kind.title()}…", partial(transfers.import_points, kind))  # type: ignore[arg-type]
+    tip = "Read panels from DXF, STEP, STL, OBJ or a shell mesh."
+    yield Spec("import", "&Import Drawing or 3-D Part…", window.ask_to_import, "Ctrl+I", tip, "Import")
+    for kind, title, keys in (
+        ("sensors", "Sensors or a Measurement Plan", _Key.Paste),
+        ("locators", "Locators and Clamps", "Ctrl+Shift+V"),
+    ):
+        yield Spec(f"import-{kind}", f"Import {title}…", partial(transfers.import_points, kind))  # type: ignore[arg-type]
         yield Spec(f"paste-{kind}", f"Paste {kind.title()}…", partial(transfers.paste_points, kind), keys)  # type: ignore[arg-type]
     for suffix, text in KINDS.items():
         keys = {".dxf": "Ctrl+E", ".pdf": "Ctrl+P"}.get(suffix, "")
@@ -101,7 +115,7 @@ def _file_specs(window: Workbench) -> Iterator[Spec]:
         "bare-dxf", "DXF for a Supplier, Without the Project Inside…", partial(window.export, ".dxf", False)
     )
     yield Spec("quit", "&Quit", window.close, "Ctrl+Q")
-    for name, text in EXAMPLES.items():
+    for name, text in (EXAMPLES | _PAPER_EXAMPLES).items():
         yield Spec(name, text, partial(window.open_example, name))
     yield Spec("example-drawing", "SUV as a DXF Drawing…", window.import_example_drawing)
     yield Spec("example-worn", "Diagnose a Worn Locator (Simulated)", window.diagnose_example)
@@ -122,10 +136,12 @@ def _edit_specs(window: Workbench) -> Iterator[Spec]:
         "lock", "&Lock or Unlock Sensors", partial(commands.toggle_lock, document), "Ctrl+L", glossary.LOCKED
     )
     yield Spec("clear-sensors", "Remove All &Sensors", partial(commands.clear_sensors, document))
+    yield Spec("forget-plan", "Remove the Plant's &Plan", partial(commands.forget_plan, document))
     for name, text, short, keys, tip in (
         ("select", "&Select", "Select", "V", "Select and move things."),
         ("locator", "&Locator", "Locator", "L", "Add a locator: a pin of a fixture."),
         ("pair", "Pair Locators into a &Fixture", "Fixture", "X", "Pair a four-way and a two-way locator."),
+        ("clamp", "Cla&mp", "Clamp", "K", "Add a clamp or a net block, which holds a panel in depth."),
         ("sensor", "Se&nsor", "Sensor", "S", "Place a sensor by hand."),
         ("panel", "&Panel", "Panel", "N", "Draw a panel's outline."),
         (
@@ -148,6 +164,11 @@ def _edit_specs(window: Workbench) -> Iterator[Spec]:
         ("assembly-line", "Preset: Assembly &Line", presets.assembly_line),
     ):
         yield Spec(name, text, partial(commands.use_preset, document, preset))
+    for name, text, undo_text, change in (
+        ("add-clamps", "Add Three &Clamps to Each Fixture", "Add clamps", clamp_edits.add_three_clamps),
+        ("remove-clamps", "&Remove All Clamps", "Remove clamps", clamp_edits.remove_clamps),
+    ):
+        yield Spec(name, text, partial(document.edit, undo_text, change))
     yield Spec("add-station", "Add &Station", partial(commands.add_station, document))
     yield Spec("add-type", "Add Sensor &Type", partial(new_sensor_type, document))
 
@@ -162,14 +183,16 @@ def _view_specs(window: Workbench) -> Iterator[Spec]:
     yield Spec("zoom-in", "Zoom In", partial(canvas.zoom, 1.4), "Ctrl++; Ctrl+=")
     yield Spec("zoom-out", "Zoom Out", partial(canvas.zoom, 1 / 1.4), "Ctrl+-")
     for name, text, short, tip in (
-        ("grid", "Candidate &Grid", "Candidates", glossary.CANDIDATES),
+        ("grid", "C&andidates", "Candidates", glossary.CANDIDATES),
         ("map", "Δ Ma&p", "Δ map", glossary.DELTA),
+        ("spread", "Predicted Spr&ead", "Spread", glossary.SPREAD),
         ("sensors", "&Sensors", "Sensors", "Show the sensors."),
         ("spacing", "Spacing Ci&rcles", "Spacing", "Two sensors are too close where their circles overlap."),
         ("labels", "&Labels", "Labels", "Show the names."),
-        ("weakest", "&Weakest Combination", "Weakest", glossary.WEAKEST),
+        ("weakest", "&Weakest Source", "Weakest", glossary.WEAKEST),
     ):
-        yield Spec(name, text, partial(canvas.set_layer, name), "", tip, short, name in canvas.layers)
+        group = "overlay" if name in OVERLAYS else ""
+        yield Spec(name, text, partial(canvas.set_layer, name), "", tip, short, name in canvas.layers, group)
     for name, text in (("mm", "&Millimetres"), ("in", "&Inches")):
         yield Spec(name, text, partial(window.use_unit, name), group="unit")
     for name, text in (("system", "Follow the &System"), ("light", "&Light"), ("dark", "&Dark")):
@@ -179,7 +202,7 @@ def _view_specs(window: Workbench) -> Iterator[Spec]:
 
 def _work_specs(window: Workbench) -> Iterator[Spec]:
     yield Spec("optimize", "&Optimise", window.optimize, "F5")
-    yield Spec("stop", "&Stop", window.optimizer.stop, "Shift+F5")
+    yield Spec("stop", "&Stop", window.stop, "Shift+F5")
     yield Spec("live", "&Live", window.optimizer.set_live, "F6", glossary.LIVE, checked=True)
     yield Spec("how-many", "&How Many Sensors?", window.show_count_chart)
     yield Spec("keep-layout", "&Keep This Layout…", window.keep_layout, "Ctrl+K")
@@ -194,7 +217,11 @@ def _work_specs(window: Workbench) -> Iterator[Spec]:
 
 
 def create_actions(window: Workbench) -> dict[str, QAction]:
-    actions, groups = {}, {name: QActionGroup(window) for name in ("tool", "page", "unit", "theme")}
+    actions, groups = (
+        {},
+        {name: QActionGroup(window) for name in ("tool", "page", "unit", "theme", "overlay")},
+    )
+    groups["overlay"].setExclusionPolicy(QActionGroup.ExclusionPolicy.ExclusiveOptional)
     for spec in (*_file_specs(window), *_edit_specs(window), *_view_specs(window), *_work_specs(window)):
         action = actions[spec.name] = QAction(spec.text, window)
         action.setObjectName(spec.name)
@@ -261,4 +288,4 @@ def create_toolbar(actions: dict[str, QAction], export_menu: QMenu) -> QToolBar:
 
 def renew_icons(actions: dict[str, QAction]) -> None:
     for name, picture in _ICONS.items():
-        actions[name].setIcon(icon(picture, colours().keep_out if name.startswith("zone") else None))
+        actions[name].setIcon(icon(picture, colours().keep_out if name in _ZONES else None))

@@ -15,6 +15,7 @@ from sensorplacer.gui.widgets.storage import preferences
 from sensorplacer.gui.window import actions
 from sensorplacer.gui.window.popup_menus import PopupMenus
 from sensorplacer.gui.window.workbench import Workbench
+from sensorplacer.project.sources import has_clamps
 
 _CANVAS_ACTIONS = (*actions.TOOLS, "fit", "zoom-in", "zoom-out", "snap", "escape")
 
@@ -75,7 +76,7 @@ class MainWindow(Workbench):
             if not self.document.project.panels and not (
                 last.is_file() and not path and self.files.open(last)
             ):
-                self.open_example("suv-panels")
+                self.open_example(next(iter(actions.EXAMPLES)))
             if path:
                 self.open_paths([path, *more])
 
@@ -91,17 +92,20 @@ class MainWindow(Workbench):
         for key, verb, text in (("undo", "&Undo", document.undo_text), ("redo", "&Redo", document.redo_text)):
             command[key].setText(f"{verb} {menu_text(text or '')}".strip())
         designing, has_sensors = command["design"].isChecked(), bool(document.project.sensors)
+        has_panels = bool(document.project.panels)
         enabled = dict.fromkeys(_CANVAS_ACTIONS, designing) | {
             "undo": document.undo_text is not None,
             "redo": document.redo_text is not None,
             "delete": designing and bool(document.selection),
             "rename": designing and len(document.selection) == 1,
             "lock": bool(commands.selected_sensors(document)),
-            "optimize": not self.optimizer.running,
-            "stop": self.optimizer.running or self.optimizer.live_is_slow,
-            **dict.fromkeys(
-                ("clear-sensors", "keep-layout", "covariance", ".csv", ".dmi", ".pdf"), has_sensors
-            ),
+            "optimize": has_panels and not self.optimizer.running,
+            "stop": self.optimizer.running or self.optimizer.live_is_slow or self.assessment.bending,
+            "add-clamps": has_panels,
+            "forget-plan": bool(document.project.plan),
+            "remove-clamps": has_clamps(document.project),
+            "covariance": self.assessment.evaluation is not None,
+            **dict.fromkeys(("clear-sensors", "keep-layout", ".csv", ".dmi", ".pdf"), has_sensors),
         }
         for key, on in enabled.items():
             command[key].setEnabled(on)

@@ -54,7 +54,11 @@ class PopupMenus(QObject):
             faults = menu.addMenu("Show Fault Motion")
             self._list_faults(faults, selection[0].name)
             faults.setEnabled(not faults.isEmpty())
-        adding = ("locator", "sensor", "zone-rectangle", "fit") if pointer else ("add-station", "add-type")
+        adding = (
+            ("locator", "clamp", "sensor", "zone-rectangle", "fit")
+            if pointer
+            else ("add-station", "add-type")
+        )
         for names in (("rename", "lock", "delete"), adding):
             menu.addActions([window.commands[name] for name in names if window.commands[name].isEnabled()])
             menu.addSeparator()

@@ -44,4 +44,4 @@ class StatusBar(QStatusBar):
             self.position.setText(f"{unit.position(marker.at)} ({marker.kind})")
         else:
             self.position.setText(unit.position(canvas.cursor_at) if canvas.cursor_at else "")
-        self.candidates.setText(f"{overlay.count:,} candidates" if overlay else "")
+        self.candidates.setText(f"{overlay.count:,} candidates" if overlay and overlay.count else "")

@@ -14,12 +14,11 @@ from sensorplacer.gui.state.document import Document
 from sensorplacer.gui.state.project_files import ProjectFiles
 from sensorplacer.gui.state.worker import Job, Runner
 from sensorplacer.gui.widgets.dialogs import ask_file_to_save, ask_files_to_open, show_message
+from sensorplacer.gui.window.opening import DRAWING_PATTERNS, TABLE_PATTERNS, patterns
 
 if TYPE_CHECKING:
     from sensorplacer.diagnosis.findings import Diagnosis
     from sensorplacer.formats.dxf.marks import PointKind
-
-TABLE_FILTER = "*.csv *.tsv *.txt *.xlsx"
 
 
 class Transfers(QObject):
@@ -41,23 +40,21 @@ class Transfers(QObject):
         for runner in self._runners:
             runner.shutdown()
 
-    def import_drawing(self, paths: list[Path] | None = None) -> None:
-        paths = paths or ask_files_to_open(
-            self._window, "Import Drawing", "DXF drawings (*.dxf *.DXF)", several=True
-        )
-        if not paths:
-            return
-        from sensorplacer.gui.importing.drawing_dialog import DrawingDialog
-
+    def import_panels(self, paths: list[Path], *, formed: bool = False) -> None:
         document = self._document
-        dialog = DrawingDialog(paths, document.project if document.project.panels else None, self._window)
+        current = document.project if document.project.panels else None
+        if formed:
+            from sensorplacer.gui.importing.part_dialog import PartDialog as Dialog
+        else:
+            from sensorplacer.gui.importing.drawing_dialog import DrawingDialog as Dialog  # type: ignore[assignment]
+        dialog = Dialog(paths, current, self._window)
 
         def take() -> None:
             project = dialog.project
             assert project is not None
             if not dialog.is_new:
-                document.edit("Import drawing", lambda _: project)
-                self._tell("Drawing Imported", dialog.notes)
+                document.edit("Import part" if formed else "Import drawing", lambda _: project)
+                self._tell("Imported", dialog.notes)
             elif self._files.may_replace():
                 document.open(project, unsaved=True)
                 self.announced.emit("Drag the locators to where the fixture has them, then press Optimise.")
@@ -66,7 +63,7 @@ class Transfers(QObject):
 
     def import_points(self, kind: "PointKind", source: Path | str | None = None) -> None:
         if source is None:
-            filters = f"Drawings and tables (*.dxf *.DXF {TABLE_FILTER})"
+            filters = f"Drawings and tables ({DRAWING_PATTERNS} {TABLE_PATTERNS} {patterns('.xyz', '.qif')})"
             source = next(iter(ask_files_to_open(self._window, f"Import {kind.title()}", filters)), None)
         if source is None:
             return
@@ -98,8 +95,7 @@ class Transfers(QObject):
             return
 
         def work(job: Job) -> str:
-            export(project, path, suffix, options)
-            return f"Exported {path.name}."
+            return " ".join([f"Exported {path.name}.", *export(project, path, suffix, options)])
 
         # A runner each, since one export must never supersede another.
         runner = Runner(self)
@@ -111,7 +107,7 @@ class Transfers(QObject):
     def score_with_covariance(self) -> None:
         from sensorplacer.gui.design.covariance_dialog import CovarianceDialog
 
-        for path in ask_files_to_open(self._window, "Noise Covariance (mm²)", f"Tables ({TABLE_FILTER})"):
+        for path in ask_files_to_open(self._window, "Noise Covariance (mm²)", f"Tables ({TABLE_PATTERNS})"):
             try:
                 self._open(CovarianceDialog(self._document, path, self._window))
             except InputError as error:

@@ -31,6 +31,7 @@ from sensorplacer.gui.state.project_files import ProjectFiles
 from sensorplacer.gui.widgets.dialogs import ask_files_to_open, show_message
 from sensorplacer.gui.widgets.storage import preferences
 from sensorplacer.gui.widgets.table import Table
+from sensorplacer.gui.window.opening import DRAWING_PATTERNS, PART_PATTERNS, Use, first_to_open
 from sensorplacer.gui.window.status_bar import StatusBar
 from sensorplacer.gui.window.transfers import Transfers
 from sensorplacer.phrases import listed
@@ -74,32 +75,37 @@ class Workbench(QMainWindow):
         self._stack.addWidget(page)
 
     def ask_to_open(self) -> None:
-        self.open_paths(ask_files_to_open(self, "Open", "Projects and drawings (*.json *.dxf *.DXF)"))
+        filters = f"Projects, drawings and 3-D parts (*.json {DRAWING_PATTERNS} {PART_PATTERNS})"
+        self.open_paths(ask_files_to_open(self, "Open", filters))
 
-    def open_paths(self, paths: list[Path]) -> None:
+    def ask_to_import(self) -> None:
+        filters = f"Drawings and 3-D parts ({DRAWING_PATTERNS} {PART_PATTERNS})"
+        if paths := ask_files_to_open(self, "Import", filters, several=True):
+            self.open_paths(paths, unknown="drawing")
+
+    def open_paths(self, paths: list[Path], unknown: Use = "project") -> None:
         """Open as many as belong together, and name the others."""
-        taken = [path for path in paths if path.suffix.lower() == ".dxf"]
-        if taken:
-            self.transfers.import_drawing(taken)
-        elif taken := paths[:1]:
-            self._open_one(paths[0])
+        if not paths:
+            return
+        use, taken = first_to_open(paths, self.commands["diagnose"].isChecked(), unknown)
+        match use:
+            case "drawing" | "part":
+                self.transfers.import_panels(taken, formed=use == "part")
+            case "project":
+                self.files.open(taken[0])
+            case "points":
+                self.transfers.import_points("sensors", taken[0])
+            case "measurements":
+                self.diagnose_view().load(taken[0])
         if left := [path.name for path in paths if path not in taken]:
             text = f"Opened only {listed(p.name for p in taken)}. Open these on their own: {listed(left)}."
             show_message(self, "Files Left Out", text, error=False)
-
-    def _open_one(self, path: Path) -> None:
-        if path.suffix.lower() not in (".csv", ".tsv", ".txt", ".xlsx", ".dfq"):
-            self.files.open(path)
-        elif self.commands["diagnose"].isChecked() or path.suffix.lower() == ".dfq":
-            self.diagnose_view().load(path)
-        else:
-            self.transfers.import_points("sensors", path)
 
     def open_example(self, name: str) -> bool:
         return self.files.open(EXAMPLES / f"{name}{SUFFIX}")
 
     def import_example_drawing(self) -> None:
-        self.transfers.import_drawing([EXAMPLES / "suv-side-frame.dxf"])
+        self.transfers.import_panels([EXAMPLES / "suv-side-frame.dxf"])
 
     def diagnose_example(self) -> None:
         if self.open_example("worn-locator"):
@@ -125,6 +131,7 @@ class Workbench(QMainWindow):
     def show_count_chart(self) -> None:
         self.show_page("design")
         self.design.tabs.setCurrentWidget(self.design.count_chart)
+        self.design.tabs.set_open(True)
 
     def keep_layout(self) -> None:
         from sensorplacer.gui.compare.page import ask_to_keep_layout
@@ -133,7 +140,12 @@ class Workbench(QMainWindow):
 
     def optimize(self) -> None:
         self.show_page("design")
+        self.design.tabs.set_open(True)
         self.optimizer.run()
+
+    def stop(self) -> None:
+        self.optimizer.stop()
+        self.assessment.stop()
 
     def use_tool(self, kind: type[Tool]) -> None:
         self.canvas.use_tool(kind)

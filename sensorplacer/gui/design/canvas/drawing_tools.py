@@ -1,19 +1,22 @@
-"""The tools that add things: locators, sensors, fixtures, panels and keep-outs."""
+"""The tools that add things: locators, clamps, sensors, fixtures, panels and keep-outs."""
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 
 from PySide6.QtGui import QPainter, QPolygonF
 
+from sensorplacer.errors import InputError
 from sensorplacer.gui.design.canvas.picking import POINT_REACH, item_at
 from sensorplacer.gui.design.canvas.tool import Pointer, Tool, ToolContext
 from sensorplacer.gui.render.symbols import paint_ring, pen
 from sensorplacer.gui.render.theme import colours, faded
 from sensorplacer.project import edits, outlines
-from sensorplacer.project.checks import ItemRef, Kind
+from sensorplacer.project.clamp_edits import add_clamp
 from sensorplacer.project.geometry import covers, enclosed
 from sensorplacer.project.items import Point, Project, Ring
 from sensorplacer.project.names import by_name
+from sensorplacer.project.problem import ItemRef, Kind
 from sensorplacer.project.process_edits import pair_locators
 
 
@@ -41,8 +44,24 @@ class LocatorTool(_PointTool):
         self.add("Add locator", "locators", lambda project: edits.add_locator(project, at))
 
 
+class ClampTool(_PointTool):
+    hint = (
+        "Click on a panel to add a clamp to its fixture. Three hold it in depth, and more bend it. Esc ends."
+    )
+
+    def take_point(self, at: Point) -> None:
+        self.add("Add clamp", "locators", lambda project: add_clamp(project, at, self.document.station))
+
+
 class SensorTool(_PointTool):
     hint = "Click on a panel to place a locked sensor; Optimise adds the others around it. Esc ends."
+
+    def move(self, pointer: Pointer) -> None:
+        with suppress(InputError):  # off the panels
+            placed = edits.add_sensor(
+                self.document.project, self.context.snapped(pointer), self.document.station
+            )
+            self.context.mark_feature(placed.sensors[-1])
 
     def take_point(self, at: Point) -> None:
         self.add(

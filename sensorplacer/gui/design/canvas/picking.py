@@ -8,6 +8,7 @@ import shapely
 
 from sensorplacer.gui.render.scene import shown_sensors
 from sensorplacer.project.checks import ItemRef
+from sensorplacer.project.edits import find
 from sensorplacer.project.geometry import covers, enclosed, top_panel
 from sensorplacer.project.items import Point, Project
 from sensorplacer.project.outlines import Vertex, nearest_on_segments, rings_of
@@ -42,6 +43,11 @@ def items_in_box(
     found = [item for item, at in _points(project, station, with_sensors) if covers(box, at)]
     found += [ItemRef("keep_outs", z.name) for z in project.keep_outs if box.covers(enclosed(z.outline))]
     return found + [ItemRef("panels", p.name) for p in project.panels if box.covers(enclosed(p.outline))]
+
+
+def is_formed(project: Project, shape: ItemRef) -> bool:
+    """Its outline is the silhouette of its surface, and so cannot be edited."""
+    return shape.kind == "panels" and find(project, shape).surface is not None
 
 
 def outline_at(

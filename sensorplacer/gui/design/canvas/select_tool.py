@@ -57,7 +57,7 @@ class SelectTool(Tool):
         )
 
     def outline_at(self, pointer: Pointer, *, edges: bool = False) -> tuple[Vertex, Point] | None:
-        shape, project = self._only(SHAPE_KINDS), self.document.project
+        shape, project = self._reshapable(), self.document.project
         return shape and picking.outline_at(project, shape, pointer.at, self.context.scale, edges=edges)
 
     def slot_handle(self) -> tuple[QPointF, QPointF] | None:
@@ -73,6 +73,10 @@ class SelectTool(Tool):
     def _only(self, kinds: tuple[str, ...]) -> ItemRef | None:
         selection = self.document.selection
         return selection[0] if len(selection) == 1 and selection[0].kind in kinds else None
+
+    def _reshapable(self) -> ItemRef | None:
+        shape = self._only(SHAPE_KINDS)
+        return None if shape is None or picking.is_formed(self.document.project, shape) else shape
 
     def _on_handle(self, pointer: Pointer) -> bool:
         handle = self.slot_handle()
@@ -173,7 +177,10 @@ class SelectTool(Tool):
             step, reached = (to[0] - reached[0], to[1] - reached[1]), to
             present = set(items) & set(edits.all_items(project))  # Live may have dropped a sensor
             if is_point and present == {grabbed}:
-                return edits.place(project, grabbed, to)
+                project = edits.place(project, grabbed, to)
+                if grabbed.kind == "sensors":
+                    context.mark_feature(edits.find(project, grabbed))
+                return project
             return edits.move(project, present, step) if any(step) else project
 
         return _Drag(f"Move {grabbed.name if len(items) == 1 else f'{len(items)} items'}", follow)
@@ -207,7 +214,7 @@ class SelectTool(Tool):
         if handle := self.slot_handle():
             painter.drawLine(handle[0] + (handle[1] - handle[0]) / 3, handle[1])
             painter.drawEllipse(handle[1], 5, 5)
-        if shape := self._only(SHAPE_KINDS):
+        if shape := self._reshapable():
             corners = np.concatenate(outlines.rings_of(self.document.project, shape))
             low, high = np.reshape(viewport.visible(), (2, 2))
             corners = corners[((corners >= low) & (corners <= high)).all(axis=1)]

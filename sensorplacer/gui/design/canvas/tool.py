@@ -11,7 +11,7 @@ from sensorplacer.gui.design.canvas.snapping import Snap, snap, to_grid
 from sensorplacer.gui.state.document import Document
 from sensorplacer.gui.widgets.plan_view import PlanView
 from sensorplacer.project.checks import ItemRef
-from sensorplacer.project.items import Point
+from sensorplacer.project.items import Point, Sensor
 
 DRAG_THRESHOLD = 4  # pixels
 
@@ -46,6 +46,11 @@ class ToolContext:
         at = at or pointer.at
         self.marker = snap(self.document.project, at, self.scale, ignored) if self.snaps(pointer) else None
         return self.marker.at if self.marker else to_grid(at, 10 ** math.floor(-math.log10(self.scale)))
+
+    def mark_feature(self, sensor: Sensor) -> None:
+        """A sensor goes on from the snapped point to the nearest feature."""
+        if sensor.feature != "point":
+            self.marker = Snap(sensor.at, "hole centre" if sensor.feature == "hole" else sensor.feature)
 
 
 class Tool:

@@ -3,18 +3,22 @@
 import time
 
 from PySide6.QtCore import QEvent, QPoint, QRectF, Qt, QTimer, Signal
-from PySide6.QtGui import QColor, QContextMenuEvent, QKeyEvent, QMouseEvent, QPainter
+from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent, QPainter
 
 from sensorplacer.gui.design.canvas.fault_motion import FaultMotion
 from sensorplacer.gui.design.canvas.select_tool import POINT_KINDS, SHAPE_KINDS, SelectTool
 from sensorplacer.gui.design.canvas.snapping import paint_snap
 from sensorplacer.gui.design.canvas.tool import Pointer, Tool, ToolContext
 from sensorplacer.gui.render import overlay, scene
+from sensorplacer.gui.render.fields import paint_field
+from sensorplacer.gui.render.legend import LEGEND_HEIGHT, Legend, paint_legend
 from sensorplacer.gui.render.theme import colours
 from sensorplacer.gui.render.viewport import Viewport
 from sensorplacer.gui.state.assessment import Assessment
 from sensorplacer.gui.state.document import Document
 from sensorplacer.gui.widgets.plan_view import PlanView
+from sensorplacer.model import wording
+from sensorplacer.model.diagnosability import Diagnosability
 from sensorplacer.project import edits
 from sensorplacer.project.checks import ItemRef
 from sensorplacer.project.geometry import Bounds, bounds
@@ -22,13 +26,14 @@ from sensorplacer.project.items import Point
 
 _Key, _Modifier = Qt.Key, Qt.KeyboardModifier
 _ARROWS = {_Key.Key_Left: (-1, 0), _Key.Key_Right: (1, 0), _Key.Key_Up: (0, 1), _Key.Key_Down: (0, -1)}
-_EMPTY = "Drop a DXF drawing here, use File ▸ Import Drawing,\nor draw an outline with the Panel tool."
+OVERLAYS = {"map", "spread", "weakest"}  # one at a time, since each has the legend to itself
 
 
 class Canvas(PlanView):
     tool_changed = Signal()
     pointer_moved = Signal()
     pressed = Signal()
+    fault_changed = Signal()
     typing_started = Signal(str)
     menu_requested = Signal(QPoint, object)
 
@@ -40,6 +45,7 @@ class Canvas(PlanView):
         self.layers = {"grid", "map", "sensors", "spacing", "labels"}
         self.cursor_at: Point | None = None
         self.fault: FaultMotion | None = None
+        self._fault_name: str | None = None
         self._moving_sensor: str | None = None
         self._frames = QTimer(self, interval=33)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -47,6 +53,7 @@ class Canvas(PlanView):
             signal.connect(self.update)
         self._frames.timeout.connect(self.update)
         document.changed.connect(self._end_fault)
+        assessment.changed.connect(self._start_fault)
         document.station_changed.connect(self._replay_fault)
         document.rewound.connect(self._drop_gesture)
         document.opened.connect(self._start_afresh)
@@ -57,7 +64,7 @@ class Canvas(PlanView):
     def fitted_viewport(self) -> Viewport:
         """Fitted to the part above the legend."""
         whole = QRectF(self.rect())
-        above = Viewport.fitted(whole.adjusted(0, 0, 0, -overlay.LEGEND_HEIGHT), self.content_bounds(), 26)
+        above = Viewport.fitted(whole.adjusted(0, 0, 0, -LEGEND_HEIGHT), self.content_bounds(), 26)
         return Viewport(whole, above.to_plan(whole.center()), above.scale)
 
     def use_tool(self, kind: type[Tool]) -> None:
@@ -88,8 +95,12 @@ class Canvas(PlanView):
         self._after_input()
 
     def set_layer(self, name: str, shown: bool) -> None:
-        self.layers = self.layers | {name} if shown else self.layers - {name}
+        others = self.layers - (OVERLAYS if name in OVERLAYS else {name})
+        self.layers = others | {name} if shown else others
         self.context.sensors_shown = "sensors" in self.layers
+        if name in OVERLAYS:
+            self._end_fault()
+            self._assessment.show_spread("spread" in self.layers)
         self.update()
 
     def reveal(self, item: ItemRef) -> None:
@@ -101,17 +112,28 @@ class Canvas(PlanView):
                 self.look_at(at)
 
     def show_fault(self, source_name: str) -> None:
-        self.fault = FaultMotion(self._document.project, source_name, self._document.station)
-        self._frames.start()
+        self._fault_name, self.fault = source_name, None
+        self._start_fault()
+
+    def _start_fault(self) -> None:
+        """It may have to wait for the findings, since nothing is worked out in this thread."""
+        if self._fault_name and not self.fault and (found := self._assessment.current):
+            self.fault = FaultMotion(
+                found.project, found.kinematics, self._fault_name, self._document.station
+            )
+            self._frames.start()
+            self.fault_changed.emit()
 
     def _replay_fault(self) -> None:
-        if self.fault:
-            self.show_fault(self.fault.source.name)
+        if self._fault_name:
+            self.show_fault(self._fault_name)
 
     def _end_fault(self) -> None:
-        self.fault = None
-        self._frames.stop()
-        self.update()
+        if self._fault_name:
+            self._fault_name = self.fault = None
+            self._frames.stop()
+            self.fault_changed.emit()
+            self.update()
 
     def _drop_gesture(self) -> None:
         self.tool.reset()
@@ -131,39 +153,47 @@ class Canvas(PlanView):
             {problem.item for problem in assessment.problems if problem.item},
             **{name: name in layers for name in ("sensors", "spacing", "labels")},
         )
-        map_shown = "map" in layers and not self.fault
         scene.paint_panels(painter, viewport, project, theme, options)
-        if maps and map_shown:
-            overlay.paint_map(painter, viewport, maps)
-        if maps and "grid" in layers:
-            overlay.paint_grid(painter, viewport, maps, theme)
+        legend = self._paint_colours(painter)
+        if maps and "grid" in layers and not (self.fault or assessment.spread):
+            overlay.paint_candidates(painter, viewport, maps, theme)
         scene.paint_outlines(painter, viewport, project, theme, options)
+        scene.paint_points(painter, viewport, project, theme, options)
         if self.fault:
             self.fault.paint(painter, viewport, theme, time.monotonic())
-        scene.paint_points(painter, viewport, project, theme, options)
-        if "weakest" in layers and (found := assessment.diagnosability):
-            sources = [precision.source for precision in found.precisions]
-            shares = [
-                w * (document.station in (None, s.station))
-                for s, w in zip(sources, found.weakest, strict=True)
-            ]
-            scene.paint_source_arrows(painter, viewport, sources, shares, theme)
+        elif "weakest" in layers and (found := assessment.diagnosability):
+            legend = Legend(self._paint_weakest(painter, found))
         self.tool.paint(painter)
         if marker := self.context.marker:
             paint_snap(painter, viewport.to_screen(marker.at), marker.kind, theme)
-        if maps and map_shown:
-            overlay.paint_legend(painter, viewport.rect, maps, theme)
-        self._paint_caption(painter)
+        if project.panels or not isinstance(self.tool, SelectTool):
+            paint_legend(painter, viewport, legend, document.unit, theme)
+        if assessment.spread and self.cursor_at and not (self.fault or document.dragging):
+            assessment.spread.paint_causes(painter, viewport, self.cursor_at, document.unit, theme)
 
-    def _paint_caption(self, painter: QPainter) -> None:
-        painter.setPen(QColor(colours().muted))
+    def _paint_colours(self, painter: QPainter) -> Legend:
+        """One colour map at a time: a fault's, the spread, or Δ."""
+        spread, maps = self._assessment.spread, self._assessment.overlay
         if self.fault:
-            area = self.viewport.rect.adjusted(12, 0, -12, -10)
-            painter.drawText(
-                area, Qt.AlignmentFlag.AlignBottom | Qt.TextFlag.TextWordWrap, self.fault.caption
-            )
-        elif not self._document.project.panels and isinstance(self.tool, SelectTool):
-            painter.drawText(self.viewport.rect, Qt.AlignmentFlag.AlignCenter, _EMPTY)
+            if self.fault.field:
+                paint_field(painter, self.viewport, self.fault.field)
+            return self.fault.legend
+        if spread:
+            paint_field(painter, self.viewport, spread.field)
+            return spread.legend(self._document.unit)
+        if maps and "map" in self.layers:
+            overlay.paint_map(painter, self.viewport, maps)
+            return overlay.map_legend(maps)
+        return Legend()
+
+    def _paint_weakest(self, painter: QPainter, found: Diagnosability) -> str:
+        """Returns what the arrows mean."""
+        shifts, theme = wording.weakest_shifts(found), colours()
+        for source, amount in reversed(shifts):
+            if self._document.station in (None, source.station):
+                colour = theme.error if source is shifts[0][0] else theme.ink
+                scene.paint_source_shift(painter, self.viewport, source, amount, colour, theme)
+        return wording.weakest_arrows(shifts)
 
     def _pointer(self, event: QMouseEvent | QContextMenuEvent) -> Pointer:
         position = event.position() if isinstance(event, QMouseEvent) else event.pos().toPointF()

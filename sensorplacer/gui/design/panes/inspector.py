@@ -4,30 +4,38 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
+from sensorplacer.errors import InputError
 from sensorplacer.gui.design.fields import Binding, Form
 from sensorplacer.gui.design.panes.bindings import (
-    coordinate,
     fixture_field,
     item_field,
-    named,
     rename_item,
     shape_position,
+)
+from sensorplacer.gui.design.panes.point_forms import (
+    AUTO_SLOT,
+    add_locator_fields,
+    add_sensor_fields,
+    possible_reads,
 )
 from sensorplacer.gui.render import glossary
 from sensorplacer.gui.state.document import Document
 from sensorplacer.gui.widgets.basics import PlainLabel, button, column, row
+from sensorplacer.model.bending import DEFAULT_THICKNESS
 from sensorplacer.project import edits, outlines, process_edits
-from sensorplacer.project.checks import ItemRef
+from sensorplacer.project.checks import ItemRef, require_sound
+from sensorplacer.project.clamp_edits import is_clamp
 from sensorplacer.project.items import Project
 from sensorplacer.project.names import by_name
-
-_AUTO = ("auto", "auto")
+from sensorplacer.project.sources import has_clamps, list_sources
 
 
 class Inspector(QScrollArea):
+    fault_requested = Signal(str)
+
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
@@ -50,13 +58,38 @@ class Inspector(QScrollArea):
         if item and item.kind == "stations":
             shape = len(edits.find(document.project, item).fixtures)
         elif item and item.kind == "locators":
-            shape = bool(process_edits.slots_of(document.project, item.name, document.station))
+            slots = process_edits.slots_of(document.project, item.name, document.station)
+            shape = bool(slots), is_clamp(document.project, item.name)
+        elif item and item.kind == "sensors":
+            shape = list(possible_reads(document.project, item))
         if (item, shape) != self._built_for:
             self._built_for, old = (item, shape), self.form
             self.form = _build(document, item)
+            if item and item.kind == "locators" and is_clamp(document.project, item.name):
+                tip = "Colour the panel by how far it moves in depth when this clamp is off."
+                self.form.add_widget(
+                    "Response", button("Show Response", partial(self._request_fault, item), tip)
+                )
             self._page.replaceWidget(old, self.form)
             old.retire()
         self.form.refresh()
+
+    def _request_fault(self, clamp: ItemRef) -> None:
+        project = self._document.project
+        try:
+            require_sound(project)
+        except InputError as error:
+            self._document.refused.emit(str(error))
+            return
+        own = [source for source in list_sources(project) if source.locator == clamp.name]
+        if own:
+            self.fault_requested.emit(
+                min(own, key=lambda source: source.station != self._document.station).name
+            )
+        else:
+            self._document.refused.emit(
+                f"The fixture of {clamp.name} is not monitored, so it is taken as perfect."
+            )
 
 
 def _build(document: Document, item: ItemRef | None) -> Form:
@@ -70,41 +103,12 @@ def _build(document: Document, item: ItemRef | None) -> Form:
         form.rows.addRow(PlainLabel("Select an item above, or on the drawing, to edit it here.", "muted"))
     else:
         title, add_fields = _FORMS[item.kind]
+        if item.kind == "locators" and is_clamp(document.project, item.name):
+            title = "Clamp"
         form.rows.addRow(PlainLabel(title, bold=True))
         form.add_name(item.name, partial(rename_item, document, item))
         add_fields(form, document, item)
     return form
-
-
-def _add_position(form: Form, item: ItemRef) -> None:
-    for axis, label in enumerate("xz"):
-        form.add_length(label, coordinate(item, axis))
-
-
-def _locator(form: Form, document: Document, item: ItemRef) -> None:
-    _add_position(form, item)
-    form.add_choice(
-        "Panel", item_field(item, "panel"), lambda p: named(p.panels), "The panel that its hole is in."
-    )
-    if process_edits.slots_of(document.project, item.name, document.station):
-        slot = Binding(
-            lambda project: process_edits.slots_of(project, item.name, document.station)[0][2].slot,
-            lambda project, value: process_edits.turn_slot(project, item.name, document.station, value),
-        )
-        form.add_number("Slot (°)", slot, glossary.SLOT, blank=_AUTO)
-
-
-def _sensor(form: Form, document: Document, item: ItemRef) -> None:
-    def move_to(project: Project, station: str) -> Project:
-        return edits.place(edits.update(project, item, station=station), item, edits.find(project, item).at)
-
-    _add_position(form, item)
-    form.add_choice(
-        "Station", Binding(item_field(item, "station").read, move_to), lambda p: named(p.stations)
-    )
-    form.add_choice("Type", item_field(item, "type"), lambda p: [("Standard", None), *named(p.sensor_types)])
-    form.show_when("Type", lambda project: bool(project.sensor_types))
-    form.add_check("Locked", item_field(item, "locked"), glossary.LOCKED)
 
 
 def _shape(form: Form, document: Document, item: ItemRef) -> None:
@@ -121,6 +125,9 @@ def _order_buttons(form: Form, document: Document, item: ItemRef, texts: tuple[s
 
 def _panel(form: Form, document: Document, item: ItemRef) -> None:
     _shape(form, document, item)
+    tip = "Of the sheet. It matters where the panel bends, on more than three clamps."
+    form.add_length("Thickness", item_field(item, "thickness"), tip, blank=f"as if {DEFAULT_THICKNESS:g} mm")
+    form.show_when("Thickness", lambda p: has_clamps(p) or edits.find(p, item).surface is not None)
     tip = "Where panels overlap, sensors see the one that is listed later."
     _order_buttons(form, document, item, ("Lower", "Raise"), tip)
 
@@ -133,6 +140,12 @@ def _keep_out(form: Form, document: Document, item: ItemRef) -> None:
 
     _shape(form, document, item)
     form.add_length("Grow by", Binding(lambda project: 0.0, grow), "Offset the outline; negative shrinks it.")
+
+
+def _possible_clamps(station: ItemRef, index: int, project: Project) -> list[str]:
+    fixture = edits.find(project, station).fixtures[index]
+    on_body = [locator.name for locator in project.locators if locator.panel in fixture.panels]
+    return [name for name in dict.fromkeys([*fixture.clamps, *on_body]) if name not in fixture.locators[:2]]
 
 
 def _station(form: Form, document: Document, item: ItemRef) -> None:
@@ -152,7 +165,8 @@ def _station(form: Form, document: Document, item: ItemRef) -> None:
         )
         form.add_choice("Four-way", field("four_way"), locators, glossary.FOUR_WAY)
         form.add_choice("Two-way", field("two_way"), locators, glossary.TWO_WAY)
-        form.add_number("Slot (°)", field("slot"), glossary.SLOT, blank=_AUTO)
+        form.add_number("Slot (°)", field("slot"), glossary.SLOT, blank=AUTO_SLOT)
+        form.add_subset("Clamps", field("clamps"), partial(_possible_clamps, item, index), glossary.CLAMPS)
         form.add_check("Monitored", field("monitored"), glossary.MONITORED)
     form.rows.addRow(button("Add Fixture", partial(edit, "Add fixture", process_edits.add_fixture)))
     _order_buttons(form, document, item, ("Earlier", "Later"), "Parts pass the stations in the listed order.")
@@ -165,16 +179,20 @@ def _sensor_type(form: Form, document: Document, item: ItemRef) -> None:
     form.add_length(
         "Noise σz", item_field(item, "sigma_z"), "Its repeatability in z: one standard deviation."
     )
+    tip = "Its repeatability in depth: one standard deviation. If empty, it is the larger of the other two."
+    form.add_length("Noise σy", item_field(item, "sigma_y"), tip, blank="auto")
+    form.show_when("Noise σy", has_clamps)
     form.add_number(
         "Correlation", item_field(item, "correlation"), "Between its x and z noise, from −1 to 1."
     )
     tip = "How many you have. The search decides which type goes where."
     form.add_number("Available", item_field(item, "available"), tip, blank=("any", None), whole=True)
+    form.add_number("Price", item_field(item, "cost"), "Of one sensor, in the currency of your budget.")
 
 
 _FORMS: dict[str, tuple[str, Callable[[Form, Document, ItemRef], None]]] = {
-    "locators": ("Locator", _locator),
-    "sensors": ("Sensor", _sensor),
+    "locators": ("Locator", add_locator_fields),
+    "sensors": ("Sensor", add_sensor_fields),
     "panels": ("Panel", _panel),
     "keep_outs": ("Keep-out", _keep_out),
     "stations": ("Station", _station),

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from itertools import chain, repeat
 
 from PySide6.QtCore import QItemSelection, QItemSelectionModel
 from PySide6.QtGui import QShowEvent
@@ -13,11 +14,12 @@ from sensorplacer.gui.state.assessment import Assessment
 from sensorplacer.gui.state.document import Document
 from sensorplacer.gui.widgets.basics import PlainLabel, column
 from sensorplacer.gui.widgets.table import Column, Table
-from sensorplacer.model.wording import loss_in_words
+from sensorplacer.model.wording import loss_in_words, sensor_notes
 from sensorplacer.project import outlines
 from sensorplacer.project.checks import ItemRef
-from sensorplacer.project.items import Project
+from sensorplacer.project.items import Locator, Project, Sensor
 from sensorplacer.project.outlines import Vertex
+from sensorplacer.project.readings import reads_of
 
 _EDIT_TIP = "Double-click to type a value."
 
@@ -60,16 +62,24 @@ class LinkedTable(Table):
             self.document.select(self.items[n] for n in self.selected_rows())
             self._syncing = False
 
-    def point_columns(self) -> list[Column]:
-        """Name, x and z."""
-        unit = self.document.unit.name
+    def point_cells(self, points: Sequence[Sensor | Locator]) -> dict[Column, list[str]]:
+        """Name, x and z, and y where anything has a depth."""
+        unit = self.document.unit
         name = Column(
             "Name", _EDIT_TIP, on_edit=lambda n, text: rename_item(self.document, self.items[n], text)
         )
-        return [
-            name,
-            *(Column(f"{a} ({unit})", _EDIT_TIP, True, partial(self._move, i)) for i, a in enumerate("xz")),
-        ]
+        cells = {name: [point.name for point in points]}
+        for axis, letter in enumerate("xz"):
+            place = Column(f"{letter} ({unit.name})", _EDIT_TIP, True, partial(self._move, axis))
+            cells[place] = [unit.number(point.at[axis]) for point in points]
+        if any(point.y for point in points):
+            cells[Column(f"y ({unit.name})", glossary.DEPTH, True)] = [
+                unit.number(point.y) for point in points
+            ]
+        return cells
+
+    def fill_columns(self, cells: dict[Column, list[str]]) -> None:
+        self.fill(list(cells), [list(row) for row in zip(*cells.values(), strict=True)])
 
     def _move(self, axis: int, n: int, text: str) -> None:
         item, unit = self.items[n], self.document.unit
@@ -78,40 +88,51 @@ class LinkedTable(Table):
 
 class SensorTable(LinkedTable):
     def refresh(self) -> None:
-        project, found, number = (
-            self.document.project,
-            self.assessment.diagnosability,
-            self.document.unit.number,
-        )
-        sensors = project.sensors
-        losses = [""] * len(sensors)
-        if found and self.assessment.project.sensors == sensors:
-            losses = [loss_in_words(loss) for loss in found.losses]
+        project, sensors = self.document.project, self.document.project.sensors
         self.items = [ItemRef("sensors", sensor.name) for sensor in sensors]
-        typed = bool(project.sensor_types)
-        columns = [*self.point_columns(), Column("Station"), Column("Panel"), *[Column("Type")] * typed]
-        columns += [Column("Locked", glossary.LOCKED), Column("Losing it costs", glossary.LOSS)]
-        rows = [
-            [s.name, *map(number, s.at), s.station, s.panel, *[s.type or ""] * typed, "yes" * s.locked, loss]
-            for s, loss in zip(sensors, losses, strict=True)
-        ]
-        self.fill(columns, rows)
+        cells = self.point_cells(sensors) | {
+            Column("Feature", glossary.FEATURE): [sensor.feature for sensor in sensors],
+            Column("Reads"): [", ".join(read.name for read in reads_of(project, s)) for s in sensors],
+            Column("Station"): [sensor.station for sensor in sensors],
+            Column("Panel"): [sensor.panel for sensor in sensors],
+            Column("Notes"): self._notes(sensors),
+            Column("Losing it costs", glossary.LOSS): self._losses(sensors),
+        }
+        self.fill_columns(cells)
+
+    def _notes(self, sensors: Sequence[Sensor]) -> list[str]:
+        scores, gains = self.assessment.evaluation, self.assessment.advice.hole_gains
+        notes = {sensor.name: [sensor_notes(sensor)] for sensor in sensors}
+        for name, words in notes.items():
+            if scores and name in scores.unchecked:
+                words.append("unchecked")
+            if name in gains:
+                words.append(f"new hole, gains {gains[name]:.2g}")
+        return [", ".join(filter(None, notes[sensor.name])) for sensor in sensors]
+
+    def _losses(self, sensors: Sequence[Sensor]) -> list[str]:
+        findings = self.assessment.findings
+        if findings and findings.diagnosability and findings.project.sensors == sensors:
+            return [loss_in_words(loss) for loss in findings.diagnosability.losses]
+        return [""] * len(sensors)
 
 
 class LocatorTable(LinkedTable):
     def refresh(self) -> None:
-        project, number = self.document.project, self.document.unit.number
+        project, locators = self.document.project, self.document.project.locators
         uses: dict[str, list[str]] = {}
         for station in project.stations:
             for fixture in station.fixtures:
-                uses.setdefault(fixture.four_way, []).append(f"four-way at {station.name}")
-                uses.setdefault(fixture.two_way, []).append(f"two-way at {station.name}")
-        self.items = [ItemRef("locators", locator.name) for locator in project.locators]
-        rows = [
-            [p.name, *map(number, p.at), p.panel, ", ".join(uses.get(p.name, ["unused"]))]
-            for p in project.locators
-        ]
-        self.fill([*self.point_columns(), Column("Panel"), Column("Used as")], rows)
+                for name, role in zip(
+                    fixture.locators, chain(("four-way", "two-way"), repeat("clamp")), strict=False
+                ):
+                    uses.setdefault(name, []).append(f"{role} at {station.name}")
+        self.items = [ItemRef("locators", locator.name) for locator in locators]
+        cells = self.point_cells(locators) | {
+            Column("Panel"): [locator.panel for locator in locators],
+            Column("Used as"): [", ".join(uses.get(locator.name, ["unused"])) for locator in locators],
+        }
+        self.fill_columns(cells)
 
 
 class VertexPane(QWidget):

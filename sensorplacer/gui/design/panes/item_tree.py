@@ -4,13 +4,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
-from sensorplacer.gui.render.scene import locator_roles
+from sensorplacer.gui.render.scene import clamps_in_use, locator_roles
 from sensorplacer.gui.render.theme import colours
 from sensorplacer.gui.state.assessment import Assessment
 from sensorplacer.gui.state.document import Document
 from sensorplacer.gui.widgets.basics import tooltip
-from sensorplacer.project.checks import ItemRef, Kind
 from sensorplacer.project.items import Project
+from sensorplacer.project.problem import ItemRef, Kind
 
 TITLES: dict[Kind, str] = {
     "panels": "Panels",
@@ -23,19 +23,19 @@ TITLES: dict[Kind, str] = {
 
 
 def _details(project: Project) -> dict[Kind, list[tuple[str, str]]]:
-    roles = locator_roles(project, None)
+    roles, clamps = locator_roles(project, None), clamps_in_use(project, None)
 
     def role(name: str) -> str:
         ways = dict.fromkeys("four-way" if angle is None else "two-way" for angle in roles.get(name, ()))
-        return ", ".join(ways) or "unused"
+        return "clamp" if name in clamps else ", ".join(ways) or "unused"
 
     return {
-        "panels": [(panel.name, "") for panel in project.panels],
+        "panels": [(panel.name, "formed" if panel.surface else "") for panel in project.panels],
         "keep_outs": [(zone.name, "") for zone in project.keep_outs],
         "stations": [(s.name, "measured" if s.measured else "") for s in project.stations],
         "locators": [(locator.name, role(locator.name)) for locator in project.locators],
         "sensor_types": [(kind.name, "") for kind in project.sensor_types],
-        "sensors": [(sensor.name, "locked" if sensor.locked else "") for sensor in project.sensors],
+        "sensors": [(s.name, f"{s.feature}, locked" if s.locked else s.feature) for s in project.sensors],
     }
 
 
@@ -76,7 +76,7 @@ class ItemTree(QTreeWidget):
             # Rows are reused, so the list neither scrolls nor flickers while Live runs.
             while group.childCount() > len(details[kind]):
                 group.takeChild(group.childCount() - 1)
-            group.setHidden(kind == "sensor_types" and not details[kind])
+            group.setHidden(not details[kind])
             group.setText(1, str(len(details[kind])))
             group.setForeground(1, QColor(theme.muted))
             for index, (name, detail) in enumerate(details[kind]):

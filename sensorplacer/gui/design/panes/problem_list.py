@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 from sensorplacer.gui.render.theme import colours, icon
 from sensorplacer.gui.state.assessment import Assessment
 from sensorplacer.gui.widgets.basics import PlainLabel, column
+from sensorplacer.model.candidates import why_no_candidates
 from sensorplacer.project.checks import Problem
 
 
@@ -33,11 +34,12 @@ class ProblemList(QWidget):
 
     def _refresh(self) -> None:
         problems, overlay = list(self._assessment.problems), self._assessment.overlay
-        if self._assessment.overlay_error:
+        if not self._assessment.project.panels:
+            problems = []  # the canvas says where to begin
+        elif self._assessment.overlay_error:
             problems.insert(0, Problem(self._assessment.overlay_error))
         elif overlay and not overlay.count and self._assessment.sound:
-            advice = "Use a finer grid, a smaller edge margin or smaller keep-outs."
-            problems.insert(0, Problem(f"No candidate point is left for a sensor. {advice}"))
+            problems.insert(0, Problem(why_no_candidates(self._assessment.project)))
         if problems == self._problems:
             return
         self._problems = problems

@@ -1,12 +1,11 @@
-"""The right-hand side: the goal, the Optimise button, the result and the settings."""
+"""The right-hand side: what is measured, how many sensors, Optimise and the result. The rest is folded."""
 
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QCheckBox, QProgressBar, QWidget
+from PySide6.QtWidgets import QCheckBox, QProgressBar, QPushButton, QWidget
 
-from sensorplacer.gui.design.panes import settings
+from sensorplacer.gui.design.panes import goals, settings
 from sensorplacer.gui.design.panes.results import Results
 from sensorplacer.gui.render import glossary
-from sensorplacer.gui.render.theme import icon
 from sensorplacer.gui.state.assessment import Assessment
 from sensorplacer.gui.state.document import Document
 from sensorplacer.gui.state.optimizer import Optimizer
@@ -15,16 +14,15 @@ from sensorplacer.gui.widgets.basics import Foldout, button, column, row, toolti
 
 class RunPane(QWidget):
     def __init__(
-        self, document: Document, optimizer: Optimizer, assessment: Assessment, run: QAction
+        self, document: Document, optimizer: Optimizer, assessment: Assessment, run: QAction, stop: QAction
     ) -> None:
         super().__init__()
-        self._optimizer = optimizer
-        self.goal, self.rules = settings.goal_form(document), settings.rules_form(document)
-        self.noise, self.algorithm = settings.noise_form(document), settings.algorithm_form(document)
-        self.run_button = button("Optimise", run.trigger, "Find the best places for the sensors (F5).")
-        self.run_button.setMinimumHeight(32)
-        self.stop_button = button("Stop", optimizer.stop, "End the search, and keep the best layout so far.")
-        self.stop_button.setMinimumHeight(32)
+        self._document, self._optimizer, self._assessment = document, optimizer, assessment
+        self.task, self.goal = goals.task_form(document, assessment), goals.goal_form(document, assessment)
+        self.rules, self.noise = settings.rules_form(document), settings.noise_form(document)
+        self.algorithm = settings.algorithm_form(document)
+        self.run_button = _button_for(run, "Find the best places for the sensors (F5).")
+        self.stop_button = _button_for(stop, "End the work, and keep the best layout so far.")
         self.live = QCheckBox("Live")
         self.live.setToolTip(tooltip(glossary.LIVE))
         self.live.clicked.connect(optimizer.set_live)
@@ -33,14 +31,17 @@ class RunPane(QWidget):
         self.results = Results(document, optimizer, assessment)
         buttons = row(self.run_button, self.stop_button, self.live)
         buttons.setStretch(0, 1)
-        self.foldouts = [
-            Foldout("Placement rules", self.rules, unfolded=True),
-            Foldout("Noise", self.noise),
+        self._other_goals = Foldout("Other goals", self.goal)
+        foldouts = [
+            Foldout("Placement rules", self.rules),
+            Foldout("Noise and prices", self.noise),
             Foldout("Algorithm", self.algorithm),
         ]
-        column(self.goal, buttons, self.progress, self.results, *self.foldouts, None, parent=self, margin=6)
+        parts = self.task, self._other_goals, buttons, self.progress, self.results, *foldouts, None
+        column(*parts, parent=self, margin=6)
         document.changed.connect(self._show_settings)
-        optimizer.changed.connect(self._show_run)
+        document.opened.connect(lambda: self._other_goals.unfold(goals.has_other_goal(document.project)))
+        assessment.changed.connect(self._show_run)
         self._show_settings()
 
     def _show_settings(self) -> None:
@@ -50,12 +51,22 @@ class RunPane(QWidget):
 
     def _show_run(self) -> None:
         optimizer = self._optimizer
-        self.run_button.setEnabled(not optimizer.running)
-        self.stop_button.setEnabled(optimizer.running or optimizer.live_is_slow)
-        for control, name in ((self.run_button, "run"), (self.stop_button, "stop")):
-            if control.icon().cacheKey() != icon(name).cacheKey():
-                control.setIcon(icon(name))
+        self.task.refresh()
         self.live.setChecked(optimizer.live)
+        # A factorisation cannot say how far it has got, so the bar only shows that it is at work.
+        self.progress.setMaximum(0 if self._assessment.bending else 100)
         self.progress.setValue(
             round(100 * optimizer.step.progress) if optimizer.running and optimizer.step else 0
         )
+
+
+def _button_for(action: QAction, tip: str) -> QPushButton:
+    result = button(action.iconText(), action.trigger, tip)
+    result.setMinimumHeight(32)
+
+    def follow() -> None:
+        result.setEnabled(action.isEnabled())
+        result.setIcon(action.icon())
+
+    action.changed.connect(follow)
+    return result

@@ -1,73 +1,60 @@
-"""The forms for the goal, the placement rules, the noise and the algorithm."""
+"""The forms for the placement rules, the noise and the algorithm."""
 
-import math
-from contextlib import suppress
-from dataclasses import replace
-
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
-
-from sensorplacer.errors import InputError
 from sensorplacer.gui.design.fields import Binding, Form
 from sensorplacer.gui.design.panes.bindings import setting
 from sensorplacer.gui.render import glossary
 from sensorplacer.gui.state.document import Document
-from sensorplacer.gui.widgets.basics import PlainLabel, button, column
-from sensorplacer.layout.counts import sensor_count
-from sensorplacer.layout.for_target import target_from_accuracy
-from sensorplacer.model.evaluation import evaluate
+from sensorplacer.gui.widgets.basics import button
 from sensorplacer.project.checks import ItemRef
 from sensorplacer.project.items import Project
-from sensorplacer.project.limits import MAX_SENSORS
 from sensorplacer.project.process_edits import add_sensor_type
+from sensorplacer.project.sources import has_clamps
 
-_FIRST_TARGET = 1.0  # each source is then estimated as well as one sensor measures a point
-
-
-def _wanted_count(project: Project) -> int:
-    try:
-        return project.search.sensors or sensor_count(project)
-    except InputError:
-        return len(project.sensors) or 2
-
-
-def _starting_target(project: Project) -> float:
-    """What the present layout achieves, so that changing the goal does not at once throw sensors away."""
-    with suppress(InputError):
-        return project.search.target or math.floor(100.01 * evaluate(project).s_m) / 100 or _FIRST_TARGET
-    return _FIRST_TARGET
+_FEATURE_LENGTHS = (
+    (
+        "Largest hole",
+        "hole_size",
+        "An opening up to this long is measured at its centre, a longer one at its edges.",
+    ),
+    ("From locators", "locator_clearance", "Keep sensors this far from the locators and clamps in use."),
+    ("From seams", "seam_clearance", "Keep sensors this far from another panel: a seam is no edge."),
+    ("From corners", "corner_clearance", "Keep sensors on edges this far from a corner."),
+)
 
 
-def _has_target(project: Project) -> bool:
-    return project.search.target is not None
+def _on_grid(project: Project) -> bool:
+    return project.settings.measure == "anywhere" and not project.settings.plan_only
 
 
-def goal_form(document: Document) -> Form:
-    form, target = Form(document), setting("search", "target")
-    goal = Binding(_has_target, lambda p, on: target.write(p, _starting_target(p) if on else None))
-    goals = [("Best layout for a count", False), ("Fewest sensors for a target", True)]
-    form.add_choice(
-        "Goal", goal, lambda project: goals, "Fix the number of sensors, or let the search find it."
-    )
-    count = Binding(_wanted_count, setting("search", "sensors").write)
-    form.add_count("Sensors", count, MAX_SENSORS, "How many sensors to place, locked ones included.")
-    derive = button("From Accuracy…", lambda: TargetDialog(document, form).open(), TargetDialog.EXPLANATION)
-    shown_target = Binding(lambda project: project.search.target or _FIRST_TARGET, target.write)
-    form.add_number("Target S_m", shown_target, glossary.S_M, suffix=derive)
-    form.show_when("Sensors", lambda project: not _has_target(project))
-    form.show_when("Target S_m", _has_target)
-    return form
+def _on_features(project: Project) -> bool:
+    return project.settings.measure == "features" and not project.settings.plan_only
 
 
 def rules_form(document: Document) -> Form:
     form = Form(document)
+    tip = "How many holes the search may ask you to add to the part. The result says what each one gains."
+    form.add_number("New gauge holes", setting("settings", "new_holes"), tip, whole=True)
     form.add_length("Grid", setting("settings", "grid"), "The distance between candidate points.")
     tip = "The least distance between two sensors at one station, so that their beams do not interfere."
     form.add_length("Spacing", setting("settings", "spacing"), tip)
-    form.add_length(
-        "Edge margin", setting("settings", "edge_margin"), "Keep sensors this far from edges and holes."
-    )
+    tip = "Keep sensors this far from edges and holes."
+    form.add_length("Edge margin", setting("settings", "edge_margin"), tip)
     tip = "Use only the candidates along the edges, where most good places are."
     form.add_check("Edges only", setting("settings", "edges_only"), tip)
+    for label, key, tip in _FEATURE_LENGTHS:
+        form.add_length(label, setting("settings", key), tip)
+    tip = "An edge that turns by more than this has a corner."
+    form.add_number("Corner (°)", setting("settings", "corner_angle"), tip)
+    tip = "Keep sensors on surfaces, and new gauge holes, this far from an edge."
+    form.add_length("From edges", setting("settings", "surface_margin"), tip)
+    tip = "The gauge sees a formed surface at up to this angle from its normal."
+    form.add_number("View angle (°)", setting("settings", "view_angle"), tip)
+    for label in ("Edge margin", "Edges only"):
+        form.show_when(label, _on_grid)
+    for label in ("New gauge holes", *(label for label, _, _ in _FEATURE_LENGTHS), "Corner (°)"):
+        form.show_when(label, _on_features)
+    form.show_when("From edges", lambda p: _on_features(p) and (has_clamps(p) or p.settings.new_holes > 0))
+    form.show_when("View angle (°)", lambda project: any(panel.surface for panel in project.panels))
     return form
 
 
@@ -82,7 +69,7 @@ def noise_form(document: Document) -> Form:
     form.add_length("Sensor σ", setting("settings", "sensor_sigma"), tip)
     tip = "The spread of a healthy locator: one standard deviation. Diagnosis flags anything above it."
     form.add_length("Locator σ", setting("settings", "locator_sigma"), tip)
-    tip = "For sensors of unequal accuracy. Once there are types, the search gives each sensor one."
+    tip = "For sensors of unequal accuracy or price. Once there are types, the search gives each sensor one."
     form.rows.addRow(button("Add Sensor Type", lambda: new_sensor_type(document), tip))
     return form
 
@@ -114,55 +101,3 @@ def algorithm_form(document: Document) -> Form:
     form.show_when("Effort", lambda project: project.search.algorithm == "auto")
     form.show_when("Stop below (%)", lambda project: project.search.algorithm != "auto")
     return form
-
-
-class TargetDialog(QDialog):
-    EXPLANATION = (
-        "Find the S_m at which the gauge estimates every locator as well as a CMM that probed it directly."
-    )
-
-    def __init__(self, document: Document, parent: QWidget) -> None:
-        super().__init__(parent)
-        self._document, unit = document, document.unit
-        self._values: tuple[float, float] | None = None
-        self.setWindowTitle("Target from Accuracy")
-        self.gauge = QLineEdit(unit.number(document.project.settings.sensor_sigma))
-        self.reference = QLineEdit()
-        self._outcome = PlainLabel(bold=True)
-        fields = QFormLayout()
-        fields.addRow(f"Gauge repeatability σ ({unit.name})", self.gauge)
-        fields.addRow(f"Reference CMM σ ({unit.name})", self.reference)
-        kinds = QDialogButtonBox.StandardButton
-        buttons = QDialogButtonBox(kinds.Ok | kinds.Cancel)
-        self._ok = buttons.button(kinds.Ok)
-        column(PlainLabel(self.EXPLANATION), fields, self._outcome, buttons, parent=self, margin=12)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
-        self.accepted.connect(self._apply)
-        self.finished.connect(self.deleteLater)
-        for field in (self.gauge, self.reference):
-            field.textChanged.connect(self._compute)
-        self._compute()
-        self.reference.setFocus()
-
-    def _compute(self) -> None:
-        try:
-            gauge, reference = (self._document.unit.parse(f.text()) for f in (self.gauge, self.reference))
-            self._values = gauge, target_from_accuracy(gauge, reference)
-            self._outcome.say(f"Target S_m = (gauge σ / CMM σ)² = {self._values[1]:.4g}", "ink")
-        except InputError:
-            self._values = None
-            self._outcome.say("Type both, as numbers above 0.", "muted")
-        self._ok.setEnabled(self._values is not None)
-
-    def _apply(self) -> None:
-        assert self._values is not None
-        gauge, target = self._values
-
-        def change(project: Project) -> Project:
-            project = setting("search", "target").write(project, target)
-            if self.gauge.isModified():
-                project = replace(project, settings=replace(project.settings, sensor_sigma=gauge))
-            return project
-
-        self._document.edit("Change target", change)

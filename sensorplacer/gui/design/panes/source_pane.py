@@ -1,5 +1,7 @@
 """How well each source is estimated, and what cannot be told apart."""
 
+import math
+
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
@@ -16,12 +18,16 @@ from sensorplacer.project.checks import ItemRef
 
 
 def precision_table(found: Diagnosability | None, unit: LengthUnit) -> tuple[list[Column], list[list[str]]]:
+    """The weakest source comes first."""
     columns = [
         Column("Source", glossary.SOURCE),
-        Column(f"Shift, 1 part\n(± {unit.name})", glossary.MEAN_PRECISION, True),
-        Column(f"Spread, {SPREAD_PARTS} parts\n(± {unit.name})", glossary.SPREAD_PRECISION, True),
+        Column(f"Error of shift, 1 part\n(1 σ, {unit.name})", glossary.MEAN_PRECISION, True),
+        Column(f"Of spread, {SPREAD_PARTS} parts\n(1 σ, {unit.name})", glossary.SPREAD_PRECISION, True),
     ]
-    precisions = found.precisions if found else ()
+    precisions = sorted(
+        found.precisions if found else (),
+        key=lambda each: -round(math.inf if each.mean is None else each.mean, 9),
+    )
     return columns, [[p.source.name, unit.estimate(p.mean), unit.estimate(p.spread)] for p in precisions]
 
 
@@ -35,8 +41,10 @@ def explanation(found: Diagnosability) -> str:
 class _SourceTable(LinkedTable):
     def refresh(self) -> None:
         found = self.assessment.diagnosability
-        self.items = [ItemRef("locators", p.source.locator) for p in (found.precisions if found else ())]
-        self.fill(*precision_table(found, self.document.unit))
+        columns, rows = precision_table(found, self.document.unit)
+        locators = {p.source.name: p.source.locator for p in (found.precisions if found else ())}
+        self.items = [ItemRef("locators", locators[cells[0]]) for cells in rows]
+        self.fill(columns, rows)
 
 
 class SourcePane(QWidget):

@@ -1,0 +1,38 @@
+"""Tabs that fold down to their titles."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QStackedWidget, QTabWidget, QToolButton
+
+from sensorplacer.gui.widgets.basics import tooltip
+
+_NO_LIMIT = 2**24 - 1  # Qt's largest widget
+
+
+class Drawer(QTabWidget):
+    """Starts folded. A click on a title opens it."""
+
+    toggled = Signal()
+
+    def __init__(self) -> None:
+        super().__init__(documentMode=True)
+        pages = self.findChild(QStackedWidget)
+        assert pages is not None
+        self._pages = pages
+        self.handle = QToolButton(autoRaise=True)
+        self.handle.setToolTip(tooltip("Show or hide the charts and tables."))
+        self.handle.clicked.connect(lambda: self.set_open(not self.is_open))
+        self.setCornerWidget(self.handle)
+        self.tabBarClicked.connect(lambda: self.set_open(True))
+        self.set_open(False)
+
+    @property
+    def is_open(self) -> bool:
+        return not self._pages.isHidden()
+
+    def set_open(self, wanted: bool) -> None:
+        was_open = self.is_open
+        self._pages.setVisible(wanted)
+        self.handle.setArrowType(Qt.ArrowType.DownArrow if wanted else Qt.ArrowType.UpArrow)
+        self.setMaximumHeight(_NO_LIMIT if wanted else self.fontMetrics().height() + 12)
+        if wanted != was_open:
+            self.toggled.emit()
