@@ -21,7 +21,9 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--sheet", metavar="NAME")
 
 
-def read_run(paths: Sequence[str], project: "Project", options: argparse.Namespace) -> "Measurements":
+def read_run(
+    paths: Sequence[str], project: "Project", options: argparse.Namespace, *, strict: bool = True
+) -> "Measurements":
     """Read files and folders as one run, and print what was read."""
     from sensorplacer.formats.measurements import ReadOptions, UnmatchedColumns, open_measurements
 

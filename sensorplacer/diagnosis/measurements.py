@@ -49,6 +49,14 @@ class Measurements:
             batches=self.batches[chosen],
         )
 
+    def as_read(self, project: Project) -> Project:
+        """The project with the directions that the gauge really read, where a file gave its own vectors."""
+        planned = list_readings(project)
+        if planned.sensors != self.sensors or planned == self.readings:
+            return project
+        sensors = zip(project.sensors, self.readings.reads, strict=True)
+        return replace(project, sensors=tuple(replace(sensor, reads=reads) for sensor, reads in sensors))
+
     def time_of(self, index: int) -> str:
         """Such as "2024-03-01 06:15:00", for the part at `index` in `deviations`. Empty if not known."""
         return "" if self.times is None else time_in_words(self.times[index])

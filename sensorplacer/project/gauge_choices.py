@@ -24,6 +24,7 @@ class GaugeChoices(Record):
     sheet: str | None = None
     dates: Literal["dmy", "mdy"] | None = None
     repeats: Literal["last", "all"] | None = None
+    axes: Literal["part", "project", "xy"] | None = None
     missing: tuple[str, ...] = ()
     mapping: tuple[Choice, ...] = ()
     where: tuple[Choice, ...] = ()
