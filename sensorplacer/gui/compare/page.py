@@ -41,7 +41,7 @@ class _Comparison:
 
 
 def _worst(values: list[float | None]) -> float | None:
-    return None if None in values else max(value or 0.0 for value in values)
+    return None if None in values or not values else max(value or 0.0 for value in values)
 
 
 def _figures(project: Project, parts: int, unit: LengthUnit) -> dict[str, str]:
@@ -54,7 +54,7 @@ def _figures(project: Project, parts: int, unit: LengthUnit) -> dict[str, str]:
     scores, found = evaluate(project), assess_diagnosability(project)
     kinds = Counter(sensor.feature for sensor in project.sensors)
     means = [precision.mean for precision in found.precisions]
-    rises = [limit.rise for limit in detection_limits(project, parts)] if scores.rank else [None]
+    rises = [limit.rise for limit in detection_limits(project, parts)] if scores.rank else []
     figures |= {
         "Features": ", ".join(counted(kinds[kind], kind) for kind in FEATURES if kinds[kind]),
         "Readings": str(len(scores.readings)),

@@ -181,7 +181,8 @@ class Form(QWidget):
         self._add(label, field, tip)
 
     def _check_box(self, label: str, binding: Binding, tip: str) -> QCheckBox:
-        field = QCheckBox(menu_text(label), toolTip=tooltip(tip))
+        field = QCheckBox(menu_text(label))
+        field.setToolTip(tooltip(tip))
         field.clicked.connect(lambda on: self._write(label, lambda project: binding.write(project, on)))
         self._refreshers.append(lambda project: field.setChecked(binding.read(project)))
         return field

@@ -8,6 +8,7 @@ from PySide6.QtCore import QItemSelection, QItemSelectionModel
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
+from sensorplacer.gui.design.canvas.picking import is_formed
 from sensorplacer.gui.design.panes.bindings import coordinate, rename_item, with_axis
 from sensorplacer.gui.render import glossary
 from sensorplacer.gui.state.assessment import Assessment
@@ -91,7 +92,7 @@ class SensorTable(LinkedTable):
         project, sensors = self.document.project, self.document.project.sensors
         self.items = [ItemRef("sensors", sensor.name) for sensor in sensors]
         cells = self.point_cells(sensors) | {
-            Column("Feature", glossary.FEATURE): [sensor.feature for sensor in sensors],
+            Column("Feature", glossary.FEATURE): [sensor.feature.title() for sensor in sensors],
             Column("Reads"): [", ".join(read.name for read in reads_of(project, s)) for s in sensors],
             Column("Station"): [sensor.station for sensor in sensors],
             Column("Panel"): [sensor.panel for sensor in sensors],
@@ -159,9 +160,11 @@ class VertexPane(QWidget):
         rings = outlines.rings_of(document.project, shapes[0]) if len(shapes) == 1 else ()
         self._empty.setVisible(not rings)
         self._vertices = [Vertex(shapes[0], r, n) for r, ring in enumerate(rings) for n in range(len(ring))]
-        axes = [
-            Column(f"{a} ({unit.name})", _EDIT_TIP, True, partial(self._move, i)) for i, a in enumerate("xz")
-        ]
+        axes = [Column(f"{letter} ({unit.name})", numeric=True) for letter in "xz"]
+        if rings and not is_formed(document.project, shapes[0]):
+            axes = [
+                each._replace(tip=_EDIT_TIP, on_edit=partial(self._move, n)) for n, each in enumerate(axes)
+            ]
         rows = [
             [
                 f"Hole {v.ring}" if v.ring else "Outline",

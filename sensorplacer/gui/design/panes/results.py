@@ -37,7 +37,8 @@ class Results(QFrame):
             label.setAlignment(Qt.AlignmentFlag.AlignTop)
         self._titles = {name: PlainLabel(name, "muted", wrap=False) for name in _FIGURES}
         self.figures = {name: PlainLabel(wrap=False, bold=True) for name in _FIGURES}
-        grid = QGridLayout(verticalSpacing=0, horizontalSpacing=4)
+        grid = QGridLayout()
+        grid.setVerticalSpacing(0)
         for n, (name, tip) in enumerate(_FIGURES.items()):
             for line, label in enumerate((self._titles[name], self.figures[name])):
                 label.setToolTip(tooltip(tip))
@@ -50,6 +51,10 @@ class Results(QFrame):
     def _refresh(self) -> None:
         assessment, document = self._assessment, self._document
         findings, scores, found = assessment.findings, assessment.evaluation, assessment.diagnosability
+        # It does not shrink while work goes on, or the settings below would jump about.
+        self.setMinimumHeight(
+            self.height() if self.isVisible() and (document.dragging or self._optimizer.busy) else 0
+        )
         self.status.say(*self._status())
         self._show_figures(scores)
         if findings is None or scores is None or found is None:
