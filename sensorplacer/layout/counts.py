@@ -30,7 +30,7 @@ def wanted_count(posed: LayoutProblem) -> int:
     if len(project.sensors) >= posed.needed:
         return len(project.sensors)
     wanted = max(posed.rank, _LEAST_DEFAULT)
-    room = len(posed.locked) + easy_fit(posed.problem.spacing, wanted)
+    room = len(posed.locked) + easy_fit(posed.problem, wanted)
     return max(posed.needed, min(wanted, room, posed.available))
 
 

@@ -6,16 +6,20 @@ from functools import lru_cache
 import numpy as np
 
 from sensorplacer.errors import InputError, ShouldStop, never_stop, raise_if_cancelled
-from sensorplacer.layout.posing import candidate_blocks, project_criterion, too_close
+from sensorplacer.layout.posing import candidate_blocks, project_criterion, rations_holes, too_close
 from sensorplacer.model.candidates import Candidates, find_candidates
-from sensorplacer.model.evaluation import information_matrix, weighted_blocks
+from sensorplacer.model.evaluation import weighted_blocks
 from sensorplacer.model.kinematics import build_kinematics
 from sensorplacer.project.checks import require_sound
-from sensorplacer.project.items import Project
+from sensorplacer.project.items import FEATURES, Project
+from sensorplacer.search.blocks import gram
 from sensorplacer.search.exchanges import Exchanges
+from sensorplacer.search.problem import Problem
 from sensorplacer.search.rank import visible_problem
 from sensorplacer.search.spacing import Spacing
 from sensorplacer.search.threads import single_threaded
+
+_ON_GRID = (FEATURES.index("point"), FEATURES.index("surface"))
 
 
 @single_threaded()
@@ -29,8 +33,8 @@ def improvement_map(
     """Δ (N,): the change in the criterion if a candidate joins and the least useful unlocked sensor leaves.
 
     With `moving`, that sensor is the one to leave. A sensor keeps its type. Higher is better, and Δ is NaN
-    where the spacing allows no such exchange. With `about`, only some that many are computed, and neighbours
-    share their values.
+    where the spacing or the number of new holes allows no such exchange. With `about`, only some that many
+    are computed, and neighbours share their values.
     """
     require_sound(project)
     candidates = find_candidates(project, should_stop=should_stop)
@@ -42,15 +46,19 @@ def improvement_map(
 
 @lru_cache(maxsize=1)
 def _thinned(candidates: Candidates, stride: int) -> tuple[Candidates, np.ndarray]:
-    """One candidate for each square of stride × stride on a panel, and which one stands in for each."""
+    """One candidate for each square of stride × stride on a panel, and which one stands in for each.
+
+    Holes, edges and the points of a plan all stand for themselves.
+    """
     cells = np.round(candidates.points / candidates.grid).astype(np.int64) // stride
-    keys = np.column_stack([candidates.station, candidates.panel, cells - cells.min(axis=0)]).T
+    cells -= cells.min(axis=0)
+    on_grid = np.isin(candidates.feature, _ON_GRID) & (candidates.plan_index is None)
+    keys = np.column_stack([candidates.station, candidates.panel, candidates.feature, cells]).T
     squares = np.ravel_multi_index(tuple(keys), tuple(keys.max(axis=1) + 1))
+    squares = np.where(on_grid, squares, -1 - np.arange(len(candidates)))
     _, chosen, stand_ins = np.unique(squares, return_index=True, return_inverse=True)
-    points, station, panel = (
-        each[chosen] for each in (candidates.points, candidates.station, candidates.panel)
-    )
-    return Candidates(points, station, panel, candidates.grid), stand_ins
+    rising = np.sort(chosen)
+    return candidates.take(rising), rising.searchsorted(chosen)[stand_ins]
 
 
 def _improvements(
@@ -63,17 +71,16 @@ def _improvements(
     delta = np.full(len(candidates), np.nan)
     if not movers or not len(candidates):
         return delta
-    kinematics, types = build_kinematics(project), tuple(dict.fromkeys(sensors[n].type for n in movers))
+    kinematics, types = (
+        build_kinematics(project, should_stop),
+        tuple(dict.fromkeys(sensors[n].type for n in movers)),
+    )
     held = weighted_blocks(project, kinematics)
     raise_if_cancelled(should_stop)
-    blocks = candidate_blocks(project, kinematics, candidates, np.arange(len(candidates)), types)
+    blocks = candidate_blocks(project, kinematics, candidates, types)
+    base, criterion = gram(held.reshape(-1, blocks.columns)), project_criterion(project)
     problem = visible_problem(
-        blocks,
-        information_matrix(project, kinematics),
-        Spacing.free(0),
-        np.empty(0),
-        project_criterion(project),
-        np.empty((0, 0)),
+        Problem(blocks, base, Spacing.free(0), np.empty(0), criterion, np.empty((0, 0)))
     )
     if (basis := problem.criterion.to_sources) is not None:
         held = held @ basis
@@ -85,12 +92,16 @@ def _improvements(
         raise_if_cancelled(should_stop)
         near = too_close(project, candidates, sensor)
         blocker[near] = np.where(blocker[near] == -1, number, -2)
+    new_hole = (candidates.feature == FEATURES.index("point")) & rations_holes(project)
+    has_hole = np.array([sensor.feature == "point" for sensor in sensors])
+    may_drill = has_hole | (has_hole.sum() < project.settings.new_holes)
     for kind, name in enumerate(types):
         leaving = np.array([n for n in movers if sensors[n].type == name])
         exchanges = Exchanges(problem.criterion, problem.base, held[leaving], should_stop)
         for start in range(0, len(candidates), exchanges.batch):
             sites = np.arange(start, min(start + exchanges.batch, len(candidates)))
             allowed = (blocker[sites] == -1) | (blocker[sites] == leaving[:, None])
+            allowed &= may_drill[leaving, None] | ~new_hole[sites]
             values, _ = exchanges.best(problem.blocks.take(kind * len(candidates) + sites), allowed)
             delta[sites] = np.fmax(delta[sites], np.where(np.isfinite(values), values, np.nan))
     return delta - problem.criterion.value(problem.base)

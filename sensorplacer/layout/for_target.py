@@ -16,7 +16,7 @@ from sensorplacer.phrases import counted
 from sensorplacer.project.items import Project, Sensor
 from sensorplacer.project.limits import MAX_SENSORS
 from sensorplacer.search.bound import quick_ceilings
-from sensorplacer.search.packing import NoRoom, pack
+from sensorplacer.search.packing import NoRoom, packed_sites
 from sensorplacer.search.population import Population, rough_scale
 from sensorplacer.search.run import Report, Run
 from sensorplacer.search.threads import single_threaded
@@ -160,7 +160,7 @@ class _Finder:
         """A count near the most that fit whose exact design meets the target."""
         posed, most = self._posed, self._most
         try:
-            pack(posed.problem.spacing, most - len(posed.locked), self._run)
+            packed_sites(posed.problem, most - len(posed.locked), self._run)
         except NoRoom as error:
             most = len(posed.locked) + error.fitted
         if (bound := posed_bound(posed, most, self._should_stop)) < self.goal:

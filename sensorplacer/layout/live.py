@@ -43,7 +43,7 @@ def refine_layout(
         layout = best_layout(posed, should_stop)
         raise_if_cancelled(should_stop)
         if not usable or _clearly_better(posed, layout, draft.layout):
-            sensors = named_after_nearest(project, posed.unnamed_sensors(layout))
+            sensors = named_after_nearest(project, posed.placed_sensors(layout))
     return replace(project, sensors=sensors, sensors_optimized=True, sensors_outdated=False)
 
 
@@ -65,7 +65,7 @@ class _Draft:
         self._names, self.layout = list(options), np.array(list(options.values()), dtype=int)
 
     def sensors(self) -> tuple[Sensor, ...]:
-        placed = self._posed.unnamed_sensors(self.layout)
+        placed = self._posed.placed_sensors(self.layout)
         successors = dict(zip(self._names, placed, strict=False))
         return with_moved_sensors(self._posed.project, successors, placed[len(successors) :])
 

@@ -8,23 +8,32 @@ import numpy as np
 
 from sensorplacer.errors import InputError, ShouldStop, never_stop, raise_if_cancelled
 from sensorplacer.layout.naming import with_new_sensors
-from sensorplacer.model.candidates import Candidates, find_candidates
-from sensorplacer.model.evaluation import information_matrix, spectrum
+from sensorplacer.model.candidate_rows import candidate_factors
+from sensorplacer.model.candidates import Candidates, find_candidates, why_no_candidates
+from sensorplacer.model.evaluation import layout_cost, spectrum, weighted_blocks
 from sensorplacer.model.kinematics import Kinematics, build_kinematics
 from sensorplacer.model.noise import type_covariance, weighting
 from sensorplacer.project.checks import require_sound
 from sensorplacer.project.geometry import TOLERANCE
-from sensorplacer.project.items import ALGORITHMS, CRITERIA, Algorithm, Project, Sensor
+from sensorplacer.project.items import ALGORITHMS, CRITERIA, FEATURES, Algorithm, Project, Sensor
 from sensorplacer.project.items import Criterion as CriterionName
 from sensorplacer.project.limits import MAX_CANDIDATES, MAX_SENSORS
 from sensorplacer.project.sources import PIN_AXES
+from sensorplacer.search.blocks import Blocks, gram
 from sensorplacer.search.criteria import Criterion
-from sensorplacer.search.planar import PlanarBlocks, planar_blocks
+from sensorplacer.search.fewest import fewest_regular
+from sensorplacer.search.levers import LeverBlocks
+from sensorplacer.search.planar import planar_blocks
 from sensorplacer.search.problem import Problem
 from sensorplacer.search.rank import options_needed, visible_problem
+from sensorplacer.search.run import Run
 from sensorplacer.search.spacing import Spacing
 
 MAX_OPTIONS = 2 * MAX_CANDIDATES
+# Each feature's share of a coarse pool. A surface point shows nothing that an edge beside it does not.
+_WORTH = np.array(
+    [{"point": 3, "hole": 6, "edge": 5, "surface": 1}[name] for name in FEATURES], dtype=np.int8
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,14 +59,38 @@ class LayoutProblem:
         return self.problem.blocks.columns
 
     @cached_property
+    def least_layout(self) -> np.ndarray | None:
+        """The shortest found that reaches that rank, and keeps it after a loss if that is the goal."""
+        # Each sensor can add to the rank, and a second one can stand in for it.
+        return fewest_regular(Run(self.problem, 0), 2 * self.rank)
+
+    @cached_property
     def needed(self) -> int:
-        """The fewest sensors, with the locked ones, that reach that rank."""
-        return len(self.locked) + options_needed(self.problem.blocks, self.problem.base)
+        """The fewest sensors, with the locked ones, that do so. On the paper's grid a formula gives it."""
+        problem = self.problem
+        if (self.candidates.planar and problem.losable is None) or self.least_layout is None:
+            return len(self.locked) + options_needed(problem.blocks, problem.base)
+        return len(self.locked) + len(self.least_layout)
 
     @property
     def available(self) -> int:
         """The most sensors, with the locked ones, that the stock of each type allows."""
         return len(self.locked) + int(self.problem.quotas.sum())
+
+    @cached_property
+    def prices(self) -> np.ndarray:
+        """By kind."""
+        return np.array([layout_cost(self.project, [Sensor("", "", "", (0, 0), type=t)]) for t in self.types])
+
+    def cost(self, layout: np.ndarray) -> float:
+        """With the locked sensors."""
+        return layout_cost(self.project, self.locked) + float(
+            self.prices[self.problem.kinds_of(layout)].sum()
+        )
+
+    def with_mix(self, mix: np.ndarray) -> "LayoutProblem":
+        """The same with a stock of so many of each kind."""
+        return replace(self, problem=replace(self.problem, quotas=mix))
 
     def searched_by(self, algorithm: Algorithm, criterion: CriterionName) -> "LayoutProblem":
         search = replace(self.project.search, algorithm=algorithm, criterion=criterion)
@@ -68,6 +101,11 @@ class LayoutProblem:
         """Of those that can be non-zero."""
         return float(spectrum(self.problem.information(layout))[0])
 
+    def level(self, layout: np.ndarray) -> float:
+        """What a target is held against: that eigenvalue, after the worst loss if that is the goal."""
+        levels = spectrum(self.problem.outcomes(layout))[:, 0]
+        return float(levels.min()) if len(levels) else 0.0
+
     def solved(self, layout: np.ndarray) -> Project:
         """The project with this layout as its optimised sensors."""
         return replace(
@@ -76,16 +114,12 @@ class LayoutProblem:
 
     def sensors(self, layout: np.ndarray) -> tuple[Sensor, ...]:
         """The locked sensors, and the layout's under new names."""
-        return with_new_sensors(self.project, self.locked, self.unnamed_sensors(layout))
+        return with_new_sensors(self.project, self.locked, self.placed_sensors(layout))
 
-    def unnamed_sensors(self, layout: np.ndarray) -> list[Sensor]:
-        chosen, found = self.sites[self.problem.sites_of(layout)], self.candidates
-        places = zip(found.station[chosen], found.panel[chosen], found.points[chosen].tolist(), strict=True)
-        stations, panels = self.project.stations, self.project.panels
-        return [
-            Sensor("", stations[station].name, panels[panel].name, (x, z), type=self.types[kind])
-            for (station, panel, (x, z)), kind in zip(places, self.problem.kinds_of(layout), strict=True)
-        ]
+    def placed_sensors(self, layout: np.ndarray) -> list[Sensor]:
+        """They have no names, except as points of a plan."""
+        chosen = zip(self.sites[self.problem.sites_of(layout)], self.problem.kinds_of(layout), strict=True)
+        return [self.candidates.sensor(self.project, index, self.types[kind]) for index, kind in chosen]
 
     def by_candidate(self, values: np.ndarray, missing: float) -> np.ndarray:
         """Values by option as the highest for each candidate, with `missing` beside locked sensors."""
@@ -116,6 +150,8 @@ def project_criterion(project: Project) -> Criterion:
     ):
         if value not in known:
             raise InputError(f"There is no {what} called {value!r}. Choose one of {', '.join(known)}.")
+    if search.spare:
+        return Criterion("mean")
     if search.criterion != "weighted":
         return Criterion(search.criterion)
     if not (search.c1 or search.c2):
@@ -124,26 +160,34 @@ def project_criterion(project: Project) -> Criterion:
 
 
 def candidate_blocks(
-    project: Project,
-    kinematics: Kinematics,
-    candidates: Candidates,
-    sites: np.ndarray,
-    types: tuple[str | None, ...],
-) -> PlanarBlocks:
-    """The noise-weighted blocks of some candidates, for each sensor type."""
-    if len(sites) * len(types) > MAX_OPTIONS:
+    project: Project, kinematics: Kinematics, candidates: Candidates, types: tuple[str | None, ...]
+) -> Blocks:
+    """The noise-weighted blocks of the candidates, for each sensor type."""
+    if len(candidates) * len(types) > MAX_OPTIONS:
         raise InputError(
-            f"{len(sites):,} candidate points with {len(types)} sensor types give more than "
+            f"{len(candidates):,} candidate points with {len(types)} sensor types give more than "
             f"{MAX_OPTIONS:,} choices. Raise the grid, or remove some sensor types."
         )
-    picked = slice(None) if len(sites) == len(candidates) else sites
-    station, panel = candidates.station[picked], candidates.panel[picked]
-    changes = np.flatnonzero((station[1:] != station[:-1]) | (panel[1:] != panel[:-1])) + 1
-    starts = np.concatenate([[0], changes, [len(sites)]]) if len(sites) else np.zeros(1, dtype=int)
-    names = [(project.stations[station[n]].name, project.panels[panel[n]].name) for n in starts[:-1]]
-    motions = np.array([kinematics.motions[name] for name in names]).reshape(-1, 3, len(kinematics.sources))
-    weights = weighting(project, np.array([type_covariance(project, name) for name in types]))
-    return planar_blocks(candidates.points[picked], starts, motions, weights)
+    runs, sources = candidates.runs(), len(kinematics.sources)
+    starts = np.array([0, *(span.stop for *_, span in runs)])
+    if candidates.planar or not runs:
+        places = [(project.stations[station].name, project.panels[panel].name) for station, panel, _ in runs]
+        motions = np.array([kinematics.motions[place] for place in places]).reshape(-1, 3, sources)
+        weights = weighting(project, np.array([type_covariance(project, name) for name in types]))
+        return planar_blocks(candidates.points, starts, motions, weights)
+    factors = [candidate_factors(project, kinematics, candidates, name) for name in types]
+    size = max(len(own_modes) for *_, own_modes in factors[0])
+    levers = np.zeros((len(types), *candidates.directions.shape[:2], size))
+    modes = np.zeros((len(runs), size, sources))
+    for kind, groups in enumerate(factors):
+        for group, (span, own_levers, own_modes) in enumerate(groups):
+            levers[kind, span, :, : len(own_modes)], modes[group, : len(own_modes)] = own_levers, own_modes
+    return LeverBlocks(levers, starts, modes, _WORTH[candidates.feature])
+
+
+def rations_holes(project: Project) -> bool:
+    """Whether each `point` sensor is a new gauge hole, of which there may be only so many."""
+    return project.settings.measure == "features" and not project.settings.plan_only
 
 
 def pose(
@@ -152,33 +196,43 @@ def pose(
     """Raises InputError where no search could start. `coarse` is quick, and enough for counting."""
     warnings = tuple(require_sound(project))
     criterion = project_criterion(project)
-    candidates, kinematics = find_candidates(project, should_stop=should_stop), build_kinematics(project)
+    candidates = find_candidates(project, should_stop=should_stop)
+    kinematics = build_kinematics(project, should_stop)
     if not len(candidates):
-        raise InputError(_why_no_candidates(project))
+        raise InputError(why_no_candidates(project))
     locked = tuple(sensor for sensor in project.sensors if sensor.locked and keep_locked)
     raise_if_cancelled(should_stop)
     if coarse:
         candidates = candidates.coarse
-    free = np.ones(len(candidates), dtype=bool)
+    new_hole = (candidates.feature == FEATURES.index("point")) & rations_holes(project)
+    ration = max(0, project.settings.new_holes - sum(sensor.feature == "point" for sensor in locked))
+    free = ~new_hole | (ration > 0)
     for sensor in locked:
         raise_if_cancelled(should_stop)
         free[too_close(project, candidates, sensor)] = False
     sites = np.flatnonzero(free)
+    usable = candidates if free.all() else candidates.take(sites)
     stock = _stock(project, locked)
     raise_if_cancelled(should_stop)
-    blocks = candidate_blocks(project, kinematics, candidates, sites, tuple(stock))
+    blocks = candidate_blocks(project, kinematics, usable, tuple(stock))
     raise_if_cancelled(should_stop)
     reach = least_distance(project)
-    spacing = Spacing.by_zone(
-        candidates.points.take(sites, axis=0),
-        candidates.station[sites],
-        reach if reach > candidates.grid else 0,
+    if candidates.planar and reach <= candidates.grid:
+        reach = 0
+    held = weighted_blocks(replace(project, sensors=locked), kinematics)
+    problem = Problem(
+        blocks,
+        gram(held.reshape(-1, blocks.columns)),
+        Spacing.by_zone(usable.points, usable.station, reach),
+        np.array(list(stock.values())),
+        criterion,
+        _fixture_shifts(kinematics),
+        new_hole[sites] if ration and new_hole.any() else None,
+        ration,
+        held if project.search.spare else None,
     )
-    base = information_matrix(replace(project, sensors=locked), kinematics)
     raise_if_cancelled(should_stop)
-    problem = visible_problem(
-        blocks, base, spacing, np.array(list(stock.values())), criterion, _fixture_shifts(kinematics)
-    )
+    problem = visible_problem(problem)
     if not problem.blocks.columns:
         raise InputError(
             "No measured station holds a panel that a monitored fixture moves, so there is nothing to see."
@@ -207,16 +261,5 @@ def _fixture_shifts(kinematics: Kinematics) -> np.ndarray:
     shifts = np.zeros((len(slots), len(sources)))
     for shift, last in zip(shifts, slots, strict=True):
         pins = slice(last + 1 - len(PIN_AXES), last + 1)
-        shift[pins] = [np.dot(source.direction, sources[last].direction) for source in sources[pins]]
+        shift[pins] = [np.dot(source.along, sources[last].along) for source in sources[pins]]
     return shifts / np.sqrt(2)
-
-
-def _why_no_candidates(project: Project) -> str:
-    settings = project.settings
-    remedies = [f"make the grid finer than {settings.grid:g} mm"]
-    if settings.edge_margin:
-        remedies.insert(0, f"lower the edge margin of {settings.edge_margin:g} mm")
-    if project.keep_outs:
-        remedies.insert(0, "shrink or remove a keep-out zone")
-    advice = ", or ".join(remedies)
-    return f"No candidate points are left on the measured panels. {advice[0].upper()}{advice[1:]}."

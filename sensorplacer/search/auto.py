@@ -122,7 +122,9 @@ class _Rounds:
                 population.swap_kinds()
             if run.offer(pool.outward(population.layouts), population.information):
                 run.report(self._polisher.progress, "Coarse search")
-        for chain in np.argsort(-problem.criterion.value(population.information), kind="stable"):
+        for chain in np.argsort(
+            -pool.problem.values(population.layouts, population.information), kind="stable"
+        ):
             layout = pool.outward(population.layouts[chain])
             if (key := np.sort(layout).tobytes()) not in self._polished or not shaken:
                 self._polished.add(key)

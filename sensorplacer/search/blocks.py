@@ -37,12 +37,18 @@ class Blocks(ABC):
     kinds: int
     rows: int
     columns: int
+    starts: np.ndarray  # group g, which is one body, has the sites from starts[g] to starts[g + 1]
     sample_size: int  # how many sites a sample needs to stand for all
+    fine_size = 30_000  # how many are quick to score for one layout
+    work_per_call = 70  # nominal microseconds in an exchange, whatever its size
     work_per_option: float  # nominal microseconds in `gains`
 
     @property
     def options(self) -> int:
         return self.sites * self.kinds
+
+    def group_of(self, sites: np.ndarray) -> np.ndarray:
+        return self.starts.searchsorted(sites, side="right") - 1
 
     @abstractmethod
     def take(self, options: np.ndarray) -> np.ndarray:
@@ -88,6 +94,7 @@ class DenseBlocks(Blocks):
         self._array = array
         self.kinds = 1
         self.sites, self.rows, self.columns = array.shape
+        self.starts = np.array([0, self.sites])
         self.sample_size = 10_000 if self.rows == 1 else 1000
         self.work_per_option = 0.002 + self.columns**2 / 30_000
         if self.rows > 1:

@@ -39,11 +39,9 @@ class _Design:
         problem, floor = self._problem, -np.inf if exact else self.floor
         information, held = problem.information(self.layout), problem.blocks.take(self.layout[slots])
         exchanges = Exchanges(problem.criterion, information, held, self._run.should_stop)
-        sites, kinds, spare = (
-            problem.sites_of(self.layout),
-            problem.kinds_of(self.layout),
-            problem.spare(self.layout),
-        )
+        sites, kinds = problem.sites_of(self.layout), problem.kinds_of(self.layout)
+        stock = problem.stock_left(self.layout)
+        may_ration = problem.is_rationed(self.layout[slots, None]) | (problem.ration_left(self.layout) > 0)
         most = min(exchanges.batch, 1 + 1_000_000 // len(sites))
         start, size = 0, min(first_batch or most, most)
         while start < len(options):
@@ -51,7 +49,8 @@ class _Design:
             clashes = problem.spacing.clash(sites[:, None], problem.sites_of(batch))
             wanted = problem.kinds_of(batch)
             allowed = clashes.sum(axis=0) == clashes[slots]
-            allowed &= (spare[wanted] > 0) | (wanted == kinds[slots, None])
+            allowed &= (stock[wanted] > 0) | (wanted == kinds[slots, None])
+            allowed &= may_ration | ~problem.is_rationed(batch)
             values, leaving = exchanges.best(problem.blocks.take(batch), allowed, floor)
             yield batch, values, slots[leaving]
             floor = floor if exact else max(floor, values.max())

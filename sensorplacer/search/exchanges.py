@@ -43,6 +43,12 @@ class Exchanges:
         The value is −inf where none is allowed. One that does not exceed `floor` may be inexact.
         """
         table, floors = np.full(allowed.shape, -np.inf), np.full(len(rows), floor)
+        if rows.shape[1] == 3 and (short := ~rows[:, 2].any(axis=1)).any():  # two rows have shortcuts
+            values, leaving = np.empty(len(rows)), np.empty(len(rows), dtype=int)
+            for some, height in ((short, 2), (~short, 3)):
+                if some.any():
+                    values[some], leaving[some] = self.best(rows[some, :height], allowed[:, some], floor)
+            return values, leaving
         for slots, group in self._groups:
             np.copyto(table[slots], group.table(rows, allowed[slots], floors), where=allowed[slots])
             floors = np.maximum(floors, table[slots].max(axis=0))
@@ -69,14 +75,12 @@ class _Group:
         name = self._criterion.name
         if name == "trace":
             return self._criterion.value(self._rest)[:, None] + (rows**2).sum(axis=(1, 2))
-        if rows.shape[1] != 2:
-            return self._plain_table(rows, allowed)
-        if name == "mean" and rows.shape[2] == 3:
+        if name == "mean" and rows.shape[1:] == (2, 3):
             return low_rank.smallest_of_three(self._rest, rows)
         if rows.shape[2] < 3 or np.count_nonzero(allowed) * rows.shape[2] < _FEW_ROWS:
             return self._plain_table(rows, allowed)
         if name in ("d", "a"):
-            return self._smooth_table(rows, allowed)
+            return (self._smooth_table if rows.shape[1] == 2 else self._plain_table)(rows, allowed)
         return self._pruned_table(rows, allowed, floors)
 
     def _plain(self, rows: np.ndarray, slots: np.ndarray, options: np.ndarray) -> np.ndarray:
@@ -103,9 +107,10 @@ class _Group:
         return values.T.copy(), vectors.transpose(2, 0, 1).reshape(-1, values.shape[1])
 
     def _in_eigenbases(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Eigenvalues (p, s), and the rows (2, p, s, n) in each sensor's eigenbasis."""
+        """Eigenvalues (p, s), and the rows (r, p, s, n) in each sensor's eigenbasis."""
         values, vectors = self._spectra
-        return values, (vectors @ np.ascontiguousarray(rows.transpose(1, 2, 0))).reshape(2, *values.shape, -1)
+        turned = vectors @ np.ascontiguousarray(rows.transpose(1, 2, 0))
+        return values, turned.reshape(len(turned), *values.shape, -1)
 
     def _smooth_table(self, rows: np.ndarray, allowed: np.ndarray) -> np.ndarray:
         values, turned = self._in_eigenbases(rows)
@@ -129,7 +134,7 @@ class _Group:
         slots = upper.argmax(axis=0)[options]
         for _ in range(2):
             found = np.full(len(slots), np.nan)
-            if not criterion.uses_variance and len(slots) * rows.shape[2] > _FEW_ROWS:
+            if not criterion.uses_variance and len(turned) == 2 and len(slots) * rows.shape[2] > _FEW_ROWS:
                 picked = turned.reshape(2, rows.shape[2], -1).take(slots * len(rows) + options, axis=2)
                 found = low_rank.smallest(values[:, slots], picked, upper[slots, options], floors[options])
             unsettled = np.isnan(found)
@@ -149,16 +154,16 @@ class _Group:
     def _variance_at_most(self, rows: np.ndarray) -> np.ndarray:
         """(s, n): the least vᵀ(M∘M)v over those eigenvectors v."""
         basis, rest = self._criterion.to_sources, self._criterion.in_sources(self._rest)
-        first, second = (rows if basis is None else rows @ basis.T).transpose(1, 2, 0)
+        by_row = (rows if basis is None else rows @ basis.T).transpose(1, 2, 0)
         upper = np.full((len(rest), len(rows)), np.inf)
         for weak in self._weak_variances:
             raise_if_cancelled(self._should_stop)
             # With D = diag(v) and M = rest + AᵀA,
             # vᵀ(M∘M)v = tr(D rest D rest) + 2 tr(A D rest D Aᵀ) + |A D Aᵀ|²
             weighted = weak[:, :, None] * rest * weak[:, None]
-            quotient = (weak @ first**2) ** 2 + 2 * (weak @ (first * second)) ** 2 + (weak @ second**2) ** 2
+            quotient = sum((weak @ (first * second)) ** 2 for first in by_row for second in by_row)
             quotient += (weighted * rest).sum(axis=(1, 2))[:, None]
-            for row in (first, second):
+            for row in by_row:
                 quotient += 2 * np.einsum("spn,pn->sn", weighted @ row, row)
             np.minimum(upper, quotient, out=upper)
         return upper

@@ -14,6 +14,7 @@ _WORK_AT_ONCE = 10_000
 _MOST_OPTIONS = 1000
 _MOST_ENTRIES = 60_000_000
 _TIE = 1e-10
+_LOSS_WORK = 8  # a loss is decomposed, where a layout is only screened
 
 
 def try_all(run: Run, count: int, patience: float = 1.0) -> bool:
@@ -22,6 +23,8 @@ def try_all(run: Run, count: int, patience: float = 1.0) -> bool:
     screened = problem.criterion.name == "mean"
     columns = problem.blocks.columns
     each = max(columns * columns * (1 + columns / 6), 10.0) / (100 if screened else 6)
+    if problem.losable is not None:
+        each *= 1 + _LOSS_WORK * (count + len(problem.losable))
     most = int(patience * _MOST_WORK / each)
     # The spacing may rule out nearly all combinations, but it is not worth counting if it must do better.
     if problem.blocks.options > _MOST_OPTIONS or math.comb(problem.blocks.options, count) > 1000 * most:
@@ -51,6 +54,7 @@ def _all_but_last(problem: Problem, count: int, most: int, run: Run) -> tuple[np
     options = np.arange(problem.blocks.options)
     sites, kinds = problem.sites_of(options), problem.kinds_of(options)
     may_follow = ~problem.spacing.clash(sites[:, None], sites) & (options[:, None] < options)
+    rationed = problem.is_rationed(options)
     heads, tails = np.empty((1, 0), dtype=int), (problem.quotas[kinds] > 0)[None]
     for placed in range(1, count):
         run.check()
@@ -60,6 +64,7 @@ def _all_but_last(problem: Problem, count: int, most: int, run: Run) -> tuple[np
         heads, tails = np.column_stack([heads[rows], added]), tails[rows] & may_follow[added]
         for kind in np.flatnonzero(problem.quotas <= placed):
             tails[np.ix_((kinds[heads] == kind).sum(axis=1) >= problem.quotas[kind], kinds == kind)] = False
+        tails[np.ix_(problem.ration_left(heads) <= 0, rationed)] = False
         alive = np.count_nonzero(tails, axis=1) >= count - placed
         heads, tails = heads[alive], tails[alive]
     return (heads, tails) if np.count_nonzero(tails) <= most else None

@@ -59,11 +59,12 @@ def _schur(values: np.ndarray, rows: np.ndarray, shift: np.ndarray | float) -> _
 
 
 def smallest_at_most(values: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    """An upper bound on the new λmin, for which `rows` needs only its first two columns."""
-    (a, b), (c, d) = rows[:, :2]
-    first, second, cross = values[0] + a * a + c * c, values[1] + b * b + d * d, a * b + c * d
+    """An upper bound on the new λmin, after any number of rows. It needs only their first two columns."""
+    first, second = values[0] + sum(a * a for a in rows[:, 0]), values[1] + sum(b * b for b in rows[:, 1])
+    cross = sum(a * b for a, b in rows[:, :2])
     half = (first - second) / 2
-    return np.minimum(first - half - np.sqrt(half * half + cross * cross), values[2])
+    upper = first - half - np.sqrt(half * half + cross * cross)
+    return np.minimum(upper, values[len(rows)]) if len(rows) < len(values) else upper
 
 
 def smallest(values: np.ndarray, rows: np.ndarray, start: np.ndarray, floor: np.ndarray) -> np.ndarray:

@@ -7,6 +7,7 @@ from sensorplacer.search.problem import Problem
 from sensorplacer.search.run import Run
 from sensorplacer.search.spacing import Spacing
 
+_TRIES_PER_SENSOR = 40
 _SWEEP_DIRECTIONS = 24
 _MAX_PACKING_SITES = 150_000
 _SHAKES_PER_SENSOR = 60
@@ -26,15 +27,20 @@ class Starts:
     def __init__(self, problem: Problem, count: int, run: Run) -> None:
         self._problem, self._count, self._run = problem, count, run
         self._stock = np.repeat(np.arange(len(problem.quotas)), np.minimum(problem.quotas, count))
+        rationed = problem.is_rationed(np.arange(problem.blocks.sites))
+        self._urns = [(np.flatnonzero(~rationed), _TRIES_PER_SENSOR * count)]
+        if problem.rationed is not None:
+            self._urns.insert(0, (np.flatnonzero(rationed), problem.ration))
         self._packing: np.ndarray | None = None
         self._fallback: np.ndarray | None = None
 
     def draw(self) -> np.ndarray:
         spacing, count, rng = self._problem.spacing, self._count, self._run.rng
         self._run.check()
-        sites = _first_fit(
-            spacing, rng.choice(len(spacing.x), min(len(spacing.x), 40 * count), replace=False), count
-        )
+        order = [
+            sites[rng.choice(len(sites), min(len(sites), most), replace=False)] for sites, most in self._urns
+        ]
+        sites = _first_fit(spacing, np.concatenate(order), count)
         if len(sites) == count:
             self._fallback = sites
         else:
@@ -44,7 +50,7 @@ class Starts:
     def _packed(self) -> np.ndarray:
         if self._packing is None:
             try:
-                self._packing = pack(self._problem.spacing, self._count, self._run)
+                self._packing = packed_sites(self._problem, self._count, self._run)
             except NoRoom:
                 if self._fallback is None:
                     raise
@@ -52,9 +58,29 @@ class Starts:
         return self._packing
 
 
-def easy_fit(spacing: Spacing, count: int) -> int:
+def easy_fit(problem: Problem, count: int) -> int:
     """How many of `count` sensors fit without any effort at packing."""
-    return len(_first_fit(spacing, np.arange(len(spacing.x)), count))
+    sites = np.arange(problem.blocks.sites)
+    taken = _first_fit(problem.spacing, sites[~problem.is_rationed(sites)], count)
+    return len(_topped_up(problem, taken, count))
+
+
+def packed_sites(problem: Problem, count: int, run: Run) -> np.ndarray:
+    """At least `count` sites that keep the spacing and the ration. Raises NoRoom."""
+    sites = np.arange(problem.blocks.sites)
+    sites = sites[~problem.is_rationed(sites)]
+    taken = _topped_up(problem, sites[_pack(problem.spacing.restricted(sites), count, run)], count)
+    if len(taken) < count:
+        raise NoRoom(len(taken))
+    return taken
+
+
+def _topped_up(problem: Problem, taken: np.ndarray, count: int) -> np.ndarray:
+    """With as many rationed sites as are wanted and allowed."""
+    if problem.rationed is None or len(taken) >= count:
+        return taken
+    order = np.concatenate([taken, np.flatnonzero(problem.rationed)])
+    return _first_fit(problem.spacing, order, min(count, len(taken) + problem.ration))
 
 
 def _first_fit(spacing: Spacing, order: np.ndarray, count: int) -> np.ndarray:
@@ -65,19 +91,14 @@ def _first_fit(spacing: Spacing, order: np.ndarray, count: int) -> np.ndarray:
     return np.array(taken, dtype=int)
 
 
-def pack(spacing: Spacing, count: int, run: Run) -> np.ndarray:
-    """At least `count` sites that keep the spacing."""
-    sites = np.arange(len(spacing.x))
+def _pack(spacing: Spacing, count: int, run: Run) -> np.ndarray:
+    """At least `count` sites that keep the spacing, or else as many as it finds room for."""
+    sites, rng = np.arange(len(spacing.x)), np.random.default_rng(0)
     if not spacing.reach or not len(sites):
-        best = sites
-    else:
-        rng = np.random.default_rng(0)
-        if len(sites) > _MAX_PACKING_SITES:
-            sites = _thinned(spacing, rng)
-        best = sites[_tightest(spacing.restricted(sites), count, rng, run)]
-    if len(best) < count:
-        raise NoRoom(len(best))
-    return best
+        return sites
+    if len(sites) > _MAX_PACKING_SITES:
+        sites = _thinned(spacing, rng)
+    return sites[_tightest(spacing.restricted(sites), count, rng, run)]
 
 
 def _thinned(spacing: Spacing, rng: np.random.Generator) -> np.ndarray:

@@ -48,7 +48,7 @@ class PlanarBlocks(Blocks):
     def __init__(
         self, monomials: np.ndarray, starts: np.ndarray, motions: np.ndarray, weights: np.ndarray
     ) -> None:
-        self._monomials, self._starts, self._motions, self._weights = monomials, starts, motions, weights
+        self._monomials, self.starts, self._motions, self._weights = monomials, starts, motions, weights
         self.sites, self.kinds, self.rows, self.columns = (
             monomials.shape[1],
             len(weights),
@@ -65,20 +65,17 @@ class PlanarBlocks(Blocks):
         self._trace_terms = np.stack(terms, axis=1).reshape(-1, 9).T
         self._determinant_terms = np.linalg.det(weights)[:, None] ** 2 * _COFACTOR_WEIGHTS
 
-    def body_of(self, sites: np.ndarray) -> np.ndarray:
-        return self._starts.searchsorted(sites, side="right") - 1
-
     def take(self, options: np.ndarray) -> np.ndarray:
         kinds, sites = np.divmod(options, self.sites)
         position = self._monomials[:3].T[sites][..., None, :]
-        return (position @ self._affine[kinds, self.body_of(sites)]).reshape(*options.shape, 2, self.columns)
+        return (position @ self._affine[kinds, self.group_of(sites)]).reshape(*options.shape, 2, self.columns)
 
     def restricted(self, sites: np.ndarray) -> "PlanarBlocks":
         monomials = self._monomials.take(sites, axis=1)
-        return PlanarBlocks(monomials, sites.searchsorted(self._starts), self._motions, self._weights)
+        return PlanarBlocks(monomials, sites.searchsorted(self.starts), self._motions, self._weights)
 
     def transformed(self, basis: np.ndarray) -> "PlanarBlocks":
-        return PlanarBlocks(self._monomials, self._starts, self._motions @ basis, self._weights)
+        return PlanarBlocks(self._monomials, self.starts, self._motions @ basis, self._weights)
 
     def spanning(self) -> np.ndarray:
         """Three points of each body that are not in line, if it has such."""

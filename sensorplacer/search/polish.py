@@ -9,7 +9,6 @@ from sensorplacer.search.population import Population, rough_scale
 from sensorplacer.search.problem import Pool, Problem
 from sensorplacer.search.run import Run
 
-_FINE_SITES = 30_000
 _REPACKING_GAP = 0.02
 _MOST_REPACKED = 24
 _MOST_EXACT_WORK = 150_000_000  # matrix entries in one loop over all exchanges
@@ -17,11 +16,12 @@ _MOST_EXACT_WORK = 150_000_000  # matrix entries in one loop over all exchanges
 
 def fine_pool(problem: Problem, layouts: np.ndarray, rng: np.random.Generator) -> Pool:
     """Every site; or on a large grid, those near the layouts' sensors and a sample of the rest."""
-    if problem.blocks.sites <= _FINE_SITES:
+    size = problem.blocks.fine_size
+    if problem.blocks.sites <= size:
         return Pool(problem)
     sites = np.unique(problem.sites_of(layouts))
-    near = problem.spacing.around(sites, _FINE_SITES / 3 / len(sites))
-    return Pool(problem, np.concatenate([near, problem.blocks.sample(_FINE_SITES // 3, rng)]))
+    near = problem.spacing.around(sites, size / 3 / max(len(sites), 1))
+    return Pool(problem, np.concatenate([near, problem.blocks.sample(size // 3, rng)]))
 
 
 class Polisher:

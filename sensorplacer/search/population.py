@@ -3,13 +3,13 @@
 import numpy as np
 
 from sensorplacer.search.blocks import gram
+from sensorplacer.search.losses import AfterLoss
 from sensorplacer.search.problem import Problem
 from sensorplacer.search.run import Run
 from sensorplacer.search.scores import SCORERS, Scorer
 
 _LEAST_GAIN = 1 + 1e-9
 _GROWTH_GAP = 0.07
-_WORK_PER_CALL = 70
 
 
 def rough_scale(problem: Problem, count: int) -> float:
@@ -25,7 +25,7 @@ class Population:
         self.problem, self.layouts, self._scale, self._run = problem, layouts.copy(), scale, run
         self._chains = np.arange(len(layouts))
         self._blockers = problem.spacing.blockers(problem.sites_of(layouts))
-        self._spare = np.array([problem.spare(layout) for layout in layouts])
+        self._stock = np.array([problem.stock_left(layout) for layout in layouts])
         self._recompute()
 
     def _recompute(self) -> None:
@@ -36,8 +36,10 @@ class Population:
     def scorer(self, gap: float, name: str | None = None) -> Scorer:
         """For the problem's criterion, unless another is named."""
         self._recompute()  # drops the rounding of many updates
-        kind = SCORERS[name or self.problem.criterion.name]
-        return kind(self.problem, self.information, gap, self._scale, self._run.rng)
+        kind, problem = SCORERS[name or self.problem.criterion.name], self.problem
+        if problem.losable is not None:
+            return AfterLoss(kind, problem, self.layouts, gap, self._scale, self._run.rng)
+        return kind(problem, self.information, gap, self._scale, self._run.rng)
 
     def sweep(self, scorer: Scorer) -> bool:
         """Give every sensor its best exchange in turn, and say whether any moved."""
@@ -47,7 +49,8 @@ class Population:
     def exchange(self, slot: int, scorer: Scorer, least_gain: float = _LEAST_GAIN) -> bool:
         """Move one sensor of each layout to its best option, if the gain exceeds `least_gain`."""
         self._run.check()
-        self._run.work += _WORK_PER_CALL + len(self.layouts) * self.problem.work(self.problem.blocks.sites)
+        blocks = self.problem.blocks
+        self._run.work += blocks.work_per_call + scorer.matrices * self.problem.work(blocks.sites)
         held, rest = self.layouts[:, slot], self.information - gram(self.rows[:, slot])
         blockers, free = self._without(held)
         gains = scorer.gains(rest, held, free)
@@ -57,7 +60,7 @@ class Population:
         if not moves.any():
             return False
         self._move(slot, np.where(moves, best, held), blockers)
-        self.rows[:, slot] = self.problem.blocks.take(self.layouts[:, slot])
+        self.rows[:, slot] = blocks.take(self.layouts[:, slot])
         self.information = rest + gram(self.rows[:, slot])
         return True
 
@@ -66,7 +69,7 @@ class Population:
 
         When a kind is used up, no single exchange can hand it to another sensor.
         """
-        blocks, criterion, swapped = self.problem.blocks, self.problem.criterion, False
+        problem, blocks, swapped = self.problem, self.problem.blocks, False
         if blocks.kinds == 1:
             return False
         for layout, rows, information in zip(self.layouts, self.rows, self.information, strict=True):
@@ -75,14 +78,14 @@ class Population:
             pairs = self._run.rng.permutation(np.argwhere(kinds[:, None] < kinds))
             if not len(pairs := pairs[: max(8, min(200, 100_000 // blocks.columns**2))]):
                 continue
-            self._run.work += _WORK_PER_CALL + len(pairs) * self.problem.work(0)
+            self._run.work += blocks.work_per_call + len(pairs) * problem.work(0)
             options = kinds[pairs[:, ::-1]] * blocks.sites + sites[pairs]
-            values = criterion.value(
-                information + (gram(blocks.take(options)) - gram(rows[pairs])).sum(axis=1)
-            )
-            best = values.argmax()
-            if criterion.gain(float(criterion.value(information)), values[best]) > least_gain:
-                layout[pairs[best]], swapped = options[best], True
+            trials = np.tile(layout, (len(pairs), 1))
+            np.put_along_axis(trials, pairs, options, axis=1)
+            changes = (gram(blocks.take(options)) - gram(rows[pairs])).sum(axis=1)
+            values = problem.values(trials, information + changes)
+            if problem.criterion.gain(float(problem.values(layout, information)), values.max()) > least_gain:
+                layout[:], swapped = trials[values.argmax()], True
         self._recompute()
         return swapped
 
@@ -91,43 +94,45 @@ class Population:
         for slot in range(min(sensors, self.layouts.shape[1])):
             self._run.check()
             blockers, free = self._without(self.layouts[:, slot])
-            self._run.work += _WORK_PER_CALL / 2 + free.size / 400
+            self._run.work += self.problem.blocks.work_per_call / 2 + free.size / 400
             self._move(
                 slot, ((self._run.rng.random(free.shape, np.float32) + 1) * free).argmax(axis=1), blockers
             )
         self._recompute()
 
-    def grow(self) -> bool:
+    def grow(self, gap: float = _GROWTH_GAP) -> bool:
         """Add to each layout the sensor that helps most, unless one has no room left."""
-        free = self._free(self._blockers, self._spare)
+        free = self._free(self._blockers, self._stock, np.empty((len(self.layouts), 0), dtype=int))
         if not free.any(axis=1).all():
             return False
         first = free.argmax(axis=1)
         self.layouts = np.column_stack([self.layouts, first])
         self.problem.spacing.mark(self._blockers, self.problem.sites_of(first), 1)
-        self._spare[self._chains, self.problem.kinds_of(first)] -= 1
-        self.exchange(-1, self.scorer(_GROWTH_GAP))
+        self._stock[self._chains, self.problem.kinds_of(first)] -= 1
+        self.exchange(-1, self.scorer(gap))
         return True
 
     def _without(self, held: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The blockers, and the free options (B, options), were these sensors taken out."""
-        blockers, spare = self._blockers.copy(), self._spare
+        blockers, stock = self._blockers.copy(), self._stock
         self.problem.spacing.mark(blockers, self.problem.sites_of(held), -1)
         if self.problem.blocks.kinds > 1:
-            spare = spare + (np.arange(spare.shape[1]) == self.problem.kinds_of(held)[:, None])
-        return blockers, self._free(blockers, spare)
+            stock = stock + (np.arange(stock.shape[1]) == self.problem.kinds_of(held)[:, None])
+        return blockers, self._free(blockers, stock, held[:, None])
 
-    def _free(self, blockers: np.ndarray, spare: np.ndarray) -> np.ndarray:
-        if self.problem.blocks.kinds == 1:
-            return blockers == 0
-        return ((spare > 0)[:, :, None] & (blockers == 0)[:, None]).reshape(
-            len(spare), self.problem.blocks.options
-        )
+    def _free(self, blockers: np.ndarray, stock: np.ndarray, leaving: np.ndarray) -> np.ndarray:
+        problem, free = self.problem, blockers == 0
+        if problem.rationed is not None:
+            used_up = problem.ration_left(self.layouts) + problem.is_rationed(leaving).sum(axis=1) <= 0
+            free[used_up] &= ~problem.rationed
+        if problem.blocks.kinds == 1:
+            return free
+        return ((stock > 0)[:, :, None] & free[:, None]).reshape(len(stock), problem.blocks.options)
 
     def _move(self, slot: int, options: np.ndarray, blockers_without: np.ndarray) -> None:
         self._blockers = blockers_without
         self.problem.spacing.mark(self._blockers, self.problem.sites_of(options), 1)
         if self.problem.blocks.kinds > 1:
-            self._spare[self._chains, self.problem.kinds_of(self.layouts[:, slot])] += 1
-            self._spare[self._chains, self.problem.kinds_of(options)] -= 1
+            self._stock[self._chains, self.problem.kinds_of(self.layouts[:, slot])] += 1
+            self._stock[self._chains, self.problem.kinds_of(options)] -= 1
         self.layouts[:, slot] = options

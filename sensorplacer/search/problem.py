@@ -16,6 +16,8 @@ class Problem:
 
     A *layout* is an array of options. It keeps the `spacing`, and has at most `quotas[k]` of kind k.
     `probes` (k, p) are unit vectors along which M is expected to be weak; they only speed up the bound.
+    At most `ration` of its sensors stand on `rationed` sites. If `losable` is set, to the blocks that make
+    up `base`, a layout counts for what is left after the worst loss of one of those or of its own options.
     """
 
     blocks: Blocks
@@ -24,6 +26,9 @@ class Problem:
     quotas: np.ndarray
     criterion: Criterion
     probes: np.ndarray
+    rationed: np.ndarray | None = None
+    ration: int = 0
+    losable: np.ndarray | None = None
 
     def information(self, layouts: np.ndarray) -> np.ndarray:
         """M of one layout (s,) or of several (..., s)."""
@@ -31,8 +36,33 @@ class Problem:
         height = layouts.shape[-1] * self.blocks.rows
         return self.base + gram(rows.reshape(*layouts.shape[:-1], height, self.blocks.columns))
 
+    def outcomes(self, layouts: np.ndarray, information: np.ndarray | None = None) -> np.ndarray:
+        """(..., k, p, p): M itself, or M after each loss that counts. The worst of these decides."""
+        if information is None:
+            information = self.information(layouts)
+        if self.losable is None:
+            return information[..., None, :, :]
+        return information[..., None, :, :] - gram(self.losses(layouts))
+
+    def losses(self, layouts: np.ndarray) -> np.ndarray:
+        """(..., k, r, p): the blocks that may be lost, the layout's own first."""
+        assert self.losable is not None
+        own, (fixed, rows, columns) = layouts.shape[-1], self.losable.shape
+        blocks = np.zeros((*layouts.shape[:-1], own + fixed, max(rows, self.blocks.rows), columns))
+        blocks[..., :own, : self.blocks.rows, :] = self.blocks.take(layouts)
+        blocks[..., own:, :rows, :] = self.losable
+        return blocks
+
+    def values(self, layouts: np.ndarray, information: np.ndarray | None = None) -> np.ndarray:
+        return self.criterion.value(self.outcomes(layouts, information)).min(axis=-1, initial=np.inf)
+
     def value(self, layout: np.ndarray) -> float:
-        return float(self.criterion.value(self.information(layout)))
+        return float(self.values(layout))
+
+    def rankings(self, layouts: np.ndarray, information: np.ndarray | None = None) -> np.ndarray:
+        """The `Criterion.ranking` of layouts (n, s). After losses, that is all their eigenvalues, rising."""
+        keys = self.criterion.ranking(self.outcomes(layouts, information)).reshape(len(layouts), -1)
+        return keys if self.losable is None else np.sort(keys, axis=1)
 
     def work(self, sites: int) -> float:
         """The cost of scoring this many sites for one sensor, in microseconds of a nominal computer."""
@@ -47,13 +77,22 @@ class Problem:
     def kinds_of(self, options: np.ndarray) -> np.ndarray:
         return options // max(self.blocks.sites, 1)
 
-    def spare(self, layout: np.ndarray) -> np.ndarray:
+    def stock_left(self, layout: np.ndarray) -> np.ndarray:
         """How many more of each kind a layout may take."""
         return self.quotas - np.bincount(self.kinds_of(layout), minlength=len(self.quotas))
 
+    def is_rationed(self, options: np.ndarray) -> np.ndarray:
+        if self.rationed is None:
+            return np.zeros(options.shape, dtype=bool)
+        return self.rationed[self.sites_of(options)]
+
+    def ration_left(self, layouts: np.ndarray) -> np.ndarray:
+        return self.ration - self.is_rationed(layouts).sum(axis=-1)
+
     def is_feasible(self, layout: np.ndarray) -> bool:
         sites = self.sites_of(layout)
-        return self.spacing.clash(sites[:, None], sites).sum() == len(sites) and self.spare(layout).min() >= 0
+        apart = self.spacing.clash(sites[:, None], sites).sum() == len(sites)
+        return bool(apart and self.stock_left(layout).min() >= 0 and self.ration_left(layout) >= 0)
 
     @cached_property
     def typical(self) -> np.ndarray:
@@ -73,7 +112,8 @@ class Pool:
         self.problem = whole
         if len(self.sites) < whole.blocks.sites:
             blocks, spacing = whole.blocks.restricted(self.sites), whole.spacing.restricted(self.sites)
-            self.problem = replace(whole, blocks=blocks, spacing=spacing)
+            rationed = None if whole.rationed is None else whole.rationed[self.sites]
+            self.problem = replace(whole, blocks=blocks, spacing=spacing, rationed=rationed)
 
     def inward(self, options: np.ndarray) -> np.ndarray:
         """Options of the whole problem, as the pool numbers them."""

@@ -7,7 +7,6 @@ import numpy as np
 from sensorplacer.search.blocks import Blocks, gram
 from sensorplacer.search.criteria import Criterion
 from sensorplacer.search.problem import Problem
-from sensorplacer.search.spacing import Spacing
 
 _NEGLIGIBLE = 1e-12  # of the largest eigenvalue
 
@@ -19,39 +18,44 @@ def split_range(matrix: np.ndarray, scale: float | None = None) -> tuple[np.ndar
     return vectors[:, seen], vectors[:, ~seen]
 
 
+def is_regular(matrices: np.ndarray) -> np.ndarray:
+    """Of positive semidefinite (..., p, p)."""
+    values = np.linalg.eigvalsh(matrices)
+    return values[..., 0] > _NEGLIGIBLE * np.maximum(values[..., -1], 1e-6)
+
+
 def _everything(blocks: Blocks, base: np.ndarray) -> np.ndarray:
     """A matrix whose range holds that of every layout."""
     return base + gram(blocks.take(blocks.spanning()).reshape(-1, blocks.columns))
 
 
-def visible_problem(
-    blocks: Blocks,
-    base: np.ndarray,
-    spacing: Spacing,
-    quotas: np.ndarray,
-    criterion: Criterion,
-    probes: np.ndarray,
-) -> Problem:
+def visible_problem(problem: Problem) -> Problem:
     """The problem in a basis of what can be seen at all, so that its λmin is the smallest non-zero one."""
-    everything = _everything(blocks, base)
-    seen, hidden = split_range(everything)
+    seen, hidden = split_range(_everything(problem.blocks, problem.base))
+    criterion = problem.criterion
     if criterion.name == "weighted" and not criterion.c2:
         criterion = Criterion("mean")
     if not hidden.size:
-        return Problem(blocks, base, spacing, quotas, criterion, probes)
+        return replace(problem, criterion=criterion)
     criterion = replace(criterion, c1=0.0, to_sources=seen)  # the true S_m is 0 whatever the layout
     if criterion.uses_variance:
         variances, confounded = split_range(gram(seen.T) ** 2)
         criterion = replace(criterion, variance_basis=variances if confounded.size else None)
-    no_probes = np.empty((0, seen.shape[1]))
-    return Problem(blocks.transformed(seen), seen.T @ base @ seen, spacing, quotas, criterion, no_probes)
+    return replace(
+        problem,
+        blocks=problem.blocks.transformed(seen),
+        base=seen.T @ problem.base @ seen,
+        criterion=criterion,
+        probes=np.empty((0, seen.shape[1])),
+        losable=None if problem.losable is None else problem.losable @ seen,
+    )
 
 
 def options_needed(blocks: Blocks, base: np.ndarray) -> int:
-    """The fewest options of two rows that, added to `base`, give the highest rank possible.
+    """No fewer options, added to `base`, give the highest rank possible. Up to two rows, so many do.
 
-    That is the missing rank less the most options whose rows are all independent (Gallai's identity).
-    The latter is half the rank of a random combination of the options' wedge products (Lovász).
+    With two, that is the missing rank less the most options whose rows are all independent (Gallai's
+    identity). The latter is half the rank of a random combination of the options' wedge products (Lovász).
     """
     rows = blocks.take(blocks.spanning())
     scale = float(np.linalg.eigvalsh(_everything(blocks, base))[-1])
@@ -62,6 +66,8 @@ def options_needed(blocks: Blocks, base: np.ndarray) -> int:
     missing = values > _NEGLIGIBLE * scale
     if not missing.any():
         return 0
+    if blocks.rows == 1 or rows[:, 2:].any():
+        return -(-int(missing.sum()) // blocks.rows)
     rows = rows @ (vectors[:, missing] / np.sqrt(values[missing]))
     wedges = (rows[:, 0].T * np.random.default_rng(0).uniform(1, 2, len(rows))) @ rows[:, 1]
     pairs = np.count_nonzero(np.linalg.svd(wedges - wedges.T, compute_uv=False) > 1e-8) // 2

@@ -11,6 +11,7 @@ from sensorplacer.search.problem import Problem
 
 # Layouts this close in the criterion count as equal, and their next eigenvalues decide.
 TIE = 1e-6
+_ROUNDING = 1e-13
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +42,7 @@ class Run:
         self._on_report = on_report
         self.best_value = -np.inf
         self._ranking = np.empty(0)
-        self._highest = -np.inf
+        self._highest = self._floor = -np.inf
 
     @property
     def best_layout(self) -> np.ndarray:
@@ -58,14 +59,12 @@ class Run:
 
     def offer(self, layouts: np.ndarray, information: np.ndarray | None = None, tie: float = TIE) -> bool:
         """Keep the best of layouts (n, s) if it beats `best`, and say whether it did."""
-        rankings = self.problem.criterion.ranking(
-            self.problem.information(layouts) if information is None else information
-        )
+        rankings = self.problem.rankings(layouts, information)
         # Ties are measured from the highest value ever seen, so that a chain of them cannot drift down.
         self._highest = max(self._highest, float(rankings[:, 0].max()))
         if self.best is not None:
             layouts, rankings = np.vstack([self.best, layouts]), np.vstack([self._ranking, rankings])
-        contenders = np.flatnonzero(rankings[:, 0] >= self._highest - tie)
+        contenders = np.flatnonzero(rankings[:, 0] >= max(self._highest - tie, self._floor))
         if not len(contenders):
             return False
         winner = contenders[best_ranked(rankings[contenders], tie)]
@@ -77,8 +76,12 @@ class Run:
 
     def adopt(self, layout: np.ndarray) -> None:
         """Make this the best layout, whatever came before."""
-        self.best, self._highest = None, -np.inf
+        self.best, self._highest, self._floor = None, -np.inf, -np.inf
         self.offer(layout[None])
+
+    def secure(self) -> None:
+        """From now on, not even a tie may lower the best value by more than rounding."""
+        self._floor = max(self._floor, float(self._ranking[0]) - _ROUNDING)
 
     def report(
         self, progress: float, note: str, delta: np.ndarray | None = None, kept: np.ndarray | None = None

@@ -26,6 +26,7 @@ class Scorer(ABC):
         self._smallest = np.linalg.eigvalsh(information)[:, 0]
         self._size = np.maximum(self._smallest, scale)
         self._identity = np.eye(information.shape[1])
+        self.matrices = len(information)  # how many are scored in each call
 
     @abstractmethod
     def gains(self, rest: np.ndarray, held: np.ndarray, free: np.ndarray) -> np.ndarray:

@@ -113,7 +113,7 @@ def _problem(array: np.ndarray, count: int, criterion: str) -> Problem:
     sites, rows, columns = array.shape
     if rows > columns:
         array = np.asarray(np.linalg.qr(array, mode="r"))  # the same AᵀA from fewer rows
-    return visible_problem(
+    problem = Problem(
         DenseBlocks(array),
         np.zeros((columns, columns)),
         Spacing.free(sites),
@@ -121,6 +121,7 @@ def _problem(array: np.ndarray, count: int, criterion: str) -> Problem:
         Criterion(criterion, c1=float(criterion == "weighted")),
         np.empty((0, columns)),
     )
+    return visible_problem(problem)
 
 
 def _rank(rows: np.ndarray) -> int:

@@ -5,7 +5,7 @@ import pytest
 from threadpoolctl import threadpool_info
 
 from sensorplacer.layout.posing import pose
-from sensorplacer.search.packing import NoRoom, pack
+from sensorplacer.search.packing import NoRoom, packed_sites
 from sensorplacer.search.run import Run
 from sensorplacer.search.spacing import Spacing
 from sensorplacer.search.threads import single_threaded
@@ -33,7 +33,7 @@ def test_all_sites_of_a_cell_conflict():
 
 def test_a_plate_takes_as_many_as_a_square_packing():
     problem = pose(plate()).problem
-    sites = pack(problem.spacing, 7 * 5, Run(problem, 0))
+    sites = packed_sites(problem, 7 * 5, Run(problem, 0))
     assert len(sites) >= 35
     assert problem.is_feasible(sites)
 
@@ -43,7 +43,7 @@ def test_small_panels_are_packed_to_the_last_sensor(seed):
     project = random_project(np.random.default_rng(seed), grid=60, spacing=260)
     problem = pose(project).problem
     with pytest.raises(NoRoom) as refusal:
-        pack(problem.spacing, 30, Run(problem, 0))
+        packed_sites(problem, 30, Run(problem, 0))
     assert len(feasible_layouts(project, refusal.value.fitted))
     assert not len(feasible_layouts(project, refusal.value.fitted + 1))
 
