@@ -19,8 +19,10 @@ from sensorplacer.formats.dxf.marks import (
 )
 from sensorplacer.formats.dxf.reader import read_drawing
 from sensorplacer.formats.files import PathLike
+from sensorplacer.formats.measurements.qif import read_qif_plan
 from sensorplacer.formats.point_table import PointTable, read_point_table
 from sensorplacer.formats.point_views import best_fit, likely_sources, plane_of, view_in_words
+from sensorplacer.formats.point_words import kind_named
 from sensorplacer.formats.units import MM_PER_UNIT, parse_unit
 from sensorplacer.phrases import listed, quoted
 from sensorplacer.project.drawing_source import DrawingSource
@@ -77,7 +79,21 @@ def open_points(
 ) -> PointSource:
     if Path(path).suffix.lower() in (".dxf", ".dwg"):
         return read_drawing(path, should_stop)
+    if Path(path).suffix.lower() == ".qif":
+        return _qif_table(path)
     return read_point_table(path, decimal=decimal)
+
+
+def _qif_table(path: PathLike) -> PointTable:
+    rows = []
+    for feature in read_qif_plan(path):
+        (x, y, z), kind = feature.xyz, kind_named(feature.kind)
+        kind = "target" if kind == "hole" and feature.internal is False else kind
+        point = GivenPoint(feature.name or None, (x, z), y=y, kind=kind, vector=feature.normal)
+        rows.append(point._replace(sheet_normal=feature.adjacent_normal))
+    if not rows:
+        raise InputError(f"{Path(path).name} has no feature with a nominal place.")
+    return PointTable(tuple(rows), units_stated=True)
 
 
 def take_points(

@@ -26,6 +26,7 @@ class GivenPoint(NamedTuple):
 
     `likely_panel` yields to the panel that is really there. `former` is its name before it was relabelled.
     `own_reads`: the user set `reads`, so they stay even where they are what the feature shows anyway.
+    `sheet_normal` is that beside an edge, whose `vector` is then surely its own normal.
     """
 
     name: str | None
@@ -41,6 +42,7 @@ class GivenPoint(NamedTuple):
     vector: Vector | None = None
     reads: tuple[Reading, ...] | None = None
     own_reads: bool = False
+    sheet_normal: Vector | None = None
 
     @property
     def xyz(self) -> Vector:
@@ -62,6 +64,7 @@ def turned(point: GivenPoint, source: DrawingSource) -> GivenPoint:
         at=(x, z),
         y=round(y, _DEPTH_DECIMALS) + 0.0 if source.depth else y,
         vector=point.vector and direction(point.vector),
+        sheet_normal=point.sheet_normal and direction(point.sheet_normal),
         reads=point.reads and tuple(Reading(read.name, direction(read.along)) for read in point.reads),
     )
 
@@ -95,24 +98,31 @@ def with_readings(project: Project, panel: Panel, sensor: Sensor, point: GivenPo
     """`sensor` reading what the file lists, or else what its vector means on its feature."""
     natural = natural_reads(project, sensor)
     reads = point.reads
-    if reads is None and point.vector:
-        reads = _reads_along(point.vector, sensor, panel, natural)
+    if reads is None and point.vector and any(point.vector):
+        reads = _reads_along(unit(point.vector), point, sensor, panel, natural)
     if reads is None or (not point.own_reads and _same_reads(reads, natural)):
         return sensor
     return replace(sensor, reads=reads)
 
 
 def _reads_along(
-    vector: Vector, sensor: Sensor, panel: Panel, natural: tuple[Reading, ...]
+    along: Vector, point: GivenPoint, sensor: Sensor, panel: Panel, natural: tuple[Reading, ...]
 ) -> tuple[Reading, ...]:
     """A vector keeps its sense, since the plant's deviations are signed by it."""
-    along = unit(vector)
-    if sensor.feature == "edge" and is_across(along, sheet_at(panel, sensor.at).normal):
+    if sensor.feature == "edge" and point.sheet_normal:
+        return (Reading(ACROSS, along), Reading(FACING, unit(point.sheet_normal)))[: len(natural)]
+    if sensor.feature == "edge" and not gives_sheet_normal(panel, point):
         return Reading(ACROSS, along), *natural[1:]
     if sensor.feature == "surface" and (natural or along[0] or along[2]):
         return (DEPTH if along == DEPTH.along else Reading(FACING, along),)
-    # A hole's vector is its axis. Some programs give an edge the normal of the sheet beside it.
     return natural
+
+
+def gives_sheet_normal(panel: Panel, point: GivenPoint) -> bool:
+    """Some programs give an edge point the normal of the sheet beside it."""
+    if point.vector is None or point.sheet_normal or point.reads is not None:
+        return False
+    return not is_across(point.vector, sheet_at(panel, point.at).normal)
 
 
 def _same_reads(first: tuple[Reading, ...], second: tuple[Reading, ...]) -> bool:

@@ -24,6 +24,7 @@ from sensorplacer.project.geometry import (
 from sensorplacer.project.given_points import (
     ON_AN_EDGE,
     GivenPoint,
+    gives_sheet_normal,
     guess_feature,
     stated_feature,
     with_readings,
@@ -101,7 +102,7 @@ def place_sensors(
         advice = " Offer them as candidates instead." if most == MAX_SENSORS else ""
         raise InputError(f"There are {len(points):,} points, and at most {most:,} can be taken.{advice}")
     notes: list[str] = []
-    sensors, unstationed, guessed = [], [], Counter[str]()
+    sensors, unstationed, outlined, guessed = [], [], [], Counter[str]()
     has_kinds = any(point.kind not in (None, "point") for point in points)
     for point, name in zip(points, _names(points, "M", (), notes), strict=True):
         raise_if_cancelled(should_stop)
@@ -117,6 +118,8 @@ def place_sensors(
             feature = guess_feature(project, panel, point, has_kinds)
             if feature != "point" or point.vector:
                 guessed[_FEATURE_NOUNS[feature]] += 1
+        if feature == "edge" and gives_sheet_normal(panel, point):
+            outlined.append(name)
         kind, y = _sensor_type(project, point, notes), _depth(panel, point, 0.0)
         sensor = Sensor(name, choices[-1].name, panel.name, point.at, point.locked, kind, y, feature)
         sensors.append(with_readings(project, panel, sensor, point))
@@ -124,6 +127,8 @@ def place_sensors(
         notes.append(
             f"Sensors without a station went to the last one that measures them: {listed(unstationed)}."
         )
+    if outlined:
+        notes.append(f"The vector is the sheet's normal, so the outline gave the edge's: {listed(outlined)}.")
     if guessed:
         kinds = listed(counted(number, noun) for noun, number in guessed.items())
         notes.append(f"Points of no stated kind were judged by their place and vector: {kinds}.")

@@ -1,6 +1,7 @@
 """Sensors and locators in a drawing: points, circles or blocks, named by the labels beside them."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -19,15 +20,19 @@ from sensorplacer.formats.dxf.text import label_text, layer_name, shown_text
 from sensorplacer.formats.point_words import kind_named
 from sensorplacer.phrases import counted, quoted
 from sensorplacer.project.drawing_source import DrawingSource, turn
+from sensorplacer.project.geometry import to_vector
 from sensorplacer.project.given_points import GivenPoint, turned
 from sensorplacer.project.items import Locator, Point, Project, Sensor
 from sensorplacer.project.names import free_name
+from sensorplacer.project.record import Vector
 
 PointKind = Literal["sensors", "locators"]
 MAX_POINTS = 2_000
 DIRECTIONS = "SENSOR_DIRECTIONS"  # the layer of the blocks in which our export describes its points
 # A label belongs to a point within this many text heights of it, besides the label's own length.
 _LABEL_REACH = 6.0
+_VECTORS = re.compile("ve[ck]tor|normal", re.IGNORECASE)  # in the name of a layer
+_SPOT_DECIMALS = 4
 
 
 def sensor_layers(project: Project) -> dict[str, str]:
@@ -131,6 +136,8 @@ def read_points(
     }
     marks = [mark._replace(attributes=mark.attributes or companions.get(mark.xyz, ())) for mark in marks]
     given, notes = described(marks, drawing.name)
+    lines = _lines_from(drawing, layers)
+    given = [point._replace(vector=point.vector or lines.get(_spot(point.xyz))) for point in given]
     labels = [label._replace(at=_seen(label, source)) for label in drawing.labels]
     seen_marks = [m._replace(at=_seen(m, source)) for m in marks]
     texts = _labels_of(seen_marks, [point.name for point in given], replace(drawing, labels=labels), kind)
@@ -151,6 +158,24 @@ def read_points(
             f"{counted(ignored, 'circle')} on layer {quoted(layers)} gave way to its points or blocks."
         )
     return points, notes
+
+
+def _spot(xyz: ArrayLike) -> Vector:
+    return to_vector(np.round(xyz, _SPOT_DECIMALS))
+
+
+def _lines_from(drawing: Drawing, layers: Sequence[str]) -> dict[Vector, Vector]:
+    """Metrology programs draw a point's vector as a line from it. Lines that meet are no vectors."""
+    found = defaultdict(list)
+    for stroke in drawing.strokes:
+        if (
+            len(stroke.xyz) == 2
+            and not stroke.instance
+            and (stroke.layer in layers or _VECTORS.search(stroke.layer))
+        ):
+            for start, end in (stroke.xyz, stroke.xyz[::-1]):
+                found[_spot(start)].append(to_vector(end - start))
+    return {spot: vectors[0] for spot, vectors in found.items() if len(vectors) == 1}
 
 
 def _seen(item: Mark | Label, source: DrawingSource) -> Point:
