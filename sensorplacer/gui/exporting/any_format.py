@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from sensorplacer.formats.exports import NEEDS_QT, export_data
 from sensorplacer.formats.files import PathLike
 from sensorplacer.gui.render.units import MILLIMETRES, LengthUnit
+from sensorplacer.model.wording import USUAL_PARTS
 from sensorplacer.project.items import Project
 
 if TYPE_CHECKING:
@@ -14,12 +15,13 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class ExportOptions:
-    """A report takes `unit` and `diagnosis`, a picture or a program `station`, and a DXF `with_project`."""
+    """A report takes `diagnosis` and `parts`, a picture or a program `station`, and a DXF `with_project`."""
 
     unit: LengthUnit = MILLIMETRES
     diagnosis: "Diagnosis | None" = None
     station: str | None = None
     with_project: bool = True
+    parts: int = USUAL_PARTS
 
 
 def export(project: Project, path: PathLike, suffix: str, options: ExportOptions) -> list[str]:
@@ -29,9 +31,9 @@ def export(project: Project, path: PathLike, suffix: str, options: ExportOptions
     if suffix == ".pdf":
         from sensorplacer.gui.exporting.report import export_report
 
-        export_report(project, path, options.unit, options.diagnosis)
+        export_report(project, path, options.unit, options.diagnosis, options.parts)
     else:
         from sensorplacer.gui.exporting.pictures import export_picture
 
-        export_picture(project, path, suffix, options.station)
+        export_picture(project, path, suffix, options.station, options.unit)
     return []

@@ -1,14 +1,9 @@
-"""The PDF report: what the layout achieves first, then the drawing, the tables and the settings."""
+"""The PDF report: what the layout can find first, then its sensors, how to aim them, and the settings."""
 
-import html
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from datetime import date
 from functools import partial
 
-from PySide6.QtCore import QBuffer, QMarginsF, QRectF, QSizeF, Qt, QUrl
-from PySide6.QtGui import QFont, QPageLayout, QPageSize, QPainter, QPdfWriter, QTextDocument
-
-from sensorplacer import __version__
 from sensorplacer.diagnosis.findings import Diagnosis
 from sensorplacer.diagnosis.power import detection_limits
 from sensorplacer.diagnosis.wording import group_in_words, verdict_in_words
@@ -17,223 +12,216 @@ from sensorplacer.formats.files import PathLike, write_bytes
 from sensorplacer.gui.design.panes.source_pane import explanation, precision_table
 from sensorplacer.gui.diagnose.marks import legend, paint_diagnosis
 from sensorplacer.gui.diagnose.sources import estimates_table
-from sensorplacer.gui.exporting.pictures import layout_painter, picture_size, render_picture
+from sensorplacer.gui.exporting.aiming import add_aiming, axes_in_words, feature_in_words
+from sensorplacer.gui.exporting.pages import Pages
+from sensorplacer.gui.exporting.pictures import layout_painter, render_picture
 from sensorplacer.gui.render import glossary
 from sensorplacer.gui.render.theme import LIGHT
-from sensorplacer.gui.render.units import MILLIMETRES, LengthUnit
+from sensorplacer.gui.render.units import MILLIMETRES, LengthUnit, direction_text
 from sensorplacer.gui.widgets.table import Column
 from sensorplacer.layout.bound import upper_bound
 from sensorplacer.model import wording
-from sensorplacer.model.diagnosability import SPREAD_PARTS, assess_diagnosability
-from sensorplacer.model.evaluation import evaluate
-from sensorplacer.project.items import Project
+from sensorplacer.model.diagnosability import Diagnosability, assess_diagnosability
+from sensorplacer.model.evaluation import Evaluation, assumption, evaluate
+from sensorplacer.phrases import counted, listed
+from sensorplacer.project.frame import Frame
+from sensorplacer.project.geometry import to_vector
+from sensorplacer.project.items import Locator, Project, Sensor
+from sensorplacer.project.names import by_name
+from sensorplacer.project.readings import reads_of
+from sensorplacer.project.sources import has_clamps
 
-_DPI, _FOOTER = 96, 26
-_STYLE = f"""
-body {{ color: {LIGHT.ink}; }}
-h2 {{ color: {LIGHT.locator}; margin-top: 16px; margin-bottom: 4px; }}
-td, th {{ padding-left: 7px; padding-right: 7px; }}
-th {{ background-color: {LIGHT.panel}; }}
-.note {{ color: {LIGHT.muted}; font-size: 10px; }}
-.lead {{ font-size: 15px; font-weight: 600; }}
-.warning {{ color: {LIGHT.error}; }}
-"""
-
-
-def _text(text: str, style: str = "") -> str:
-    return "".join(f'<p class="{style}">{html.escape(line)}</p>' for line in text.splitlines() if line)
-
-
-def _heading(text: str, *, new_page: bool = False) -> str:
-    return f'<h2 style="page-break-before: {"always" if new_page else "auto"}">{text}</h2>'
-
-
-def _table(columns: Sequence[Column], rows: Iterable[Sequence[str]]) -> str:
-    def line(tag: str, cells: Sequence[str], shaded: bool = False) -> str:
-        sides = ("right" if column.numeric else "left" for column in columns)
-        body = "".join(
-            f'<{tag} align="{s}">{html.escape(c)}</{tag}>' for s, c in zip(sides, cells, strict=True)
-        )
-        return f'<tr bgcolor="{LIGHT.window if shaded else LIGHT.paper}">{body}</tr>'
-
-    head = line("th", [column.title for column in columns]).replace("\n", "<br>")
-    body = "".join(line("td", cells, n % 2 == 1) for n, cells in enumerate(rows))
-    return f'<table width="100%" cellspacing="0" cellpadding="3"><thead>{head}</thead>{body}</table>'
-
-
-def _layout_sections(project: Project, unit: LengthUnit, picture: str) -> Iterator[str]:
-    scores, found = evaluate(project), assess_diagnosability(project)
-    bound = upper_bound(project, len(project.sensors), keep_locked=False)
-    yield f"<h1>{html.escape(project.name)}</h1>"
-    yield _text(f"Sensor layout report, {date.today():%Y-%m-%d}", "note")
-    yield _text(wording.headline(found, unit.brief), "lead")
-    watching = f"{len(project.sensors)} sensors watch {len(scores.sources)} variation sources."
-    yield _text(f"{watching} {wording.bound_in_words(scores.s_m, bound)}")
-    if project.sensors_outdated:
-        yield _text("Out of date: the project has changed since these sensors were placed.", "warning")
-    yield _text("\n".join(scores.violations + scores.warnings), "warning")
-    yield picture.format("layout")
-    yield _heading("Sensitivities")
-    figures = [
-        ("S_m", f"{scores.s_m:.5g}", glossary.S_M),
-        ("Bound", f"{bound:.5g}", glossary.BOUND),
-        ("S_v", f"{scores.s_v:.5g}", glossary.S_V),
-        ("Rank", f"{scores.rank}\N{NO-BREAK SPACE}of\N{NO-BREAK SPACE}{len(scores.sources)}", glossary.RANK),
-    ]
-    yield _table([Column("Figure"), Column("Value"), Column("Meaning")], figures)
-    yield _text(explanation(found))
-    yield _heading("Sensors", new_page=True)
-    position = [Column(f"{axis} ({unit.name})", numeric=True) for axis in "xz"]
-    yield _table(
-        [
-            Column("Sensor"),
-            Column("Station"),
-            Column("Panel"),
-            *position,
-            Column("Notes"),
-            Column("Losing it costs"),
-        ],
-        [
-            [
-                s.name,
-                s.station,
-                s.panel,
-                *map(unit.number, s.at),
-                wording.sensor_notes(s),
-                wording.loss_in_words(loss),
-            ]
-            for s, loss in zip(project.sensors, found.losses, strict=True)
-        ],
-    )
-    yield _heading("Precision for each locator")
-    columns, rows = precision_table(found, unit)
-    columns += [
-        Column(f"Smallest {what}\nfound ({unit.name})", numeric=True) for what in ("shift", "rise in spread")
-    ]
-    limits = detection_limits(project, SPREAD_PARTS)
-    yield _table(
-        columns,
-        [[*r, unit.estimate(x.shift), unit.estimate(x.rise)] for r, x in zip(rows, limits, strict=True)],
-    )
-    power = f"The last two columns are found with 95 % power from {SPREAD_PARTS} parts."
-    yield _text(f"{glossary.SOURCE} ± is one standard deviation. {power}", "note")
-
-
-def _settings_sections(project: Project, unit: LengthUnit) -> Iterator[str]:
-    def length(value: float) -> str:
-        return f"{unit.number(value)} {unit.name}"
-
-    yield _heading("Process and settings", new_page=True)
-    at = {p.name: f"{p.name} ({', '.join(map(unit.number, p.at))})" for p in project.locators}
-    yield _table(
-        [
-            Column(title)
-            for title in ("Station", "Panels", f"Four-way ({unit.name})", f"Two-way ({unit.name})", "Slot")
-        ],
-        [
-            [
-                station.name + ", measured" * station.measured,
-                ", ".join(f.panels) + " (not monitored)" * (not f.monitored),
-                at[f.four_way],
-                at[f.two_way],
-                f.slot if isinstance(f.slot, str) else f"{f.slot:g}°",
-            ]
-            for station in project.stations
-            for f in station.fixtures
-        ],
-    )
-    settings, search = project.settings, project.search
-    criterion = glossary.CRITERIA[search.criterion]
-    method = f"{glossary.ALGORITHMS[search.algorithm]}; criterion: {criterion}; seed {search.seed}"
-    rows = [
-        ("Grid", length(settings.grid) + ", edges only" * settings.edges_only),
-        ("Spacing", length(settings.spacing)),
-        ("Edge margin", length(settings.edge_margin)),
-        ("Keep-outs", ", ".join(zone.name for zone in project.keep_outs) or "none"),
-        ("Sensor noise σ", length(settings.sensor_sigma)),
-        *(
-            (
-                f"Sensor type {t.name}",
-                f"σx {length(t.sigma_x)}, σz {length(t.sigma_z)}, correlation {t.correlation:g}",
-            )
-            for t in project.sensor_types
-        ),
-        ("Spread of a healthy locator σ", length(settings.locator_sigma)),
-        (
-            "Search",
-            method if project.sensors_optimized else "none: the sensors were placed, imported or loaded",
-        ),
-        *([("Target S_m", f"{search.target:g}")] if search.target else []),
-    ]
-    yield "<p></p>" + _table([Column("Setting"), Column("Value")], rows)
-    yield _text(
-        "Panels are taken as rigid, and as moving in one plane. Method: Liu, Ding and Chen (2005).", "note"
-    )
-
-
-def _diagnosis_sections(diagnosis: Diagnosis, unit: LengthUnit, picture: str) -> Iterator[str]:
-    yield _heading("Diagnosis", new_page=True)
-    yield _text(verdict_in_words(diagnosis, unit.brief), "lead")
-    yield _text("\n".join(diagnosis.warnings), "warning")
-    yield picture.format("diagnosis")
-    yield _text("Parts {} to {}. ".format(*diagnosis.part_range) + legend(diagnosis), "note")
-    yield _table(*estimates_table(diagnosis, unit))
-    yield _text("\n".join(group_in_words(group, unit.brief) for group in diagnosis.groups))
+_MOST_WARNINGS = 6
+_RIGID_CLAMPS = 3
 
 
 def export_report(
-    project: Project, path: PathLike, unit: LengthUnit = MILLIMETRES, diagnosis: Diagnosis | None = None
+    project: Project,
+    path: PathLike,
+    unit: LengthUnit = MILLIMETRES,
+    diagnosis: Diagnosis | None = None,
+    parts: int = wording.USUAL_PARTS,
 ) -> None:
+    """`parts`: within how many a fault is to be found."""
     if not project.sensors:
         raise InputError("The project has no sensors to report on. Optimise it first.")
-    buffer = QBuffer()
-    buffer.open(QBuffer.OpenModeFlag.WriteOnly)
-    writer = QPdfWriter(buffer)
-    writer.setResolution(_DPI)
-    writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
-    writer.setPageMargins(QMarginsF(18, 16, 18, 12), QPageLayout.Unit.Millimeter)
-    writer.setTitle(project.name)
-    writer.setCreator(f"SensorPlacer {__version__}")
-    page = QSizeF(writer.width(), writer.height() - _FOOTER)
-    size = picture_size(project).toSizeF().scaled(page - QSizeF(2, 0), Qt.AspectRatioMode.KeepAspectRatio)
-    picture = f'<p><img src="{{}}" width="{size.width():.0f}" height="{size.height():.0f}"></p>'
-    sections, images = (
-        list(_layout_sections(project, unit, picture)),
-        {"layout": render_picture(project, layout_painter(project))},
-    )
+    report = _Report(project, unit, parts, evaluate(project), assess_diagnosability(project))
+    report.add_summary()
+    report.add_precision()
     if diagnosis:
-        sections += _diagnosis_sections(diagnosis, unit, picture)
+        report.add_diagnosis(diagnosis)
+    report.add_sensors()
+    add_aiming(report.pages, project, unit)
+    report.add_process()
+    report.add_settings()
+    write_bytes(path, report.pages.pdf())
+
+
+class _Report:
+    def __init__(
+        self, project: Project, unit: LengthUnit, parts: int, scores: Evaluation, found: Diagnosability
+    ) -> None:
+        self.pages, self._project, self._unit, self._parts = Pages(project.name), project, unit, parts
+        self._scores, self._found = scores, found
+
+    def add_summary(self) -> None:
+        pages, project, scores, found = self.pages, self._project, self._scores, self._found
+        weakest = wording.headline(found, self._unit.brief)
+        reach = wording.reach_in_words(project, found, self._parts, self._unit.brief)
+        pages.text(f"Sensor layout report, {date.today():%Y-%m-%d}", "note")
+        pages.text(reach or weakest, "lead")
+        watching = (
+            f"{counted(len(project.sensors))} with {counted(len(scores.readings), 'reading')} watch "
+            f"{len(scores.sources)} ways in which a locator can be off."
+        )
+        pages.text(f"{watching} {weakest}" if reach else watching)
+        pages.text(f"{wording.spare_in_words(scores)} {wording.unchecked_in_words(scores)}".strip())
+        pages.text(assumption(project) or "")
+        if project.sensors_outdated:
+            pages.text("Out of date: the project has changed since these sensors were placed.", "warning")
+        warnings = [*scores.warnings, *scores.violations]
+        if len(warnings) > _MOST_WARNINGS:
+            warnings[_MOST_WARNINGS - 1 :] = [f"The window lists {len(warnings) - _MOST_WARNINGS + 1} more."]
+        pages.text("\n".join(warnings), "warning")
+        pages.picture(render_picture(project, layout_painter(project), self._unit), 0.38)
+        pages.heading("Figures")
+        bound = upper_bound(project, len(project.sensors), keep_locked=False)
+        figures = [
+            ("S_m", f"{scores.s_m:.5g}", glossary.S_M),
+            ("Bound", f"{bound:.5g}", wording.bound_in_words(scores.s_m, bound)),
+            ("After\N{NO-BREAK SPACE}a\N{NO-BREAK SPACE}loss", f"{scores.s_m_spare:.5g}", glossary.SPARE),
+            ("S_v", f"{scores.s_v:.5g}", glossary.S_V),
+            ("Rank", f"{scores.rank} of {len(scores.sources)}", glossary.RANK),
+        ]
+        if project.sensor_types:
+            figures.append(("Cost", f"{scores.cost:,.8g}", glossary.COST))
+        pages.table([Column("Figure"), Column("Value", numeric=True), Column("Meaning")], figures)
+
+    def add_diagnosis(self, diagnosis: Diagnosis) -> None:
+        pages, project, unit = self.pages, self._project, self._unit
+        pages.heading("Diagnosis", new_page=True)
+        pages.text(verdict_in_words(diagnosis, unit.brief), "lead")
+        pages.text("\n".join(diagnosis.warnings), "warning")
         marks = partial(paint_diagnosis, project=project, diagnosis=diagnosis, theme=LIGHT, length=unit.brief)
-        images["diagnosis"] = render_picture(project, marks)
-    sections += _settings_sections(project, unit)
-    document, font = QTextDocument(), QFont()
-    font.setPixelSize(11)
-    document.setDefaultFont(font)
-    document.setDefaultStyleSheet(_STYLE)
-    document.setDocumentMargin(0)
-    document.setUseDesignMetrics(True)
-    document.documentLayout().setPaintDevice(writer)
-    document.setPageSize(page)
-    for name, image in images.items():
-        document.addResource(QTextDocument.ResourceType.ImageResource, QUrl(name), image)
-    document.setHtml(f"<body>{''.join(sections)}</body>")
-    _print(document, writer)
-    write_bytes(path, bytes(buffer.data().data()))
+        pages.picture(render_picture(project, marks, unit), 0.38)
+        pages.text("Parts {} to {}. ".format(*diagnosis.part_range) + legend(diagnosis), "note")
+        pages.table(*estimates_table(diagnosis, unit))
+        pages.text("\n".join(group_in_words(group, unit.brief) for group in diagnosis.groups))
 
+    def add_sensors(self) -> None:
+        project, unit, unchecked = self._project, self._unit, self._scores.unchecked
+        self.pages.heading("Sensors", new_page=True)
+        columns = [Column(title) for title in ("Sensor", "Where", "Feature", "Reads")]
+        columns += [*self._place_columns(), Column("Losing it costs"), Column("Notes")]
+        rows = [
+            [
+                s.name,
+                f"{s.panel} at {s.station}" if len(project.stations) > 1 else s.panel,
+                feature_in_words(project, s, unit),
+                ", ".join(read.name for read in reads_of(project, s)) or "nothing",
+                *self._place(s),
+                wording.loss_in_words(loss),
+                ", ".join(
+                    filter(None, (wording.sensor_notes(s), "unchecked" if s.name in unchecked else ""))
+                ),
+            ]
+            for s, loss in zip(project.sensors, self._found.losses, strict=True)
+        ]
+        self.pages.table(columns, rows)
+        self.pages.text(axes_in_words(project), "note")
 
-def _print(document: QTextDocument, writer: QPdfWriter) -> None:
-    page, pages = document.pageSize(), document.pageCount()
-    with QPainter(writer) as painter:
-        painter.setRenderHint(QPainter.RenderHint.LosslessImageRendering)
-        for number in range(pages):
-            if number:
-                writer.newPage()
-            painter.save()
-            painter.translate(0, -number * page.height())
-            document.drawContents(painter, QRectF(0, number * page.height(), page.width(), page.height()))
-            painter.restore()
-            painter.setFont(document.defaultFont())
-            painter.setPen(LIGHT.muted)
-            footer, flag = QRectF(0, page.height(), page.width(), _FOOTER), Qt.AlignmentFlag
-            painter.drawText(footer, flag.AlignBottom | flag.AlignLeft, writer.creator())
-            painter.drawText(footer, flag.AlignBottom | flag.AlignRight, f"Page {number + 1} of {pages}")
+    def add_precision(self) -> None:
+        unit = self._unit
+        self.pages.heading("What can be found at each locator")
+        columns, rows = precision_table(self._found, unit)
+        columns += [
+            Column(f"Smallest {what}\nfound ({unit.name})", numeric=True)
+            for what in ("shift", "rise in spread")
+        ]
+        limits = {
+            limit.name: [unit.estimate(limit.shift), unit.estimate(limit.rise)]
+            for limit in detection_limits(self._project, self._parts)
+        }
+        self.pages.table(columns, [[*row, *limits[row[0]]] for row in rows])
+        power = f"The last two columns are found 95 times in 100 within {counted(self._parts, 'part')}."
+        self.pages.text(f"{glossary.SOURCE} ± is one standard deviation. {power}", "note")
+        self.pages.text(explanation(self._found))
+
+    def add_process(self) -> None:
+        self.pages.heading("Process", new_page=True)
+        columns = [Column(title) for title in ("Station", "Panels", "Locator", "Role")]
+        self.pages.table([*columns, *self._place_columns()], self._locator_rows())
+
+    def _locator_rows(self) -> Iterator[list[str]]:
+        project, frame = self._project, Frame.of(self._project)
+        locators = by_name(project.locators)
+        for station in project.stations:
+            for fixture in station.fixtures:
+                slot = "towards the four-way" if fixture.slot == "auto" else f"at {fixture.slot:g}°"
+                roles = ["four-way pin", f"two-way pin, slot {slot}"]
+                normals = (frame.directions_out(locators[name].normal) for name in fixture.clamps)
+                roles += [f"clamp, along {direction_text(to_vector(normal))}" for normal in normals]
+                where = [
+                    f"{station.name}, measured" if station.measured else station.name,
+                    ", ".join(fixture.panels) + ("" if fixture.monitored else " (not monitored)"),
+                ]
+                for name, role in zip(fixture.locators, roles, strict=True):
+                    yield [*where, name, role, *self._place(locators[name])]
+                    where = ["", ""]
+
+    def add_settings(self) -> None:
+        self.pages.heading("Settings")
+        self.pages.table([Column("Setting"), Column("Value")], self._settings())
+        self.pages.text(f"{self._model_in_words()} Method: after Liu, Ding and Chen (2005).", "note")
+
+    def _settings(self) -> Iterator[tuple[str, str]]:
+        project, settings, search = self._project, self._project.settings, self._project.search
+
+        def length(value: float) -> str:
+            return f"{self._unit.number(value)} {self._unit.name}"
+
+        if settings.plan_only:
+            yield "Candidates", f"The {counted(len(project.plan), 'point')} of the measurement plan"
+        else:
+            yield "Candidates", " ".join(glossary.MEASURES[settings.measure].split())
+            yield "Grid", length(settings.grid) + (", edges only" if settings.edges_only else "")
+        if settings.measure == "features":
+            yield "New gauge holes allowed", str(settings.new_holes)
+        yield "Spacing", length(settings.spacing)
+        yield "Edge margin", length(settings.edge_margin)
+        yield "Keep-outs", ", ".join(zone.name for zone in project.keep_outs) or "none"
+        yield "Sensor noise σ", length(settings.sensor_sigma)
+        for kind in project.sensor_types:
+            sigmas = {"x": kind.sigma_x, "y": kind.sigma_y, "z": kind.sigma_z}
+            noise = ", ".join(f"σ{axis} {length(sigma)}" for axis, sigma in sigmas.items() if sigma)
+            yield (
+                f"Sensor type {kind.name}",
+                f"{noise}, correlation {kind.correlation:g}, price {kind.cost:,.8g}",
+            )
+        yield "Spread of a healthy locator σ", length(settings.locator_sigma)
+        if not project.sensors_optimized:
+            yield "Search", "none: the sensors were placed, imported or loaded"
+            return
+        criterion = glossary.CRITERIA[search.criterion]
+        yield "Search", f"{glossary.ALGORITHMS[search.algorithm]}; criterion: {criterion}; seed {search.seed}"
+        if search.target:
+            yield "Target S_m", f"{search.target:g}"
+        if search.budget:
+            yield "Budget", f"{search.budget:,.8g}"
+        if search.spare:
+            yield "Goal", "Survive the loss of any one sensor"
+
+    def _model_in_words(self) -> str:
+        if not has_clamps(self._project):
+            return "Panels are taken as rigid, and as moving in one plane."
+        fixtures = (fixture for station in self._project.stations for fixture in station.fixtures)
+        if bent := [name for f in fixtures if len(f.clamps) > _RIGID_CLAMPS for name in f.panels]:
+            return f"Bent by their clamps, as linear shells without springback: {listed(bent)}."
+        return "Panels are taken as rigid."
+
+    def _place_columns(self) -> list[Column]:
+        return [Column(f"{axis} ({self._unit.name})", numeric=True) for axis in "XYZ"]
+
+    def _place(self, item: Sensor | Locator) -> list[str]:
+        place = Frame.of(self._project).points_out(item.point) / self._unit.mm
+        return [f"{value + 0.0:.{self._unit.decimals}f}" for value in place.round(self._unit.decimals)]
