@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from sensorplacer import __version__
+from sensorplacer.cli.output import keep_stdout_for_results
 from sensorplacer.errors import InputError
 from sensorplacer.gui.startup.failure import has_console, report_failure
 from sensorplacer.gui.startup.preflight import missing_library, require_display
@@ -55,6 +56,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if not words or (words[0] not in _COMMANDS and not words[0].startswith("-")):
             return _open_window([Path(word) for word in words])
         options = _parser().parse_args(words)
+        if getattr(options, "prove", None):
+            keep_stdout_for_results()
         options.run(options)
     except InputError as error:
         report_failure(f"Error: {error}")

@@ -1,9 +1,22 @@
 """What commands print: results on standard output, warnings on standard error."""
 
 import json
+import os
 import sys
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import Any
+
+
+def keep_stdout_for_results() -> None:
+    """From now on, what a compiled library prints goes nowhere. SciPy's `milp` would spoil the JSON."""
+    stream = sys.stdout
+    if stream is None or stream is not sys.__stdout__:
+        return
+    stream.flush()
+    sys.stdout = os.fdopen(os.dup(stream.fileno()), "w", 1, stream.encoding, stream.errors)
+    with Path(os.devnull).open("wb") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
 
 
 def print_json(result: dict[str, Any]) -> None:

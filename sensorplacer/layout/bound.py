@@ -1,10 +1,17 @@
 """How high S_m can be at most."""
 
-from sensorplacer.errors import InputError, ShouldStop, never_stop
+import math
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from sensorplacer.errors import Cancelled, InputError, ShouldStop, never_stop
 from sensorplacer.layout.posing import LayoutProblem, pose
 from sensorplacer.project.items import Project
 from sensorplacer.project.limits import MAX_SENSORS
-from sensorplacer.search import bound
+from sensorplacer.search.bound import upper_bounds
 from sensorplacer.search.threads import single_threaded
 
 
@@ -19,6 +26,28 @@ def upper_bound(
 
 
 def posed_bound(posed: LayoutProblem, count: int, should_stop: ShouldStop) -> float:
-    if posed.rank < posed.sources or count < posed.needed:
-        return 0.0
-    return bound.upper_bound(posed.problem, count - len(posed.locked), should_stop)
+    return next(tightening_bounds(posed, count, 0.0, should_stop))
+
+
+def tightening_bounds(
+    posed: LayoutProblem, count: int, s_m: float, should_stop: ShouldStop
+) -> Iterator[float]:
+    """The quick bound, then ever lower ones, until `s_m` is proven the best or nothing more can be gained."""
+    if posed.rank < posed.sources:
+        return iter([0.0])
+    places = np.stack([posed.candidates.station[posed.sites], posed.candidates.panel[posed.sites]], axis=1)
+    return upper_bounds(posed.problem, places, count - len(posed.locked), s_m, should_stop)
+
+
+def proven_bound(
+    posed: LayoutProblem, count: int, s_m: float, seconds: float, should_stop: ShouldStop = never_stop
+) -> float:
+    """The quick bound, tightened for up to `seconds` more."""
+    deadline = math.inf
+    bounds = tightening_bounds(posed, count, s_m, lambda: should_stop() or time.monotonic() >= deadline)
+    bound = next(bounds)
+    deadline = time.monotonic() + seconds
+    with suppress(Cancelled):
+        for tighter in bounds:
+            bound = tighter
+    return bound

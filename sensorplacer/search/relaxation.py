@@ -13,7 +13,6 @@ import numpy as np
 from sensorplacer.errors import ShouldStop, raise_if_cancelled
 from sensorplacer.search.blocks import gram
 
-_PRECISION = 1e-6
 _MOST_STEPS = 50
 _SHORT_OF_THE_EDGE = 0.95
 
@@ -114,16 +113,24 @@ class _Path:
 
 
 def relax(
-    rows: np.ndarray, base: np.ndarray, usage: np.ndarray, limits: np.ndarray, should_stop: ShouldStop
+    rows: np.ndarray,
+    base: np.ndarray,
+    usage: np.ndarray,
+    limits: np.ndarray,
+    precision: float,
+    should_stop: ShouldStop,
 ) -> Relaxed:
     """`rows` is (n, r, p), `usage` (m, n) holds 0 and 1, and `limits` (m,) are positive."""
+    if not len(rows):
+        values, vectors = np.linalg.eigh(base)
+        return Relaxed(np.empty(0), float(values[0]), np.outer(vectors[:, 0], vectors[:, 0]), 0.0 * limits)
     path = _Path(rows, base, usage, limits)
     # Any point gives a valid witness, so numerical trouble only ends the refinement.
     with suppress(np.linalg.LinAlgError):
         for _ in range(_MOST_STEPS):
             raise_if_cancelled(should_stop)
             path.advance()
-            if path.primal.dot(path.dual) < _PRECISION * abs(path.point[-1]):
+            if path.primal.dot(path.dual) < precision * abs(path.point[-1]):
                 break
     values, vectors = np.linalg.eigh(path.dual.matrix)
     values = np.maximum(values, 0)
