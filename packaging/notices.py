@@ -6,11 +6,19 @@ import subprocess
 import sys
 import sysconfig
 from collections.abc import Iterator
+from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
 
 _QT = """Qt and PySide6 are used under the GNU Lesser General Public License, version 3. Their libraries are
-separate files in this bundle, and you may replace them. Their source is at https://download.qt.io/."""
+separate files in this bundle, and you may replace them. Their source is at https://download.qt.io/,
+and the notices of what is compiled into Qt at https://doc.qt.io/qt-6/licenses-used-in-qt.html."""
+_OPEN_CASCADE = """To read STEP files, SensorPlacer makes use of facilities provided by the Open CASCADE Technology
+software, under the GNU Lesser General Public License, version 2.1, with the Open CASCADE exception. Its
+libraries are separate files in this bundle, and you may replace them. Their source is at
+https://github.com/Open-Cascade-SAS/OCCT."""
+# The wheels of PySide6 and cascadio lack these texts, and the system's copyright files only refer to them.
+_TEXTS = Path(__file__).resolve().parent / "licences"
 _LICENCE_FILE = re.compile(r"licen[cs]e|copying|notice", re.IGNORECASE)
 
 
@@ -18,8 +26,10 @@ def _distributions(name: str, found: dict[str, metadata.Distribution]) -> dict[s
     distribution = metadata.distribution(name)
     if found.setdefault(distribution.name, distribution) is distribution:
         for requirement in distribution.requires or ():
-            if ";" not in requirement:
-                _distributions(re.split(r"[^\w.-]", requirement)[0], found)
+            # One that holds only on another system, or for an extra, is not installed or not bundled.
+            if "extra" not in requirement.partition(";")[2]:
+                with suppress(metadata.PackageNotFoundError):
+                    _distributions(re.split(r"[^\w.-]", requirement)[0], found)
     return found
 
 
@@ -44,7 +54,7 @@ def _python_packages() -> Iterator[tuple[str, str]]:
 
 
 def _system_libraries(bundle: Path) -> Iterator[tuple[str, str]]:
-    """Those that PyInstaller took from a Debian system, and the licence texts that they refer to."""
+    """Those that PyInstaller took from a Debian system."""
     if not shutil.which("dpkg"):
         return
     names = [f"*/{path.name}" for path in bundle.glob("*/lib*.so*") if not path.is_symlink()]
@@ -52,10 +62,15 @@ def _system_libraries(bundle: Path) -> Iterator[tuple[str, str]]:
     for package in sorted({line.partition(":")[0] for line in owners.splitlines()}):
         if (path := Path("/usr/share/doc", package, "copyright")).is_file():
             yield package, path.read_text(encoding="utf-8", errors="replace")
-    for name in ("LGPL-3", "LGPL-2.1", "GPL-3", "GPL-2", "Apache-2.0"):
-        yield name, Path("/usr/share/common-licenses", name).read_text(encoding="utf-8")
 
 
 def third_party_notices(bundle: Path) -> str:
-    sections = [("Qt", _QT), *_python_packages(), *_system_libraries(bundle)]
+    texts = [(path.stem, path.read_text(encoding="utf-8")) for path in sorted(_TEXTS.glob("*.txt"))]
+    sections = [
+        ("Qt", _QT),
+        ("Open CASCADE", _OPEN_CASCADE),
+        *_python_packages(),
+        *_system_libraries(bundle),
+        *texts,
+    ]
     return "\n\n".join(f"{'=' * 78}\n{title}\n{'=' * 78}\n\n{text}" for title, text in sections)

@@ -25,7 +25,7 @@ UNUSED_MODULES = [
     *(f"PySide6.Qt{name}" for name in "Network Qml Quick QuickWidgets Sql Xml DBus PrintSupport Designer".split()),
     *unused_scipy(),
     *"tkinter matplotlib PIL pandas pytest mypy setuptools IPython pyogrio readline".split(),
-    *"pyqtgraph.examples pyqtgraph.opengl ezdxf.addons.drawing ezdxf.addons.browser".split(),
+    *"pyqtgraph.examples ezdxf.addons.drawing ezdxf.addons.browser".split(),
 ]
 UNUSED_FILES = re.compile(
     r"Qt6(Qml|Quick|Network|Pdf|VirtualKeyboard|EglFS|EglFs)|[/\\]translations[/\\]|opengl32sw"
