@@ -13,9 +13,9 @@ from pathlib import Path
 _QT = """Qt and PySide6 are used under the GNU Lesser General Public License, version 3. Their libraries are
 separate files in this bundle, and you may replace them. Their source is at https://download.qt.io/,
 and the notices of what is compiled into Qt at https://doc.qt.io/qt-6/licenses-used-in-qt.html."""
-_OPEN_CASCADE = """To read STEP files, SensorPlacer makes use of facilities provided by the Open CASCADE Technology
-software, under the GNU Lesser General Public License, version 2.1, with the Open CASCADE exception. Its
-libraries are separate files in this bundle, and you may replace them. Their source is at
+_OPEN_CASCADE = """To read STEP files, SensorPlacer makes use of facilities provided by the Open CASCADE
+Technology software, under the GNU Lesser General Public License, version 2.1, with the Open CASCADE
+exception. Its libraries are separate files in this bundle, and you may replace them. Their source is at
 https://github.com/Open-Cascade-SAS/OCCT."""
 # The wheels of PySide6 and cascadio lack these texts, and the system's copyright files only refer to them.
 _TEXTS = Path(__file__).resolve().parent / "licences"

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import scipy
+from PyInstaller.utils.hooks import collect_data_files
 
 root = Path(SPECPATH).parent
 icon = root / "build" / ("sensorplacer.icns" if sys.platform == "darwin" else "sensorplacer.ico")
@@ -28,7 +29,7 @@ UNUSED_MODULES = [
     *"pyqtgraph.examples ezdxf.addons.drawing ezdxf.addons.browser".split(),
 ]
 UNUSED_FILES = re.compile(
-    r"Qt6(Qml|Quick|Network|Pdf|VirtualKeyboard|EglFS|EglFs)|[/\\]translations[/\\]|opengl32sw"
+    r"Qt6(Qml|Quick|Network|Pdf|VirtualKeyboard|EglFS|EglFs)|[/\\]translations[/\\]"
     r"|[/\\]plugins[/\\](egldeviceintegrations|generic|tls|networkinformation)[/\\]"
     r"|q(vnc|eglfs|linuxfb|minimalegl|vkkhrdisplay|gtk3|pdf|tiff|webp|tga|wbmp|gif|jpeg)\."
     r"|lib(gtk|gdk|atk|atspi|cairo|pango|epoxy)"
@@ -37,7 +38,9 @@ UNUSED_FILES = re.compile(
 analysis = Analysis(
     [str(package / "__main__.py")],
     pathex=[str(root)],
-    datas=[(str(root / name), f"sensorplacer/bundled/{name}") for name in ("resources", "docs")],
+    datas=[(str(root / name), f"sensorplacer/bundled/{name}") for name in ("resources", "docs")]
+    + collect_data_files("trimesh")
+    + collect_data_files("cascadio"),
     hiddenimports=modules,
     excludes=UNUSED_MODULES,
 )
