@@ -48,6 +48,10 @@ def _open_window(paths: list[Path]) -> int:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
+    if words[:1] == ["--tessellate"]:  # a bundle has no other Python to read STEP in a child process
+        from sensorplacer.formats.parts.step_child import tessellate
+
+        return tessellate(*words[1:])
     for stream in (sys.stdout, sys.stderr):
         # A Windows pipe uses a code page that lacks most of what a name may hold.
         if isinstance(stream, io.TextIOWrapper):
