@@ -10,8 +10,8 @@ from typing import Any
 
 def keep_stdout_for_results() -> None:
     """From now on, what a compiled library prints goes nowhere. SciPy's `milp` would spoil the JSON."""
-    stream = sys.stdout
-    if stream is None or stream is not sys.__stdout__:
+    stream = sys.__stdout__
+    if stream is None or stream is not sys.stdout:
         return
     stream.flush()
     sys.stdout = os.fdopen(os.dup(stream.fileno()), "w", 1, stream.encoding, stream.errors)

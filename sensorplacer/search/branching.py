@@ -5,7 +5,7 @@ design parts a sensor is split again. The highest bound of any branch holds for 
 """
 
 import heapq
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import islice, pairwise
 
 import numpy as np
@@ -37,7 +37,10 @@ class Tree:
     def __init__(self, witnesses: Witnesses, count: int, bound: float, root: Round, floor: float) -> None:
         self._witnesses, self._count, self._latest, self._floor = witnesses, count, root, floor
         self._sharings, self._seconds = Sharings(witnesses, count, bound), _FIRST_SECONDS
-        for witness in (root.witness, *(Witness(np.outer(probe, probe)) for probe in witnesses.problem.probes)):
+        for witness in (
+            root.witness,
+            *(Witness(np.outer(probe, probe)) for probe in witnesses.problem.probes),
+        ):
             self._sharings.cut(witness, np.zeros(self._sharings.groups, dtype=int))
         self._tried: dict[tuple[int, ...], _Branch] = {}
         self._guesses_left = 0
@@ -65,7 +68,9 @@ class Tree:
         if self._guesses_left:
             self._guesses_left -= 1
             starts = np.array(list(self._tried)[-_GUESSES:])
-            for counts in self._sharings.guesses(starts, self._floor + _AMBITION * (self._unbranched - self._floor)):
+            for counts in self._sharings.guesses(
+                starts, self._floor + _AMBITION * (self._unbranched - self._floor)
+            ):
                 if tuple(counts) not in self._tried:
                     self._try(counts)
                     return True
@@ -91,7 +96,9 @@ class Tree:
         groups = zip(pairwise(self._witnesses.starts), counts.tolist(), strict=True)
         limits = tuple(Limit(*edges, most) for edges, most in groups)
         loose = [limit._replace(most=limit.most + _LEEWAY) for limit in limits]
-        for design in islice(self._witnesses.exact_rounds(self._latest.wanted, self._count, loose, _PRECISION), _MOST_ROUNDS):
+        for design in islice(
+            self._witnesses.exact_rounds(self._latest.wanted, self._count, loose, _PRECISION), _MOST_ROUNDS
+        ):
             if self._is_settled(float(design.curve[self._count]), design):
                 break
         bound = self._sharings.cut(design.witness, counts)

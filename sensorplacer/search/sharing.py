@@ -48,7 +48,9 @@ class Sharings:
         heaviest = np.zeros(len(self._owners))
         np.maximum.at(heaviest, self._cell_of, weights.max(axis=0))
         falling = heaviest[np.lexsort((-heaviest, self._owners))]
-        slopes = np.maximum(falling[self._firsts + np.minimum(counts, self._room - 1)], _LEAST_SLOPE * self._scale)
+        slopes = np.maximum(
+            falling[self._firsts + np.minimum(counts, self._room - 1)], _LEAST_SLOPE * self._scale
+        )
         offset += np.maximum(heaviest - slopes[self._owners], 0).sum()
         self._slopes = np.vstack([self._slopes, slopes / self._scale])
         self._offsets = np.append(self._offsets, offset / self._scale)
@@ -63,7 +65,9 @@ class Sharings:
         counts = starts[rng.integers(len(starts), size=_WALKERS)]
         levels, seen, values = counts @ self._slopes.T + self._offsets, [], []
         for _ in range(_WALK_STEPS):
-            leaving = (rng.random((_WALKERS, _MOVES_TRIED, self.groups)) * (counts[:, None] > 0)).argmax(axis=2)
+            leaving = (rng.random((_WALKERS, _MOVES_TRIED, self.groups)) * (counts[:, None] > 0)).argmax(
+                axis=2
+            )
             joining = rng.integers(self.groups, size=leaving.shape)
             moved = levels[:, None] + self._slopes.T[joining] - self._slopes.T[leaving]
             lowest = np.where(joining == leaving, -np.inf, moved.min(axis=2))
@@ -80,12 +84,15 @@ class Sharings:
         """Sharings that cannot beat `floor` are not looked at."""
         from scipy.optimize import Bounds, LinearConstraint, milp
 
-        # The unknowns are λmin, the counts, and for each sharing taken out, which groups have more than in it.
+        # The unknowns are λmin, the counts, and for each sharing taken out, the groups that exceed it.
         groups, size = self.groups, 1 + self.groups * (1 + len(self._taken_out))
         own = slice(1, 1 + groups)
         cuts, total = np.zeros((len(self._slopes), size)), np.zeros(size)
         cuts[:, 0], cuts[:, own], total[own] = 1, -self._slopes, 1
-        constraints = [LinearConstraint(cuts, ub=self._offsets), LinearConstraint(total, self._count, self._count)]
+        constraints = [
+            LinearConstraint(cuts, ub=self._offsets),
+            LinearConstraint(total, self._count, self._count),
+        ]
         for number, counts in enumerate(self._taken_out, 1):
             rows, more = np.zeros((groups + 1, size)), slice(1 + number * groups, 1 + (number + 1) * groups)
             rows[:-1, own], rows[:-1, more], rows[-1, more] = np.eye(groups), -np.diag(counts + 1), 1

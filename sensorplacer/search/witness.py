@@ -10,6 +10,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from sensorplacer.errors import ShouldStop, raise_if_cancelled
 from sensorplacer.search.blocks import gram
@@ -33,7 +34,7 @@ class Limit(NamedTuple):
 
 
 class Witness(NamedTuple):
-    """Z, and what a sensor is charged for its kind and for a rationed site. All that is allowed is refunded."""
+    """Z, and the prices of a sensor's kind and of a rationed site. All that is allowed is refunded."""
 
     matrix: np.ndarray
     by_kind: np.ndarray | float = 0.0
@@ -65,7 +66,9 @@ class Witnesses:
 
     def __init__(self, problem: Problem, starts: np.ndarray, most: int, should_stop: ShouldStop) -> None:
         self.problem, self.starts, self._most, self._should_stop = problem, starts, most, should_stop
-        self._rationed = np.zeros(problem.blocks.sites, dtype=bool) if problem.rationed is None else problem.rationed
+        self._rationed = (
+            np.zeros(problem.blocks.sites, dtype=bool) if problem.rationed is None else problem.rationed
+        )
 
     def is_short(self, count: int) -> bool:
         """Whether some kind or some sites are too scarce for this many sensors."""
@@ -165,17 +168,19 @@ class Witnesses:
             options = options[usable & (problem.quotas[problem.kinds_of(options)] > 0)]
             sites = problem.sites_of(options)
             cells, cell_of = np.unique(problem.spacing.cells[sites] // merged, return_inverse=True)
-            usage, room = zip(
+            rules: list[tuple[np.ndarray, ArrayLike]] = [
                 (problem.kinds_of(options) == scarce[:, None], problem.quotas[scarce]),
                 (self._rationed[sites], [max(problem.ration, _NEXT_TO_NONE)]),
                 (_coverage(priced, sites), allowed),
                 (cell_of == np.arange(len(cells))[:, None], np.full(len(cells), merged)),
                 (np.ones(len(options)), [count]),
-                strict=True,
-            )
+            ]
+            usage, room = np.vstack([rule[0] for rule in rules]), np.hstack([rule[1] for rule in rules])
             rows = problem.blocks.take(options)
-            relaxed = relax(rows, problem.base, np.vstack(usage), np.concatenate(room), precision, self._should_stop)
-            of_kinds, (of_ration,), prices, _ = np.split(relaxed.prices, np.cumsum([len(scarce), 1, len(priced)]))
+            relaxed = relax(rows, problem.base, usage, room, precision, self._should_stop)
+            of_kinds, (of_ration,), prices, _ = np.split(
+                relaxed.prices, np.cumsum([len(scarce), 1, len(priced)])
+            )
             witness = Witness(relaxed.witness, np.bincount(scarce, of_kinds, problem.blocks.kinds), of_ration)
             by_site = np.repeat(prices @ _coverage(priced, edges[:-1]) + barred, np.diff(edges))
             curve, new = self._weigh(witness, by_site, count)
