@@ -1,7 +1,7 @@
 """Where a gauge can get at a panel. Candidates, snapping and the placement rules all ask here."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -106,8 +106,12 @@ def locators_at(project: Project, station: Station) -> tuple[Locator, ...]:
 
 def near_locators(locators: Sequence[Locator], points: np.ndarray, clearance: float) -> np.ndarray:
     """Which points (n, 2) the tooling is in the way of."""
+    return near_any([locator.at for locator in locators], points, clearance)
+
+
+def near_any(centres: Iterable[Sequence[float]], points: np.ndarray, clearance: float) -> np.ndarray:
     near, (x, z) = np.zeros(len(points), dtype=bool), np.ascontiguousarray(points.T)
-    for along, up in (locator.at for locator in locators):
+    for along, up in centres:
         strip = np.flatnonzero((x > along - clearance) & (x < along + clearance))
         near[strip[(x[strip] - along) ** 2 + (z[strip] - up) ** 2 < clearance**2]] = True
     return near

@@ -4,12 +4,13 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
-import shapely
 
 from sensorplacer.errors import InputError
+from sensorplacer.project.access import near_any
 from sensorplacer.project.features import gauge_holes
 from sensorplacer.project.geometry import lattice, material, outermost, round_down, within
 from sensorplacer.project.items import Fixture, Locator, Panel, Project
@@ -42,7 +43,7 @@ def with_three_clamps_each(project: Project, spare: frozenset[str] = frozenset()
     clamped: dict[Fixture, Fixture] = {}
     # Single panels come first, so that a joined body finds their clamps.
     for fixture in sorted(fixtures, key=lambda fixture: len(fixture.panels)):
-        body = [panel for panel in project.panels if panel.name in fixture.panels]
+        body = [panel for panel in project.panels if panel.name in fixture.panels and material(panel).area]
         own = [locator for locator in locators if locator.name in fixture.clamps]
         if len(own) >= RIGID_CLAMPS or not body:
             continue
@@ -77,20 +78,27 @@ def _widest(own: Sequence[Locator], offered: Sequence[Locator]) -> tuple[list[Lo
 
 
 def _spots(project: Project, panel: Panel, locators: Sequence[Locator]) -> list[Locator]:
-    """Unnamed clamps at the outermost places that are level, and clear of edges, holes and other locators."""
-    shape, settings = material(panel), project.settings
-    if shape.area <= 0:
-        return []
-    points = lattice(shape, round_down(math.sqrt(shape.area / _POINTS_TRIED))).round(9)
+    """Unnamed clamps at the outermost pads that leave the holes and other locators free."""
+    points, settings = _pads(panel), project.settings
     taken = [each.at for each in locators if each.panel == panel.name]
-    busy = shapely.multipoints([*gauge_holes(panel, settings).centres, *taken])
-    pad = min(_PAD, shape.area / shape.length / 2)
-    for wish in (
-        lambda points: within(shape, points, -pad),
-        lambda points: relief_at(panel, points).normal[:, 1] >= _LEVEL,
-        lambda points: ~within(busy, points, settings.locator_clearance),
-        lambda points: ~within(busy, points, pad),
-    ):
-        if (granted := wish(points)).sum() > _LEAST_LEFT * len(points):
-            points = points[granted]
+    busy = np.array([*gauge_holes(panel, settings).centres, *taken]).reshape(-1, 2)
+    for clearance in (settings.locator_clearance, _pad_radius(panel)):
+        points = _if_enough(points, ~near_any(busy, points, clearance))
     return [Locator("", panel.name, (x + 0.0, z + 0.0)) for x, z in points[outermost(points)].tolist()]
+
+
+def _pad_radius(panel: Panel) -> float:
+    return min(_PAD, material(panel).area / material(panel).length / 2)
+
+
+@lru_cache(maxsize=256)
+def _pads(panel: Panel) -> np.ndarray:
+    """Points (n, 2) with level sheet all round them."""
+    shape = material(panel)
+    points = lattice(shape, round_down(math.sqrt(shape.area / _POINTS_TRIED))).round(9)
+    points = _if_enough(points, within(shape, points, -_pad_radius(panel)))
+    return _if_enough(points, relief_at(panel, points).normal[:, 1] >= _LEVEL)
+
+
+def _if_enough(points: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    return points[wanted] if wanted.sum() > _LEAST_LEFT * len(points) else points

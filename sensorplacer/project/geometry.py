@@ -116,7 +116,7 @@ def outermost(points: np.ndarray) -> np.ndarray:
     """The indices of a few dozen points (n, 2) at most, from all round the outside."""
     if len(points) <= _MOST_CORNERS:
         return np.arange(len(points))
-    corners = shapely.get_coordinates(shapely.multipoints(points).convex_hull) @ (1, 1j)
+    corners = shapely.get_coordinates(shapely.linestrings(points).convex_hull) @ (1, 1j)
     hull = np.flatnonzero(np.isin(points @ (1, 1j), corners))
     return hull[:: math.ceil(len(hull) / _MOST_CORNERS)]
 

@@ -3,14 +3,16 @@ import json
 import os
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 
 from sensorplacer.errors import InputError
 from sensorplacer.formats.project_file import load_project, save_project
+from sensorplacer.model.evaluation import evaluate
 from sensorplacer.project import edits
-from sensorplacer.project.checks import ItemRef
-from tests.cases import DATA, example, plate
+from sensorplacer.project.checks import ItemRef, find_problems
+from tests.cases import DATA, example, plate, with_reference_layout
 
 VERSION_1 = DATA / "version-1.sensors.json"
 TEXT = VERSION_1.read_text(encoding="utf-8")
@@ -103,3 +105,69 @@ def test_a_kill_during_a_save_leaves_the_old_file_whole(path):
     )
     assert subprocess.call([sys.executable, "-c", script, path]) == 9
     assert load_project(path) == plate()
+
+
+@pytest.mark.parametrize(
+    ("before", "own"),
+    [
+        ('"holes"', '"thickness": "1.2 mm"'),
+        ('"holes"', '"own_keys": {"surface": "zinc"}'),
+        ('"sigma_x"', '"costs": 1200'),
+        ('"four_way"', '"clamps": ["P1", "K2"]'),
+        ('"keep_outs"', '"plan": "B-17"'),
+    ],
+)
+def test_a_users_key_that_version_2_also_has_stays_the_users(path, before, own):
+    text = TEXT.replace(before, f"{own}, {before}", 1)
+    path.write_text(text, encoding="utf-8")
+    project = load_project(path)
+    assert project == load_project(VERSION_1)
+    save_project(replace(project, settings=replace(project.settings, measure="features")), path)
+    assert json.loads(path.read_bytes())["version"] == 2
+    save_project(replace(load_project(path), settings=project.settings), path)
+    assert json.loads(path.read_bytes()) == json.loads(text)
+
+
+def test_a_forgotten_version_is_pointed_out(path):
+    path.write_text(TEXT.replace('"grid"', '"measure": "features", "grid"'), encoding="utf-8")
+    assert 'set "version" to 2' in find_problems(load_project(path))[-1].message
+
+
+def version_2(path, old="", new=""):
+    project = with_reference_layout("suv-clamped")
+    save_project(replace(project, plan=project.sensors[:1]), path)
+    path.write_text(json.dumps(json.loads(path.read_bytes())).replace(old, new, 1), encoding="utf-8")
+    return load_project(path)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ('"clamps": ["C1"', '"Clamps": [" c1"'),
+        ('"feature": "edge"', '"feature": "EDGE", "y": null'),
+        ('"panels"', '"plant": "Köln", "panels"'),
+        ('"along": [0.0, 1.0, 0.0]', '"along": [0, 5, 0]'),
+    ],
+)
+def test_version_2_as_another_program_might_write_it(path, old, new):
+    assert evaluate(version_2(path, old, new)).matrix == evaluate(with_reference_layout("suv-clamped")).matrix
+    assert new[:6] in path.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ('"clamps": ["C1"', '"clamps": ["C99"', 'fixtures[0].clamps[0] is "C99"'),
+        ('"clamps"', '"clamp"', 'did you mean "clamps"'),
+        ('"measure": "features"', '"measure": "holes"', 'settings.measure must be "anywhere", "features"'),
+        ('"measure"', '"new_holes": -1, "measure"', "settings.new_holes must be from 0"),
+        ('"holes"', '"thickness": 0, "holes"', "panels[0].thickness must be above 0"),
+        ('"holes"', '"surface": {"packed": "AAAA"}, "holes"', "panels[0].surface: A panel's saved surface"),
+        ('"along": [0.0, 1.0, 0.0]', '"along": [0, 1]', "sensors[0].reads[1].along must be a direction"),
+        ('"plan": [{"name": "M1", "station": "F', '"plan": [{"name": "M1", "station": "', "plan[0].station"),
+    ],
+)
+def test_a_fault_in_version_2_is_named_by_its_key(path, old, new, words):
+    with pytest.raises(InputError) as caught:
+        version_2(path, old, new)
+    assert words in str(caught.value)

@@ -9,7 +9,9 @@ import shapely
 from sensorplacer.layout.result import optimize
 from sensorplacer.model.candidates import find_candidates
 from sensorplacer.project.checks import find_problems
-from sensorplacer.project.items import KeepOut, Panel, Project
+from sensorplacer.project.clamp_edits import add_three_clamps
+from sensorplacer.project.items import KeepOut, Panel, Project, Settings
+from sensorplacer.project.outlines import circle
 from sensorplacer.project.rules import find_violations
 from sensorplacer.project.starter import make_ready
 from tests.cases import example, rectangle
@@ -84,3 +86,29 @@ def test_locators_avoid_the_holes_of_a_perforated_plate():
     project, _ = ready(rectangle(0.0, 0.0, 300.0, 200.0), holes=holes)
     shape = shapely.Polygon(project.panels[0].outline, holes)
     assert all(shape.contains(shapely.Point(locator.at)) for locator in project.locators)
+
+
+def ready_on_features(*outlines, holes=()):
+    return ready(*outlines, holes=holes, settings=Settings(measure="features"))
+
+
+def test_starting_pins_go_into_holes_and_the_two_way_into_the_slot():
+    slot, vent = rectangle(40.0, 45.0, 20.0, 10.0), circle((590.0, 390.0), (591.0, 390.0))
+    holes = (slot, vent, circle((500.0, 300.0), (505.0, 300.0)), circle((300.0, 200.0), (305.0, 200.0)))
+    project, notes = ready_on_features(rectangle(0.0, 0.0, 600.0, 400.0), holes=holes)
+    assert ([locator.at for locator in project.locators], notes) == ([(500, 300), (50, 50)], [])
+
+
+@pytest.mark.parametrize("size", [2.0, 40.0, 244_000.0])
+def test_a_part_of_any_size_keeps_enough_features(size):
+    project, notes = ready_on_features(rectangle(0.0, 0.0, size, 0.6 * size))
+    assert (project.settings.locator_clearance < 30) == bool(notes) == (size < 100)
+    assert (optimised_rank(project), optimised_rank(add_three_clamps(project))) == (3, 6)
+
+
+def test_a_tight_nest_is_measured_at_several_stations_and_an_assembly_at_one():
+    nest = (rectangle(301.0 * (n % 3), 201.0 * (n // 3), 300.0, 200.0) for n in range(9))
+    project, _ = ready_on_features(*nest)
+    assert (len(project.stations) > 1, find_problems(project), optimised_rank(project)) == (True, [], 27)
+    side = example("suv-features")
+    assert len(make_ready(Project(panels=side.panels, settings=side.settings))[0].stations) == 1
