@@ -40,15 +40,12 @@ def scores_as_json(
 
 def print_scores(project: Project, scores: Evaluation, covariance: np.ndarray | None = None) -> None:
     found = assess_diagnosability(project, covariance)
-    print(wording.headline(found).replace("±", "+/-"))
+    for sentence in filter(None, (wording.reach_in_words(project, found), wording.headline(found))):
+        print(sentence.replace("±", "+/-"))
     print(f"S_m {scores.s_m:.6g}   S_v {scores.s_v:.6g}   rank {scores.rank} of {len(scores.sources)}")
     print(f"S_m after the worst loss of one sensor {scores.s_m_spare:.6g}   cost {scores.cost:.10g}")
-    if scores.unchecked:
-        print(
-            f"Unchecked, so that an offset would look like a locator's fault: {', '.join(scores.unchecked)}"
-        )
-    if assumed := assumption(project):
-        print(assumed)
+    for sentence in filter(None, (wording.unchecked_in_words(scores), assumption(project))):
+        print(sentence)
     print()
     _print_sensors(project, [wording.loss_in_words(loss) for loss in found.losses])
     print()

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sensorplacer.model.candidates import Candidates
+from sensorplacer.model.candidate_table import Candidates
 from sensorplacer.model.kinematics import Kinematics
 from sensorplacer.model.noise import reading_weights
 from sensorplacer.project.items import Project

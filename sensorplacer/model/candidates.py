@@ -2,14 +2,15 @@
 
 import threading
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from dataclasses import replace
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from sensorplacer.errors import InputError, ShouldStop, never_stop, raise_if_cancelled
+from sensorplacer.model.candidate_table import Candidates, joined, taken
 from sensorplacer.model.grid import grid_points
 from sensorplacer.phrases import listed
 from sensorplacer.project.access import (
@@ -22,98 +23,14 @@ from sensorplacer.project.access import (
 )
 from sensorplacer.project.features import edge_length
 from sensorplacer.project.geometry import material, panels_at, within
-from sensorplacer.project.items import FEATURES, Feature, Locator, Panel, Project, Sensor, Settings
+from sensorplacer.project.items import FEATURES, Feature, Locator, Panel, Project, Sensor
 from sensorplacer.project.limits import MAX_CANDIDATES
-from sensorplacer.project.readings import feature_directions, feature_reads, list_readings
+from sensorplacer.project.readings import feature_directions, list_readings
 from sensorplacer.project.relief import Spots
 from sensorplacer.project.seating import relief_at, seated
 from sensorplacer.project.sources import has_clamps
 
 _CACHED = 2
-_COARSE_POINTS = 1500
-
-
-@dataclass(frozen=True, eq=False)
-class Candidates:
-    """N places, in the order of `station` and then `panel`, which are indices into the project's lists.
-
-    `points` is (N, 2) in mm, at the depths `y`. `feature` indexes FEATURES. `directions` (N, r, 3) are those
-    of each one's readings, padded with zeros. `planar` says that all are grid points which read x and z.
-    These are the candidates `kept` of `whole`, which stays one object while locators move.
-    """
-
-    points: np.ndarray
-    station: np.ndarray
-    panel: np.ndarray
-    grid: float
-    feature: np.ndarray = field(default_factory=lambda: np.empty(0))
-    y: np.ndarray = field(default_factory=lambda: np.empty(0))
-    directions: np.ndarray = field(default_factory=lambda: np.empty(0))
-    planar: bool = True
-    plan_index: np.ndarray | None = None
-    kept: np.ndarray | None = None
-    _whole: "Candidates | None" = None
-
-    def __len__(self) -> int:
-        return len(self.points)
-
-    @property
-    def whole(self) -> "Candidates":
-        return self if self._whole is None else self._whole
-
-    @cached_property
-    def positions(self) -> np.ndarray:
-        """(N, 3)."""
-        return np.column_stack([self.points[:, 0], self.y, self.points[:, 1]])
-
-    def take(self, indices: np.ndarray) -> "Candidates":
-        """Some of them, given in rising order."""
-        names = ("points", "station", "panel", "feature", "y", "directions", "plan_index")
-        columns = {name: getattr(self, name) for name in names}
-        taken = {name: _taken(column, indices) for name, column in columns.items() if column is not None}
-        kept = indices if self.kept is None else self.kept[indices]
-        return replace(self, kept=kept, _whole=self.whole, **taken)  # type: ignore[arg-type]
-
-    def runs(self) -> list[tuple[int, int, slice]]:
-        """(station, panel, its candidates) for every pair that has some."""
-        changes = np.flatnonzero(np.diff(self.station) | np.diff(self.panel)) + 1
-        spans = pairwise([0, *changes.tolist(), len(self)] if len(self) else [])
-        return [(int(self.station[start]), int(self.panel[start]), slice(start, end)) for start, end in spans]
-
-    def sensor(self, project: Project, index: int, type: str | None = None) -> Sensor:
-        """A sensor at one of them. Only a point of the plan has a name."""
-        if self.plan_index is not None:
-            return replace(project.plan[self.plan_index[index]], locked=False, type=type)
-        panel, feature = project.panels[self.panel[index]], FEATURES[self.feature[index]]
-        station, (x, z) = project.stations[self.station[index]], self.points[index].tolist()
-        sensor = Sensor("", station.name, panel.name, (x, z), False, type, float(self.y[index]), feature)
-        if feature in ("point", "hole"):
-            return sensor
-        return replace(sensor, reads=feature_reads(panel, feature, self.directions[index]))
-
-    @cached_property
-    def coarse(self) -> "Candidates":
-        """A fixed random sample that leaves no panel, and no kind of feature on it, out."""
-        rng, picks = np.random.default_rng(0), [np.empty(0, dtype=int)]
-        for _, _, span in self.runs():
-            for kind in range(len(FEATURES)):
-                alike = span.start + np.flatnonzero(self.feature[span] == kind)
-                picks.append(alike[rng.choice(len(alike), min(len(alike), _COARSE_POINTS), replace=False)])
-        return self.take(np.sort(np.concatenate(picks)))
-
-
-def _taken(column: np.ndarray, indices: np.ndarray) -> np.ndarray:
-    """A column that is one value for all takes no memory, and stays so."""
-    if len(column) and not column.strides[0]:
-        return np.broadcast_to(column[0], (len(indices), *column.shape[1:]))
-    return column.take(indices, axis=0)
-
-
-def _joined(columns: tuple[np.ndarray, ...]) -> np.ndarray:
-    filled = [column for column in columns if len(column)]
-    if filled and all(not each.strides[0] and np.array_equal(each[0], filled[0][0]) for each in filled):
-        return np.broadcast_to(filled[0][0], (sum(map(len, filled)), *filled[0].shape[1:]))
-    return np.concatenate(columns)
 
 
 class _Group(NamedTuple):
@@ -216,7 +133,7 @@ def _on_panels(project: Project, should_stop: ShouldStop) -> Candidates:
                 raise_if_cancelled(should_stop)
                 groups.append(group)
                 places.append((number, numbers[panel.name]))
-    points, feature, y, directions = map(_joined, zip(*groups, strict=True))
+    points, feature, y, directions = map(joined, zip(*groups, strict=True))
     sizes = [len(group.points) for group in groups]
     stations, owners = (np.repeat(column, sizes) for column in zip(*places, strict=True))
     planar = settings.measure == "anywhere" and not clamped
@@ -224,7 +141,7 @@ def _on_panels(project: Project, should_stop: ShouldStop) -> Candidates:
 
 
 def _strips(project: Project, panel: Panel, should_stop: ShouldStop) -> list[np.ndarray]:
-    settings: Settings = project.settings
+    settings = project.settings
     if not _grid_features(project):
         return []
     if settings.measure == "features":
@@ -255,7 +172,7 @@ def _groups(
         masks = [mask for mask, _ in obstacles(panel, held, settings, points, spots, seams=on_features)]
         if masks:
             clear = np.flatnonzero(~np.logical_or.reduce(masks))
-            points, spots = _taken(points, clear), Spots(*(_taken(column, clear) for column in spots))
+            points, spots = taken(points, clear), Spots(*(taken(column, clear) for column in spots))
         seen.append((points, spots))
         yield group(_grid_features(project)[0], points, spots)
     for feature in _grid_features(project)[1:]:

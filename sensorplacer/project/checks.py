@@ -15,7 +15,7 @@ from sensorplacer.project.geometry import covers, enclosed, material, slot_angle
 from sensorplacer.project.items import Fixture, Locator, Panel, Project, Station
 from sensorplacer.project.limits import MAX_SENSORS, MAX_SOURCES, range_fault
 from sensorplacer.project.names import by_name
-from sensorplacer.project.problem import ItemRef, Kind, Problem  # noqa: F401
+from sensorplacer.project.problem import ItemRef, Problem
 from sensorplacer.project.record import Record
 from sensorplacer.project.sources import count_sources
 
