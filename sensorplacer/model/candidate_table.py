@@ -1,6 +1,6 @@
 """Candidates as columns of arrays, and the way from one of them to a sensor."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -25,10 +25,10 @@ class Candidates:
     station: np.ndarray
     panel: np.ndarray
     grid: float
-    feature: np.ndarray = field(default_factory=lambda: np.empty(0))
-    y: np.ndarray = field(default_factory=lambda: np.empty(0))
-    directions: np.ndarray = field(default_factory=lambda: np.empty(0))
-    planar: bool = True
+    feature: np.ndarray
+    y: np.ndarray
+    directions: np.ndarray
+    planar: bool
     plan_index: np.ndarray | None = None
     kept: np.ndarray | None = None
     _whole: "Candidates | None" = None

@@ -8,6 +8,7 @@ from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
+import shapely
 
 from sensorplacer.errors import InputError
 from sensorplacer.project.access import near_any
@@ -22,7 +23,7 @@ PREFIX = "C"
 _PAD = 20.0  # mm of sheet that a clamp wants all round it
 _LEVEL = math.cos(math.radians(20))  # a clamp that pushes along y would slide on a steeper slope
 _POINTS_TRIED = 3000  # on each panel
-_LEAST_LEFT = 0.1  # of those points; a wish that would leave fewer is given up
+_LEAST_ROOM = 0.4  # of the area that the points span
 _GOOD_ENOUGH = 0.5  # of the largest triangle's area, for clamps that exist already
 
 
@@ -88,7 +89,7 @@ def _spots(project: Project, panel: Panel, locators: Sequence[Locator]) -> list[
 
 
 def _pad_radius(panel: Panel) -> float:
-    return min(_PAD, material(panel).area / material(panel).length / 2)
+    return min(_PAD, material(panel).area / material(panel).length / 3)
 
 
 @lru_cache(maxsize=256)
@@ -101,4 +102,8 @@ def _pads(panel: Panel) -> np.ndarray:
 
 
 def _if_enough(points: np.ndarray, wanted: np.ndarray) -> np.ndarray:
-    return points[wanted] if wanted.sum() > _LEAST_LEFT * len(points) else points
+    """The `wanted` points, unless that would leave too little room to spread clamps in."""
+    if wanted.sum() < RIGID_CLAMPS:
+        return points
+    fewer, every = (shapely.linestrings(each).convex_hull.area for each in (points[wanted], points))
+    return points[wanted] if fewer > _LEAST_ROOM * every else points

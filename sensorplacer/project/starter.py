@@ -1,18 +1,25 @@
 """A starting process, grid and spacing that suit newly imported panels, so that Optimise works at once."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 import shapely
 
+from sensorplacer.phrases import listed
+from sensorplacer.project.access import blocked_area
 from sensorplacer.project.checks import SAME_SPOT
-from sensorplacer.project.geometry import TOLERANCE, enclosed, lattice, material, round_down
+from sensorplacer.project.geometry import TOLERANCE, lattice, material, round_down
 from sensorplacer.project.items import Panel, Project, Settings, Station
+from sensorplacer.project.names import by_name
 from sensorplacer.project.presets import each_panel, with_locators
 from sensorplacer.project.sources import has_clamps
-from sensorplacer.project.starting_features import measurable_together, with_room_for_features
+from sensorplacer.project.starting_features import (
+    measurable_together,
+    with_room_for_features,
+    without_features,
+)
 
 MAX_HELD = 250
 MAX_MONITORED = 24
@@ -20,69 +27,78 @@ _CANDIDATES_WANTED, _MOST_CANDIDATES = 4_000, 120_000
 _FEWEST_ON_A_PANEL = 40
 _FEW_FIXTURES = 8
 _CAR_GRID = 10.0  # mm
+_SHOWS = 0.2  # of its area, for a panel to be measured under others
+
+_Layer = dict[str, shapely.Geometry]  # the panels of one station, and the part of each that shows
 
 
 def make_ready(project: Project) -> tuple[Project, list[str]]:
     """Give panels that have no process locators, fixtures and settings. The list says what to review."""
     held = _largest(project.panels, MAX_HELD)
     held = [panel for panel in held if np.ptp(panel.outline, axis=0).max() > 10 * SAME_SPOT] or held
-    project = with_locators(project, held)
-    on_features = project.settings.measure == "features"
+    on_features, total = project.settings.measure == "features", sum(material(panel).area for panel in held)
     layers = _side_by_side(held, project.settings) if on_features else _unstacked(held)
-    zones = shapely.union_all([enclosed(zone.outline) for zone in project.keep_outs])
-    watched = {panel.name for panel in _largest(held, MAX_MONITORED)}
-    visible = {
-        name: shape.difference(zones) for layer in layers for name, shape in layer.items() if name in watched
-    }
-    total = sum(material(panel).area for panel in held)
-    grid, points = _grid(visible, total)
-    if (
-        0
-        < len(seen := {name for name in watched if len(points[name]) >= _FEWEST_ON_A_PANEL / 4})
-        < len(watched)
-    ):
-        # What is too small for any grid must not make the grid of the others finer.
-        watched = seen
-        grid, points = _grid({name: visible[name] for name in watched}, total)
+    grid, points = _watched_points(project, held, layers, total)
+    project = replace(with_locators(project, held), settings=replace(project.settings, grid=grid))
+    watched, notes = set(points), _process_notes(len(project.panels), len(held), len(points), len(layers))
+    if on_features:
+        unseen = without_features(project, [panel for panel in held if panel.name in watched])
+        if unseen and unseen != watched:
+            watched -= unseen
+            notes.append(
+                f"Not monitored, as the gauge sees no hole or edge of them: {listed(sorted(unseen))}."
+            )
+    project = replace(project, stations=tuple(_stations(project, held, layers, watched)))
+    if on_features:
+        usual, (project, points) = project.settings, with_room_for_features(project, watched)
+        if project.settings != usual:
+            notes.append(
+                "Some parts are too small for the usual clearances, so features may be "
+                f"{project.settings.locator_clearance:g} mm from a locator and "
+                f"{project.settings.corner_clearance:g} mm from a corner. Check that your gauge allows this."
+            )
+    spacing = _spacing([points[name] for name in sorted(watched)], _usual_grid(total))
+    search = replace(project.search, sensors=sensors_wanted(project, len(watched)))
+    return replace(project, settings=replace(project.settings, spacing=spacing), search=search), notes
 
-    stations = []
+
+def _watched_points(
+    project: Project, held: Sequence[Panel], layers: Sequence[_Layer], total_area: float
+) -> tuple[float, dict[str, np.ndarray]]:
+    """The grid, and its points on each of the panels that are worth monitoring."""
+    zones, largest = blocked_area(project.keep_outs), by_name(_largest(held, MAX_MONITORED))
+    visible = {name: layer[name].difference(zones) for layer in layers for name in layer if name in largest}
+    grid, points = _grid(visible, total_area)
+    seen = {name: shape for name, shape in visible.items() if len(points[name]) >= _FEWEST_ON_A_PANEL / 4}
+    # What is too small for any grid must not make the grid of the others finer.
+    return _grid(seen, total_area) if 0 < len(seen) < len(visible) else (grid, points)
+
+
+def _stations(
+    project: Project, held: Sequence[Panel], layers: Sequence[_Layer], watched: set[str]
+) -> Iterator[Station]:
     for number, layer in enumerate(layers, 1):
         panels = tuple(panel for panel in held if panel.name in layer)
         (station,) = each_panel(replace(project, panels=panels))
         fixtures = tuple(replace(f, monitored=f.panels[0] in watched) for f in station.fixtures)
         name = f"S{number}" if len(layers) > 1 else station.name if len(panels) > 1 else "Gauge"
-        stations.append(Station(name, True, fixtures))
+        yield Station(name, True, fixtures)
 
-    project = replace(project, stations=tuple(stations), settings=replace(project.settings, grid=grid))
 
+def _process_notes(panels: int, held: int, watched: int, stations: int) -> list[str]:
     notes = []
-    if on_features:
-        usual = project.settings
-        project, points = with_room_for_features(project, watched)
-        if project.settings != usual:
-            notes.append(
-                f"Some parts are too small for the usual clearances, so features may be "
-                f"{project.settings.locator_clearance:g} mm from a locator and "
-                f"{project.settings.corner_clearance:g} mm from a corner. Check that your gauge allows this."
-            )
-    spacing = _spacing([points[name] for name in sorted(watched)], _usual_grid(total))
-    if len(layers) > 1:
+    if stations > 1:
         notes.append(
-            f"Some panels hide others, so they are measured at {len(layers)} separate stations. "
+            f"Some panels hide others, so they are measured at {stations} separate stations. "
             "If they belong to one assembly, check that they were drawn in their assembled positions."
         )
-    if len(watched) < len(project.panels):
-        unheld = f" Only the largest {len(held)} have locators." if len(held) < len(project.panels) else ""
+    if watched < panels:
+        unheld = f" Only the largest {held} have locators." if held < panels else ""
         notes.append(
-            f"Of {len(project.panels):,} panels, the fixtures of the largest {len(watched)} are monitored to "
+            f"Of {panels:,} panels, the fixtures of the largest {watched} are monitored to "
             f"begin with; change that in the process.{unheld}"
         )
-    ready = replace(
-        project,
-        settings=replace(project.settings, spacing=spacing),
-        search=replace(project.search, sensors=sensors_wanted(project, len(watched))),
-    )
-    return ready, notes
+    return notes
 
 
 def sensors_wanted(project: Project, fixtures: int, *, least: bool = False) -> int:
@@ -104,16 +120,16 @@ def _largest(panels: Sequence[Panel], count: int) -> list[Panel]:
     return [panels[n] for n in sorted(np.argsort(-areas, kind="stable")[:count])]
 
 
-def _unstacked(panels: Sequence[Panel]) -> list[dict[str, shapely.Geometry]]:
-    """Groups in which every panel can be seen, with the part of each that shows."""
-    groups: list[dict[str, shapely.Geometry]] = []
+def _unstacked(panels: Sequence[Panel]) -> list[_Layer]:
+    """Groups in which every panel can be seen."""
+    groups: list[_Layer] = []
     shapes = {panel.name: material(panel) for panel in panels}
     for name, shape in reversed(shapes.items()):
         for group in groups:
             above = np.array([shapes[other] for other in group], dtype=object)
             above = above[shapely.STRtree(above).query(shape, "intersects")]
             showing = shape.difference(shapely.union_all(above)) if len(above) else shape
-            if showing.area > 0.2 * shape.area:
+            if showing.area > _SHOWS * shape.area:
                 group[name] = showing
                 break
         else:
@@ -121,7 +137,7 @@ def _unstacked(panels: Sequence[Panel]) -> list[dict[str, shapely.Geometry]]:
     return groups[::-1]
 
 
-def _side_by_side(panels: Sequence[Panel], settings: Settings) -> list[dict[str, shapely.Geometry]]:
+def _side_by_side(panels: Sequence[Panel], settings: Settings) -> list[_Layer]:
     return [{p.name: material(p) for p in group} for group in measurable_together(panels, settings)]
 
 

@@ -15,6 +15,7 @@ _CLEARANCES = ("corner_clearance", "surface_margin", "seam_clearance", "locator_
 _SCALES = (1, 0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001)
 _SAMPLES = 100  # round a panel, to judge which of its edges the others cover
 _ENOUGH = 0.05  # of what a panel's features would show with nothing in the way
+_LEAVES_ROOM_FOR_CLAMPS = 0.15  # the largest clearance from a locator, over a panel's diagonal
 _NOTHING = 1e-6  # what they show of a turn of a round disc
 
 
@@ -75,13 +76,22 @@ def measurable_together(panels: Sequence[Panel], settings: Settings) -> list[lis
     return [[panels[n] for n in group] for group in groups]
 
 
+def without_features(project: Project, panels: Sequence[Panel]) -> set[str]:
+    """Those that show no hole or edge even with nothing in the way, such as a part seen edge-on."""
+    bare = _without_clearances(project.settings)
+    return {p.name for p in panels if not len(open_landmarks(p, (p,), project.keep_outs, bare).points)}
+
+
 def with_room_for_features(
     project: Project, watched: Collection[str]
 ) -> tuple[Project, dict[str, np.ndarray]]:
     """With the clearances scaled down as far as the smallest watched panel needs; and each one's features."""
     usual = project.settings
     _, most = _features_left(project, _without_clearances(usual), watched)
+    spans = [np.hypot(*np.ptp(panel.outline, axis=0)) for panel in project.panels if panel.name in watched]
     for scale in _SCALES:
+        if scale * usual.locator_clearance > _LEAVES_ROOM_FOR_CLAMPS * min(spans, default=np.inf):
+            continue
         settings = replace(usual, **{key: round(getattr(usual, key) * scale, 9) for key in _CLEARANCES})
         points, shown = _features_left(project, settings, watched)
         if all(_is_enough(shown[name], most[name]) for name in watched):
