@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sensorplacer.outlines.meshes.topology import Edges, edges_of, groups, side_lengths
+from sensorplacer.outlines.meshes.topology import edges_of, groups, side_lengths
 from sensorplacer.project.sight import Sight, area_vectors, unit
 from sensorplacer.project.surface import PLANE
 
 _CREASES = (30, 50, 75)  # degrees; coarse bends need the larger, and chamfered edges the smaller
+_SHARP = 0.5  # the cosine of a crease that may bound a cut edge
 _WIDEST_CUT_EDGE = 1.5  # thicknesses
 _LEAST_SIDE = 0.42  # of the area of both
 _MOST_OPEN = 0.1  # the length of a damaged solid's free edges, over that of its creases
@@ -43,26 +44,39 @@ def as_solid(vertices: np.ndarray, triangles: np.ndarray) -> Solid | None:
     if np.linalg.norm(spans.sum(axis=0)) > _MOST_OPEN * area.sum():
         return None
     roughly = 2 * volume / area.sum()
+    # A cut edge may run smoothly into a side here and there, so the low triangles along creases go too.
+    low = 2 * area[pair] < _WIDEST_CUT_EDGE * roughly * shared[:, None]
+    along_crease = np.isin(np.arange(len(area)), pair[low & (cosines < _SHARP)[:, None]])
     for crease in _CREASES:
         smooth = cosines > math.cos(math.radians(crease))
         patch = groups(len(triangles), pair[smooth])
         rims = np.bincount(patch, lengths.sum(axis=1))
         rims -= 2 * np.bincount(patch[pair[smooth, 0]], shared[smooth], len(rims))
         wide = (2 * np.bincount(patch, area) > _WIDEST_CUT_EDGE * roughly * rims)[patch]
-        if (side := _two_sides(edges, wide, area)) is not None:
+        if (side := _two_sides(pair, wide & ~along_crease, area)) is not None:
+            side = _grown(side, wide, pair, shared * (1 + cosines))
             return Solid(2 * volume / area[side > 0].sum(), side)
     return Solid(roughly, None)
 
 
-def _two_sides(edges: Edges, wide: np.ndarray, area: np.ndarray) -> np.ndarray | None:
-    """With the narrow patches taken out, a sheet falls into two halves."""
-    pair = edges.pairs()[0]
-    piece = groups(len(area), pair[wide[pair].all(axis=1)])
-    sizes = np.bincount(piece, area * wide, 2)
+def _two_sides(pair: np.ndarray, kept: np.ndarray, area: np.ndarray) -> np.ndarray | None:
+    """With its cut edges taken out, a sheet falls into two halves."""
+    piece = groups(len(area), pair[kept[pair].all(axis=1)])
+    sizes = np.bincount(piece, area * kept, 2)
     second, first = np.argsort(sizes)[-2:]
     if sizes[second] <= _LEAST_SIDE * sizes.sum():
         return None
     return (piece == first) + 2 * (piece == second)
+
+
+def _grown(side: np.ndarray, wide: np.ndarray, pair: np.ndarray, bond: np.ndarray) -> np.ndarray:
+    """What is left of the wide patches joins the side to which it has the stronger `bond`."""
+    left = wide & (side == 0)
+    piece = groups(len(side), pair[left[pair].all(axis=1)])
+    bonds = np.zeros((len(side), 3))
+    np.add.at(bonds, (piece[pair], side[pair[:, ::-1]]), bond[:, None])
+    bonds[:, 0] = 0
+    return np.where(left, bonds.argmax(axis=1)[piece], side)
 
 
 def skin_facing_gauge(vertices: np.ndarray, triangles: np.ndarray, solid: Solid) -> np.ndarray:
