@@ -142,7 +142,7 @@ def build_project(
         drawing=DrawingSource(first.file, options.units or first.units, scale, view=view),
     )
     left, bottom, right, top = np.divide(bounds(project) or (), scale)
-    notes += unit_warnings(first.units, options.units, right - left, top - bottom)
+    notes += unit_warnings(first.units, options.units, right - left, top - bottom, "part")
     raise_if_cancelled(should_stop)
     project, starting = make_ready(project)
     return ImportedParts(project, first.units, scale, (*notes, *starting))

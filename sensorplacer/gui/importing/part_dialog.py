@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFormLayout, QLineEdit, QListWidget, QListWidgetIt
 
 from sensorplacer.errors import InputError
 from sensorplacer.formats.parts.importer import PartOptions, named_bodies
-from sensorplacer.gui.importing.dialog import ImportDialog, units_box
+from sensorplacer.gui.importing.dialog import ImportDialog, measure_box, units_box
 from sensorplacer.gui.importing.modes import Mode, mode_buttons
 from sensorplacer.gui.importing.part_work import PartOutcome, PartWork
 from sensorplacer.gui.render import scene
@@ -69,6 +69,7 @@ class PartDialog(ImportDialog):
         self.thickness.setToolTip(
             tooltip("Of every body taken. It sets how a panel bends on more than three clamps.")
         )
+        self.measure = measure_box()
         self.bodies = QListWidget()
         self.bodies.setAccessibleName("Bodies")
         self.bodies.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -78,6 +79,7 @@ class PartDialog(ImportDialog):
         for signal in (
             self.view.currentIndexChanged,
             self.units.currentIndexChanged,
+            self.measure.currentIndexChanged,
             self.thickness.editingFinished,
         ):
             signal.connect(self._refresh)
@@ -99,6 +101,7 @@ class PartDialog(ImportDialog):
         caption.setBuddy(self.thickness)
         heading.setBuddy(self.bodies)
         form.addRow(caption, row(self.thickness, PlainLabel("mm", wrap=False)))
+        form.addRow("&Measure", self.measure)
         column(*(self.modes.values() if self._current else ()), form, heading, self.bodies, parent=pane)
         return pane
 
@@ -114,7 +117,13 @@ class PartDialog(ImportDialog):
         try:
             typed = self.thickness.text().strip()
             thickness = parse_number(typed) if typed else None
-            options = PartOptions(self.units.currentData(), self.view.currentData(), thickness, self._chosen)
+            options = PartOptions(
+                self.units.currentData(),
+                self.view.currentData(),
+                thickness,
+                self._chosen,
+                self.measure.currentData(),
+            )
         except InputError as error:
             self._request = None
             self.refuse(str(error))
@@ -167,6 +176,7 @@ class PartDialog(ImportDialog):
 
     def _change_mode(self) -> None:
         """The open project's locators only fit a part that is seen, and revised, as the first one was."""
+        self.measure.setEnabled(self.is_new)
         source = self._current.drawing if self._current and not self.is_new else None
         if source and source.view:
             self.view.setCurrentIndex(self.view.findData(source.view))

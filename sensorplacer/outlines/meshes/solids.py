@@ -44,7 +44,7 @@ def as_solid(vertices: np.ndarray, triangles: np.ndarray) -> Solid | None:
     if np.linalg.norm(spans.sum(axis=0)) > _MOST_OPEN * area.sum():
         return None
     roughly = 2 * volume / area.sum()
-    # A cut edge may run smoothly into a side here and there, so the low triangles along creases go too.
+    # A cut edge may run smoothly into a side here and there, and must then be cut off by its low triangles.
     low = 2 * area[pair] < _WIDEST_CUT_EDGE * roughly * shared[:, None]
     along_crease = np.isin(np.arange(len(area)), pair[low & (cosines < _SHARP)[:, None]])
     for crease in _CREASES:
@@ -53,9 +53,10 @@ def as_solid(vertices: np.ndarray, triangles: np.ndarray) -> Solid | None:
         rims = np.bincount(patch, lengths.sum(axis=1))
         rims -= 2 * np.bincount(patch[pair[smooth, 0]], shared[smooth], len(rims))
         wide = (2 * np.bincount(patch, area) > _WIDEST_CUT_EDGE * roughly * rims)[patch]
-        if (side := _two_sides(pair, wide & ~along_crease, area)) is not None:
-            side = _grown(side, wide, pair, shared * (1 + cosines))
-            return Solid(2 * volume / area[side > 0].sum(), side)
+        for kept in (wide, wide & ~along_crease):
+            if (side := _two_sides(pair, kept, area)) is not None:
+                side = _grown(side, wide, pair, shared * (1 + cosines))
+                return Solid(2 * volume / area[side > 0].sum(), side)
     return Solid(roughly, None)
 
 
