@@ -12,7 +12,7 @@ from sensorplacer.project.surface import PLANE
 _CREASES = (30, 50, 75)  # degrees; coarse bends need the larger, and chamfered edges the smaller
 _SHARP = 0.5  # the cosine of a crease that may bound a cut edge
 _WIDEST_CUT_EDGE = 1.5  # thicknesses
-_LEAST_SIDE = 0.42  # of the area of both
+_LEAST_SIDE = 0.42  # of the area of both, which in turn is at least half of the body's
 _MOST_OPEN = 0.1  # the length of a damaged solid's free edges, over that of its creases
 _UPRIGHT = 0.05  # the cosine within which a wall counts as seen edge-on
 _VOTERS = 2000
@@ -65,7 +65,7 @@ def _two_sides(pair: np.ndarray, kept: np.ndarray, area: np.ndarray) -> np.ndarr
     piece = groups(len(area), pair[kept[pair].all(axis=1)])
     sizes = np.bincount(piece, area * kept, 2)
     second, first = np.argsort(sizes)[-2:]
-    if sizes[second] <= _LEAST_SIDE * sizes.sum():
+    if sizes[second] <= _LEAST_SIDE * max(sizes.sum(), area.sum() / 2):
         return None
     return (piece == first) + 2 * (piece == second)
 
