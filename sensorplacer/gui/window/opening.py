@@ -24,10 +24,11 @@ DRAWING_PATTERNS, PART_PATTERNS, TABLE_PATTERNS = patterns(".dxf"), patterns(*KI
 
 def _use_of(path: Path, unknown: Use) -> Use:
     from sensorplacer.formats.measurements import SUFFIXES
+    from sensorplacer.formats.measurements.qif import holds_results
 
     if path.suffix.lower() == ".dxf":
         return "drawing"
-    if path.suffix.lower() == ".xyz":
+    if path.suffix.lower() == ".xyz" or (path.suffix.lower() == ".qif" and not holds_results(path)):
         return "points"
     if path.is_dir():
         return "measurements"

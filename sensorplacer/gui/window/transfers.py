@@ -87,8 +87,10 @@ class Transfers(QObject):
             )
 
     def export(self, suffix: str, diagnosis: "Diagnosis | None" = None, with_project: bool = True) -> None:
-        project = self._document.project
-        options = ExportOptions(self._document.unit, diagnosis, self._document.station, with_project)
+        document, project = self._document, self._document.project
+        options = ExportOptions(
+            document.unit, diagnosis, document.station, with_project, parts=document.parts
+        )
         # Not the project's bare name, which is usually the name of the drawing that it came from.
         path = ask_file_to_save(self._window, "Export", KINDS[suffix], f"{project.name} sensors", suffix)
         if path is None:
