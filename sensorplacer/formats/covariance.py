@@ -1,14 +1,14 @@
 """A full covariance of the sensors' noise, as a table in mm²."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
 from sensorplacer.errors import InputError
-from sensorplacer.formats.axes import upward_axis
 from sensorplacer.formats.files import PathLike
-from sensorplacer.formats.tables.headings import unit_in_titles
+from sensorplacer.formats.tables.headings import unit_in_titles, words_of
 from sensorplacer.formats.tables.numbers import NumberReader, looks_numeric
 from sensorplacer.formats.tables.reading import open_table
 from sensorplacer.formats.tables.reading_names import ReadingNames
@@ -21,17 +21,42 @@ from sensorplacer.project.readings import Readings
 _SQUARED = re.compile(r"\^?[2²](?=[)\]]|\s|$)")
 
 
+class _Labels:
+    """Which reading a label means, as (the sensor's index, the reading's own name)."""
+
+    def __init__(self, readings: Readings) -> None:
+        self._exact = dict(zip(readings.names, readings.keys, strict=True))
+        spelt = Counter(map(words_of, readings.names))
+        self._alike = {words_of(name): key for name, key in self._exact.items() if spelt[words_of(name)] == 1}
+        self._headings = ReadingNames(readings.sensors)
+
+    def find(self, label: str) -> tuple[int, str] | None:
+        found = (
+            self._exact.get(label.strip()) or self._alike.get(words_of(label)) or self._headings.find(label)
+        )
+        return (found[0], found[1]) if found else None
+
+    def has_numbers(self, row: Row) -> bool:
+        """A title such as "Gauge, 3" has a number too, but a triangle's tip has no text but its label."""
+        numbers = sum(map(looks_numeric, row.cells))
+        is_tip = row.filled == 1 or (row.filled == 2 and self.find(row.cells[0]) is not None)
+        return numbers > 1 or (numbers == 1 and is_tip)
+
+
 def read_covariance(path: PathLike, readings: Readings) -> np.ndarray:
-    """Rows and columns M1.x, M1.z, M2.x, … in the order of `readings`. One triangle is enough."""
-    table, _ = open_table(path, lambda sheet: any(map(_has_numbers, sheet.head)), expected=readings.sensors)
-    names, every = ReadingNames(readings.sensors), list(table.rows())
-    rows = [row for row in every if _has_numbers(row) and not is_remark(row)]
+    """A row and a column for each of `readings`, in their order. One triangle is enough."""
+    names = _Labels(readings)
+    table, _ = open_table(
+        path, lambda sheet: any(map(names.has_numbers, sheet.head)), expected=readings.sensors
+    )
+    every = list(table.rows())
+    rows = [row for row in every if names.has_numbers(row) and not is_remark(row)]
     if not rows:
         raise InputError(f"{table.name} has no numbers.")
     above = [row for row in every if row.number < rows[0].number]
     first = min(next(n for n, cell in enumerate(row.cells) if looks_numeric(cell)) for row in rows)
     down = [
-        next((cell for cell in row.cells if names.find(cell)), row.cell(first - 1) * (first > 0))
+        next((cell for cell in row.cells if names.find(cell)), row.cell(first - 1) if first else "")
         for row in rows
     ]
     headers = [row for row in above if any(map(names.find, row.cells))]
@@ -54,14 +79,6 @@ def read_covariance(path: PathLike, readings: Readings) -> np.ndarray:
     return checked_covariance(matrix * MM_PER_UNIT[unit] ** 2, readings)
 
 
-def _has_numbers(row: Row) -> bool:
-    """A title such as "Gauge, 3" has a number too, but only a triangle's tip has so few and no other text."""
-    numbers = sum(map(looks_numeric, row.cells))
-    return numbers > 1 or (
-        numbers == 1 and (row.filled == 1 or (row.filled == 2 and row.cells[0][-1:] in "xXzZyY"))
-    )
-
-
 def _entries(table: Table, rows: list[Row], columns: Sequence[int], whole_rows: bool = False) -> np.ndarray:
     reader = NumberReader((row.cell(column) for row in rows for column in columns), table.separator)
     matrix = np.empty((len(rows), len(columns)))
@@ -76,17 +93,18 @@ def _entries(table: Table, rows: list[Row], columns: Sequence[int], whole_rows: 
             except InputError as error:
                 raise InputError(f"{table.name}, row {row.number}, column {column + 1}: {error}") from None
     matrix = np.where(np.isnan(matrix), matrix.T, matrix)
-    for row_index, column_index in np.argwhere(np.isnan(matrix))[:1]:
+    if np.isnan(matrix).any():
+        row_index, column_index = np.argwhere(np.isnan(matrix))[0]
         raise table.fault(rows[row_index], f"column {columns[column_index] + 1} has no number.")
     return matrix
 
 
 def _order(table: Table, labels: list[str], readings: Readings) -> list[int]:
     """Where each of the layout's readings stands among `labels`."""
-    names = ReadingNames(readings.sensors)
-    found = [reading and reading[:2] for reading in map(names.find, labels)]
-    upward = upward_axis(*([np.empty(0) for each in found if each and each[1] == axis] for axis in "yz"))
-    keys = [(n, upward if axis == "z" else axis) for n, axis in readings.keys]
+    found = list(map(_Labels(readings).find, labels))
+    given, needed = {key[1] for key in found if key}, {name for _, name in readings.keys}
+    y_is_up = "y" in given - needed and "z" not in given  # many a table calls a flat drawing's z so
+    keys = [(n, "y" if y_is_up and name == "z" else name) for n, name in readings.keys]
     wanted = dict(zip(keys, readings.names, strict=True))
     if absent := [name for key, name in wanted.items() if key not in found]:
         raise InputError(

@@ -3,7 +3,8 @@ import pytest
 
 from sensorplacer.errors import InputError
 from sensorplacer.formats.covariance import read_covariance
-from sensorplacer.project.readings import IN_PLANE, Readings
+from sensorplacer.project.items import Reading
+from sensorplacer.project.readings import DEPTH, IN_PLANE, Readings
 
 MATRIX = [[4, 1, 0.5, 0], [1, 5, 0, 0.25], [0.5, 0, 6, 2], [0, 0.25, 2, 7]]
 
@@ -46,3 +47,11 @@ def test_bare_labelled_reordered_and_triangular(read, text):
 def test_faults_are_named(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+def test_any_readings_are_found_by_their_names(tmp_path):
+    across = Reading("n", (1.0, 0.0, 0.0))
+    readings = Readings(("A", "B", "C"), ((across, DEPTH), (), (Reading("flush", DEPTH.along), IN_PLANE[1])))
+    text = "c flush,6\nC.z,2,7\nA_N,0.5,0,4\nA.y,0,0.25,1,5"
+    (tmp_path / "noise.csv").write_text(text, encoding="utf-8")
+    np.testing.assert_allclose(read_covariance(tmp_path / "noise.csv", readings), MATRIX)

@@ -1,0 +1,50 @@
+"""The parts of the model that run at every mouse move."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import count
+
+import numpy as np
+
+from sensorplacer.model.candidates import find_candidates
+from sensorplacer.model.evaluation import evaluate, weighted_blocks
+from sensorplacer.model.kinematics import build_kinematics
+from sensorplacer.model.noise import reading_covariances, reading_weights, weighting
+from sensorplacer.project import edits
+from sensorplacer.project.items import SensorType
+from sensorplacer.project.problem import ItemRef
+from tests.benchmarks.harness import Figure, best_time
+from tests.cases import example
+
+
+def _share(what: str, ours: float, plain: float, most: float) -> Figure:
+    return Figure(what, f"{ours / plain:.2f} ({1000 * ours:.1f} ms)", f"at most {most}", ours <= most * plain)
+
+
+def figures() -> Iterator[Figure]:
+    project, steps = example("suv-line-clamped"), count(1)
+    found, kinematics = find_candidates(project), build_kinematics(project)
+    moved = best_time(
+        lambda: find_candidates(edits.move(project, [ItemRef("locators", "P1")], (0, 9 * next(steps))))
+    )
+    anew = best_time(
+        lambda: find_candidates(edits.move(project, [ItemRef("panels", "Roof rail")], (0, next(steps))))
+    )
+    yield _share("Features after a locator moves, over listing them anew", moved, anew, 0.25)
+
+    typed = replace(project, sensor_types=(SensorType("T", 0.02, 0.07, 0.4),))
+    ours = best_time(lambda: reading_weights(typed, "T", found.directions))
+    plain = best_time(lambda: weighting(typed, reading_covariances(typed, "T", found.directions)))
+    yield _share("Noise weights of all candidates, over an eigensystem for each", ours, plain, 0.8)
+
+    picks = np.random.default_rng(0).choice(len(found), 150, replace=False)
+    sensors = tuple(replace(found.sensor(project, n), name=f"M{n}") for n in picks)
+    large = replace(project, sensors=sensors, settings=replace(project.settings, spacing=0))
+    terms = np.array([block.T @ block for block in weighted_blocks(large, kinematics)])
+    plain = best_time(lambda: np.linalg.eigvalsh(terms.sum(axis=0) - terms))
+    yield _share(
+        "`evaluate` of 150 sensors, over trying the loss of each",
+        best_time(lambda: evaluate(large)),
+        plain,
+        1,
+    )
