@@ -1,14 +1,17 @@
 """How far the layout on show is from the best: a bound at once, and a tighter one while the user looks."""
 
+import time
 from dataclasses import replace
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from sensorplacer.gui.state.findings import Findings
 from sensorplacer.gui.state.worker import Job, Runner
-from sensorplacer.layout.bound import upper_bound
+from sensorplacer.layout.bound import tightening_bounds, upper_bound
+from sensorplacer.layout.posing import pose
 from sensorplacer.project.edits import same_problem
 from sensorplacer.project.items import Project
+from sensorplacer.search.threads import single_threaded
 
 # Each stage waits for a pause in the editing, which it would slow down.
 _BOUND_AFTER_MS, _TIGHTEN_AFTER_MS = 60, 1000
@@ -56,7 +59,7 @@ class Proof(QObject):
             self.bound, self._tightened = None, False
             self._first.cancel()
             self._tighter.cancel()
-        if settled is None or settled.evaluation is None or project.search.spare:
+        if settled is None or settled.evaluation is None or not _count_is_the_limit(project):
             self._due.stop()
             self._tighter.cancel()
         else:
@@ -68,21 +71,37 @@ class Proof(QObject):
         self._tighter.shutdown()
 
     def _schedule(self) -> None:
+        project = self._project
+        searched = project.sensors_optimized and not project.sensors_outdated
         if self._tightened or self._first.wanted or self._tighter.wanted:
             return
         if self.bound is None:
             self._due.start(_BOUND_AFTER_MS)
+        elif self.bound and searched and project.search.criterion == "mean":
+            self._due.start(_TIGHTEN_AFTER_MS)
 
     def _start(self) -> None:
         if self._findings is None or self._findings.evaluation is None:
             return
-        project, keep_locked = self._project, self.keeps_locked
+        project, s_m, keep_locked = self._project, self._findings.evaluation.s_m, self.keeps_locked
         count = len(project.sensors)
 
         def bound(job: Job) -> float:
             return upper_bound(project, count, keep_locked=keep_locked, should_stop=job.should_stop)
 
-        self._first.start(bound)
+        def tighten(job: Job) -> None:
+            deadline = time.monotonic() + _TIGHTEN_SECONDS
+            with single_threaded():
+                posed = pose(project, keep_locked=keep_locked, should_stop=job.should_stop)
+                for tighter in tightening_bounds(posed, count, s_m, job.should_stop):
+                    job.report(tighter)
+                    if time.monotonic() > deadline:
+                        break
+
+        if self.bound is None:
+            self._first.start(bound)
+        else:
+            self._tighter.start(tighten)
 
     def _take(self, bound: float) -> None:
         self.bound = bound if self.bound is None else min(bound, self.bound)
@@ -92,6 +111,13 @@ class Proof(QObject):
     def _give_up(self) -> None:
         self._tightened = True
         self.changed.emit()
+
+
+def _count_is_the_limit(project: Project) -> bool:
+    """The bound is on S_m for a count: it says nothing of a layout chosen by price, or to survive a loss."""
+    search = project.search
+    by_price = (search.target or search.budget) and len({kind.cost for kind in project.sensor_types}) > 1
+    return not (project.sensors_optimized and (search.spare or by_price))
 
 
 def _fixed(project: Project) -> object:

@@ -18,9 +18,10 @@ class Drawer(QTabWidget):
         pages = self.findChild(QStackedWidget)
         assert pages is not None
         self._pages = pages
+        self._folded_by_user = False
         self.handle = QToolButton(autoRaise=True)
         self.handle.setToolTip(tooltip("Show or hide the charts and tables."))
-        self.handle.clicked.connect(lambda: self.set_open(not self.is_open))
+        self.handle.clicked.connect(self._toggle)
         self.setCornerWidget(self.handle)
         self.tabBarClicked.connect(lambda: self.set_open(True))
         self.set_open(False)
@@ -28,6 +29,15 @@ class Drawer(QTabWidget):
     @property
     def is_open(self) -> bool:
         return not self._pages.isHidden()
+
+    def offer(self) -> None:
+        """Open, unless the user has folded it."""
+        if not self._folded_by_user:
+            self.set_open(True)
+
+    def _toggle(self) -> None:
+        self._folded_by_user = self.is_open
+        self.set_open(not self.is_open)
 
     def set_open(self, wanted: bool) -> None:
         was_open = self.is_open

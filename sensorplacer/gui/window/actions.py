@@ -38,6 +38,7 @@ EXAMPLES = {
     "suv-features": "SUV: Holes and Edges",
     "suv-clamped": "SUV: Pins and Clamps",
     "suv-line-clamped": "SUV: Line with Pins and Clamps",
+    "pressed-door": "Pressed Door on Six Clamps",
 }
 _PAPER_EXAMPLES = {
     "suv-panels": "SUV: Four Panels on P1 to P8",
@@ -60,7 +61,7 @@ MENUS: dict[str, _Entries] = {
         "select-all", "escape", "rename", "delete", "-", "lock", "clear-sensors", "forget-plan",
     ),
     "&View": (
-        "design", "compare", "diagnose", "-", "fit", "zoom-in", "zoom-out", "-",
+        "design", "compare", "diagnose", "solid", "-", "fit", "zoom-in", "zoom-out", "-",
         "grid", "sensors", "spacing", "labels", "-", "map", "spread", "weakest",
         ("Show Fault &Motion", ()), "-",
         ("&Units", ("mm", "in")), ("&Theme", ("system", "light", "dark")), "reset-layout",
@@ -75,7 +76,7 @@ MENUS: dict[str, _Entries] = {
     "E&xamples": (*EXAMPLES, "-", *_PAPER_EXAMPLES, "-", "example-drawing", "example-worn"),
     "&Help": ("manual", "about"),
 }  # fmt: skip
-_TOOLBAR = ("open", "save", "import", "export", "-", "undo", "redo", "-", *_DRAWING, "fit")
+_TOOLBAR = ("open", "save", "import", "export", "-", "undo", "redo", "-", *_DRAWING, "fit", "solid")
 _PAGES = ("design", "compare", "diagnose")
 _ICONS = {name: name for name in (*_TOOLBAR, *_PAGES, "new", "delete", "lock", "stop") if name != "-"}
 _ICONS |= {"optimize": "run", "manual": "help", "add-station": "station"}
@@ -179,6 +180,9 @@ def _view_specs(window: Workbench) -> Iterator[Spec]:
         (("design", "&Design"), ("compare", "&Compare"), ("diagnose", "D&iagnose")), 1
     ):
         yield Spec(name, text, partial(window.show_page, name), f"Ctrl+{number}", group="page")
+    yield Spec(
+        "solid", "&3-D View", window.show_space, "Ctrl+4", "Turn the part, and see each direction.", "3-D"
+    )
     yield Spec("fit", "&Fit", canvas.fit, "F", "Fit the whole drawing in the view.")
     yield Spec("zoom-in", "Zoom In", partial(canvas.zoom, 1.4), "Ctrl++; Ctrl+=")
     yield Spec("zoom-out", "Zoom Out", partial(canvas.zoom, 1 / 1.4), "Ctrl+-")

@@ -102,6 +102,7 @@ class MainWindow(Workbench):
             "optimize": has_panels and not self.optimizer.running,
             "stop": self.optimizer.running or self.optimizer.live_is_slow or self.assessment.bending,
             "add-clamps": has_panels,
+            "solid": has_panels,
             "forget-plan": bool(document.project.plan),
             "remove-clamps": has_clamps(document.project),
             "covariance": self.assessment.evaluation is not None,
@@ -139,7 +140,7 @@ class MainWindow(Workbench):
     def shutdown(self) -> None:
         """Stop every thread and wait for it: Qt aborts if one outlives its owner."""
         parts: list[Any] = [self.optimizer, self.assessment, self.transfers, self.files.autosave]
-        for part in parts + list(self.pages.values()):
+        for part in filter(None, [*parts, self.space, *self.pages.values()]):
             part.shutdown()
 
 

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+from sensorplacer.errors import InputError
 from sensorplacer.formats.parts.kinds import KINDS, is_part
 
 Use = Literal["drawing", "part", "project", "points", "measurements"]
@@ -22,13 +23,23 @@ def patterns(*suffixes: str) -> str:
 DRAWING_PATTERNS, PART_PATTERNS, TABLE_PATTERNS = patterns(".dxf"), patterns(*KINDS), patterns(*_TABLES)
 
 
+def _holds_only_points(path: Path) -> bool:
+    from sensorplacer.formats.measurements.qif import holds_results
+
+    if path.suffix.lower() != ".qif":
+        return path.suffix.lower() == ".xyz"
+    try:
+        return not holds_results(path)
+    except InputError:  # whichever reader gets it says what is wrong
+        return False
+
+
 def _use_of(path: Path, unknown: Use) -> Use:
     from sensorplacer.formats.measurements import SUFFIXES
-    from sensorplacer.formats.measurements.qif import holds_results
 
     if path.suffix.lower() == ".dxf":
         return "drawing"
-    if path.suffix.lower() == ".xyz" or (path.suffix.lower() == ".qif" and not holds_results(path)):
+    if _holds_only_points(path):
         return "points"
     if path.is_dir():
         return "measurements"

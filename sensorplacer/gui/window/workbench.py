@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 from sensorplacer import __version__
+from sensorplacer.errors import InputError
 from sensorplacer.formats.bundled import EXAMPLES
 from sensorplacer.formats.project_file import SUFFIX
 from sensorplacer.gui.design import commands
@@ -37,6 +38,7 @@ from sensorplacer.gui.window.transfers import Transfers
 from sensorplacer.phrases import listed
 
 if TYPE_CHECKING:
+    from sensorplacer.gui.design.space.window import SpaceWindow
     from sensorplacer.gui.diagnose.view import DiagnoseView
 
 _ABOUT = (
@@ -68,6 +70,8 @@ class Workbench(QMainWindow):
         self.pages: dict[str, Any] = {}
         self._stack = QStackedWidget()
         self._manual: QWidget | None = None
+        self.space: SpaceWindow | None = None
+        self.canvas.fault_started.connect(self._share_fault)
         self.setCentralWidget(self._stack)
 
     def add_page(self, name: str, page: QWidget) -> None:
@@ -140,7 +144,7 @@ class Workbench(QMainWindow):
 
     def optimize(self) -> None:
         self.show_page("design")
-        self.design.tabs.set_open(True)
+        self.design.tabs.offer()
         self.optimizer.run()
 
     def stop(self) -> None:
@@ -174,6 +178,22 @@ class Workbench(QMainWindow):
         if isinstance(field := self.design.inspector.form.fields.get("Name"), QLineEdit):
             field.setFocus()
             field.selectAll()
+
+    def show_space(self) -> None:
+        from sensorplacer.gui.design.space.window import SpaceWindow
+
+        try:
+            self.space = self.space or SpaceWindow(self.document, self.assessment, self)
+        except InputError as error:
+            show_message(self, "No 3-D View", str(error), error=False)
+            return
+        self.space.show()
+        self.space.raise_()
+        self._share_fault()
+
+    def _share_fault(self) -> None:
+        if self.space and self.space.isVisible() and self.canvas.fault:
+            self.space.play_fault(self.canvas.fault.source.name)
 
     def show_manual(self) -> None:
         from sensorplacer.gui.window.manual import Manual

@@ -33,7 +33,7 @@ class Canvas(PlanView):
     tool_changed = Signal()
     pointer_moved = Signal()
     pressed = Signal()
-    fault_changed = Signal()
+    fault_started = Signal()
     typing_started = Signal(str)
     menu_requested = Signal(QPoint, object)
 
@@ -122,7 +122,7 @@ class Canvas(PlanView):
                 found.project, found.kinematics, self._fault_name, self._document.station
             )
             self._frames.start()
-            self.fault_changed.emit()
+            self.fault_started.emit()
 
     def _replay_fault(self) -> None:
         if self._fault_name:
@@ -132,7 +132,6 @@ class Canvas(PlanView):
         if self._fault_name:
             self._fault_name = self.fault = None
             self._frames.stop()
-            self.fault_changed.emit()
             self.update()
 
     def _drop_gesture(self) -> None:
