@@ -8,9 +8,11 @@ import numpy as np
 from sensorplacer.errors import Cancelled, ShouldStop
 from sensorplacer.layout.counts import check_count, no_room
 from sensorplacer.layout.posing import LayoutProblem
+from sensorplacer.project.items import SearchSettings
 from sensorplacer.search.auto import auto
 from sensorplacer.search.classic import fast_exchange, fedorov, modified_fedorov
 from sensorplacer.search.packing import NoRoom
+from sensorplacer.search.problem import Problem
 from sensorplacer.search.run import Report, Run
 
 OnReport = Callable[[Report], None] | None
@@ -21,23 +23,31 @@ def exact_design(
 ) -> np.ndarray:
     """The options to add to the locked sensors. When stopped, the best so far, or else Cancelled."""
     check_count(posed, count)
-    search, adding = posed.project.search, count - len(posed.locked)
-    if not adding:
-        return np.empty(0, dtype=int)
-    run = Run(posed.problem, search.seed, should_stop, on_report)
     try:
-        with suppress(Cancelled):
-            match search.algorithm:
-                case "auto":
-                    auto(run, adding, search.effort)
-                case "fedorov":
-                    fedorov(run, adding, search.stop)
-                case "modified-fedorov":
-                    modified_fedorov(run, adding, search.stop)
-                case "fast-exchange":
-                    fast_exchange(run, adding, search.stop, search.alpha, search.q)
+        return searched(
+            posed.problem, posed.project.search, count - len(posed.locked), should_stop, on_report
+        )
     except NoRoom as error:
         raise no_room(posed, count, error) from error
+
+
+def searched(
+    problem: Problem, search: SearchSettings, adding: int, should_stop: ShouldStop, on_report: OnReport = None
+) -> np.ndarray:
+    """The same without any check. May raise NoRoom."""
+    if not adding:
+        return np.empty(0, dtype=int)
+    run = Run(problem, search.seed, should_stop, on_report)
+    with suppress(Cancelled):
+        match "auto" if search.spare else search.algorithm:
+            case "auto":
+                auto(run, adding, search.effort)
+            case "fedorov":
+                fedorov(run, adding, search.stop)
+            case "modified-fedorov":
+                modified_fedorov(run, adding, search.stop)
+            case "fast-exchange":
+                fast_exchange(run, adding, search.stop, search.alpha, search.q)
     if run.best is None:
         raise Cancelled
     return run.best

@@ -1,36 +1,29 @@
-"""The fewest sensors that reach a target (Eq. 17), and S_m against the number of sensors."""
+"""The fewest or the cheapest sensors that reach a target (Eq. 17)."""
 
 import math
-from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
-from sensorplacer.errors import Cancelled, InputError, ShouldStop, never_stop, raise_if_cancelled
+from sensorplacer.errors import Cancelled, InputError, ShouldStop, raise_if_cancelled
 from sensorplacer.layout.bound import posed_bound
-from sensorplacer.layout.counts import check_count
-from sensorplacer.layout.for_count import OnReport, exact_design
-from sensorplacer.layout.posing import LayoutProblem, pose
+from sensorplacer.layout.counts import check_stock, most_that_fit
+from sensorplacer.layout.curves import CurvePoint as CurvePoint
+from sensorplacer.layout.curves import sensitivity_curve as sensitivity_curve
+from sensorplacer.layout.for_budget import cheapened
+from sensorplacer.layout.for_count import OnReport, exact_design, searched
+from sensorplacer.layout.posing import LayoutProblem
 from sensorplacer.phrases import counted
-from sensorplacer.project.items import Project, Sensor
 from sensorplacer.project.limits import MAX_SENSORS
 from sensorplacer.search.bound import quick_ceilings
-from sensorplacer.search.packing import NoRoom, packed_sites
+from sensorplacer.search.packing import NoRoom
+from sensorplacer.search.polish import fine_pool
 from sensorplacer.search.population import Population, rough_scale
 from sensorplacer.search.run import Report, Run
-from sensorplacer.search.threads import single_threaded
 
 # The paper's own target lies exactly on the ceiling, which a grid can only approach.
 TARGET_TOLERANCE = 1e-4
-
-
-@dataclass(frozen=True)
-class CurvePoint:
-    count: int
-    s_m: float
-    bound: float
-    sensors: tuple[Sensor, ...]
 
 
 def target_from_accuracy(gauge_sigma: float, reference_sigma: float) -> float:
@@ -41,39 +34,40 @@ def target_from_accuracy(gauge_sigma: float, reference_sigma: float) -> float:
     return (gauge_sigma / reference_sigma) ** 2
 
 
-def sensitivity_curve(
-    project: Project, counts: Iterable[int], *, should_stop: ShouldStop = never_stop
-) -> Iterator[CurvePoint]:
-    """The project's search at each count. Counts that are too few are skipped; it ends where no more fit."""
-    posed = pose(project, should_stop=should_stop)
-    for count in counts:
-        if count < posed.needed:
-            continue
-        with single_threaded():
-            try:
-                layout = exact_design(posed, count, should_stop)
-            except InputError:
-                return
-            raise_if_cancelled(should_stop)
-            s_m = posed.smallest_eigenvalue(layout) if posed.rank == posed.sources else 0.0
-            bound = posed_bound(posed, count, should_stop)
-        yield CurvePoint(count, s_m, bound, posed.sensors(layout))
-
-
-def fewest_sensors(
+def cheapest_for_target(
     posed: LayoutProblem, target: float, should_stop: ShouldStop, on_report: OnReport
 ) -> np.ndarray:
-    """The shortest layout found that meets the target. When stopped, the best so far."""
-    finder = _Finder(posed.searched_by("auto", "mean"), target, should_stop, on_report)
-    with suppress(Cancelled):
+    """The cheapest layout found that meets the target: at equal prices, the shortest.
+
+    When stopped, it is the best so far.
+    """
+    search, on_mean = posed.project.search, posed.searched_by("auto", "mean")
+    halves = (0.0, 0.2, 1.0) if posed.has_prices else (0.0, 1.0, 1.0)
+    finder = _Finder(on_mean, target, should_stop, _stretch(on_report, *halves[:2]))
+    try:
         layout = finder.find()
-        # The target is on S_m, so the chosen search and criterion have their say only if they meet it too.
-        if (posed.project.search.algorithm, posed.project.search.criterion) != ("auto", "mean"):
-            own = exact_design(posed, len(posed.locked) + len(layout), should_stop)
-            return own if posed.smallest_eigenvalue(own) >= finder.goal else layout
-    if finder.best is None:
-        raise Cancelled
-    return finder.best
+    except Cancelled:
+        if finder.best is None:
+            raise
+        return finder.best
+    if posed.has_prices:
+        layout = cheapened(on_mean, layout, finder.goal, should_stop, _stretch(on_report, *halves[1:]))
+    # The target is on S_m, so the chosen search and criterion have their say only if they meet it too.
+    if (search.algorithm, search.criterion) != ("auto", "mean") and not search.spare:
+        problem = posed.problem
+        if posed.has_prices:
+            problem = replace(problem, quotas=problem.quotas - problem.stock_left(layout))
+        with suppress(Cancelled, NoRoom):
+            if posed.level(own := searched(problem, search, len(layout), should_stop)) >= finder.goal:
+                return own
+    return layout
+
+
+def _stretch(on_report: OnReport, start: float, end: float) -> OnReport:
+    """For a part of the work, which takes the progress from `start` to `end`."""
+    if on_report is None:
+        return None
+    return lambda report: on_report(replace(report, progress=start + (end - start) * report.progress))
 
 
 def require_visible(posed: LayoutProblem, target: float) -> None:
@@ -103,7 +97,7 @@ class _Finder:
     def find(self) -> np.ndarray:
         posed = self._posed
         require_visible(posed, self._target)
-        check_count(posed, posed.needed)
+        check_stock(posed)
         ceilings = quick_ceilings(posed.problem, self._most - len(posed.locked))
         fewest = max(posed.needed, len(posed.locked) + int(ceilings.searchsorted(self.goal)))
         enough = (self._probe() if fewest <= self._most else None) or self._fill_up(fewest)
@@ -120,7 +114,7 @@ class _Finder:
         return self.best
 
     def _consider(self, layout: np.ndarray, note: str) -> bool:
-        s_m, count = self._posed.smallest_eigenvalue(layout), len(self._posed.locked) + len(layout)
+        s_m, count = self._posed.level(layout), len(self._posed.locked) + len(layout)
         standing = (-count if s_m >= self.goal else -math.inf, s_m)
         if standing > self._standing and count >= self._posed.needed:
             self.best, self._standing = layout.copy(), standing
@@ -132,13 +126,15 @@ class _Finder:
         """Add the most helpful sensor until the target is met, and return the count; None if it never is."""
         problem, count = self._posed.problem, len(self._posed.locked)
         scale = rough_scale(problem, self._posed.needed)
-        population = Population(problem, np.empty((1, 0), dtype=int), scale, self._run)
-        if count and self._consider(population.layouts[0], "Locked:"):
+        layout = np.empty(0, dtype=int)
+        pool = fine_pool(problem, layout, self._run.rng)
+        population = Population(pool.problem, layout[None], scale, self._run)
+        if count and self._consider(layout, "Locked:"):
             return count
         while count < self._most and population.grow():
-            count += 1
-            self._progress = 0.3 * min(1, self._posed.smallest_eigenvalue(population.layouts[0]) / self.goal)
-            if self._consider(population.layouts[0], "Probing with"):
+            count, layout = count + 1, pool.outward(population.layouts[0])
+            self._progress = 0.3 * min(1, self._posed.level(layout) / self.goal)
+            if self._consider(layout, "Probing with"):
                 return count
         return None
 
@@ -158,12 +154,8 @@ class _Finder:
 
     def _fill_up(self, fewest: int) -> int:
         """A count near the most that fit whose exact design meets the target."""
-        posed, most = self._posed, self._most
-        try:
-            packed_sites(posed.problem, most - len(posed.locked), self._run)
-        except NoRoom as error:
-            most = len(posed.locked) + error.fitted
-        if (bound := posed_bound(posed, most, self._should_stop)) < self.goal:
+        most = most_that_fit(self._posed, self._most, self._should_stop)
+        if (bound := posed_bound(self._posed, most, self._should_stop)) < self.goal:
             raise self._out_of_reach(most, bound, proven=True)
         # The tightest packing leaves no freedom, so a few less may do better.
         for count in range(most, max(fewest, most - 2) - 1, -1):
@@ -183,7 +175,8 @@ class _Finder:
                 "or the spacing",
             )
         reach = f"cannot exceed {s_m:.4g}" if proven else f"was {s_m:.4g} at best"
+        after = " after the loss of a sensor" if self._posed.project.search.spare else ""
         return InputError(
-            f"The target S_m = {self._target:g} cannot be reached: {limit}, and with those S_m {reach}. "
-            f"Lower the target, {remedy}."
+            f"The target S_m = {self._target:g}{after} cannot be reached: {limit}, "
+            f"and with those S_m {reach}. Lower the target, {remedy}."
         )

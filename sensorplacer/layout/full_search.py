@@ -7,8 +7,9 @@ import numpy as np
 
 from sensorplacer.errors import ShouldStop, never_stop
 from sensorplacer.layout.counts import wanted_count
+from sensorplacer.layout.for_budget import best_for_budget
 from sensorplacer.layout.for_count import OnReport, exact_design
-from sensorplacer.layout.for_target import fewest_sensors
+from sensorplacer.layout.for_target import cheapest_for_target
 from sensorplacer.layout.posing import LayoutProblem, pose
 from sensorplacer.project.items import Project, Sensor
 from sensorplacer.search.run import Report
@@ -78,5 +79,7 @@ def search_layout(
 
 def best_layout(posed: LayoutProblem, should_stop: ShouldStop, on_report: OnReport = None) -> np.ndarray:
     if (target := posed.project.search.target) is not None:
-        return fewest_sensors(posed, target, should_stop, on_report)
+        return cheapest_for_target(posed, target, should_stop, on_report)
+    if (budget := posed.project.search.budget) is not None:
+        return best_for_budget(posed, budget, should_stop, on_report)
     return exact_design(posed, wanted_count(posed), should_stop, on_report)

@@ -67,10 +67,14 @@ class LayoutProblem:
     @cached_property
     def needed(self) -> int:
         """The fewest sensors, with the locked ones, that do so. On the paper's grid a formula gives it."""
-        problem = self.problem
-        if (self.candidates.planar and problem.losable is None) or self.least_layout is None:
-            return len(self.locked) + options_needed(problem.blocks, problem.base)
+        if (self.candidates.planar and self.problem.losable is None) or self.least_layout is None:
+            return len(self.locked) + self.surely_needed
         return len(self.locked) + len(self.least_layout)
+
+    @cached_property
+    def surely_needed(self) -> int:
+        """No layout that reaches the rank is shorter."""
+        return options_needed(self.problem.blocks, self.problem.base)
 
     @property
     def available(self) -> int:
@@ -82,17 +86,20 @@ class LayoutProblem:
         """By kind."""
         return np.array([layout_cost(self.project, [Sensor("", "", "", (0, 0), type=t)]) for t in self.types])
 
+    @property
+    def has_prices(self) -> bool:
+        """Whether the mix of types matters to the cost."""
+        return bool(np.ptp(self.prices))
+
     def cost(self, layout: np.ndarray) -> float:
         """With the locked sensors."""
         return layout_cost(self.project, self.locked) + float(
             self.prices[self.problem.kinds_of(layout)].sum()
         )
 
-    def with_mix(self, mix: np.ndarray) -> "LayoutProblem":
-        """The same with a stock of so many of each kind."""
-        return replace(self, problem=replace(self.problem, quotas=mix))
-
     def searched_by(self, algorithm: Algorithm, criterion: CriterionName) -> "LayoutProblem":
+        if (algorithm, criterion) == (self.project.search.algorithm, self.project.search.criterion):
+            return self
         search = replace(self.project.search, algorithm=algorithm, criterion=criterion)
         problem = replace(self.problem, criterion=Criterion(criterion))
         return replace(self, project=replace(self.project, search=search), problem=problem)

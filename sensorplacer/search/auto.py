@@ -1,8 +1,11 @@
 """The default search: many cheap starts on a coarse pool, and the best of them polished on the full grid.
 
 Its length is set by a count of the work done, never by the clock, so that a seed always gives one layout.
+The effort says only where one fixed sequence of steps is cut off, so more of it never gives a worse layout.
 """
 
+import itertools
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +13,7 @@ import numpy as np
 from sensorplacer.search.bound import quick_ceilings
 from sensorplacer.search.criteria import Criterion
 from sensorplacer.search.exhaustive import try_all
+from sensorplacer.search.losses import watched_losses
 from sensorplacer.search.packing import Starts
 from sensorplacer.search.polish import Polisher
 from sensorplacer.search.population import Population
@@ -31,6 +35,8 @@ _WORTH_POLISHING = 0.004  # how far behind the best a layout may be after the ro
 _SAME_SUMMIT = 0.002
 _CONFIRMATIONS = 3
 _MOST_CHAINS = 48
+_ROUNDS_PER_STAGE = 8
+_BEFORE_FINISHING = 0.99
 _FEW_OPTIONS = 300
 _LAST_PATIENCE = 8  # with a good layout to screen against, this many times more layouts are worth trying
 
@@ -53,48 +59,64 @@ class _Rounds:
         if problem.criterion.name == "mean" and problem.blocks.options > _FEW_OPTIONS:
             enough = quick_ceilings(problem, count)[count] * (1 - _AT_THE_CEILING)
         self._polisher = Polisher(run, count, enough)
-        # In the units of `Problem.work`: what a search gets if its starts agree, and if they do not.
-        self._usual_work = effort * (30_000 + 4300 * count + 25 * self._pool_size)
-        self._most_work = max(self._usual_work, min(1.4 * self._usual_work, effort * 350_000))
+        # In the units of `Problem.work`: what a stage gets if its starts agree, and if they do not.
+        self._usual_work = 30_000 + 4300 * count + 25 * self._pool_size
+        self._most_work = max(self._usual_work, min(1.4 * self._usual_work, 350_000))
+        self._round_work = self._usual_work / _ROUNDS_PER_STAGE
         self._good_sites = np.empty(0, dtype=int)
         self._polished: set[bytes] = set()
         self._summits: list[float] = []
 
     def search(self) -> None:
+        for spent in self._steps():
+            self._run.secure()
+            if spent >= self._effort:
+                return
+
+    def _steps(self) -> Iterator[float]:
+        """Yields the effort spent, wherever the search may end. Each unit of it is a stage."""
         run, polisher = self._run, self._polisher
         if self._problem.criterion.uses_variance:
             self._start_from_mean()
         # The ceiling is often within easy reach of a single start.
         self._finish(polisher.polish(run.best_layout, _DIRECT_GAPS))
-        number = 0
-        while not polisher.done and run.work < (self._usual_work if self._confirmed() else self._most_work):
-            polisher.progress = max(polisher.progress, min(run.work / self._most_work, 0.95))
-            number += 1
-            if number % 3 != 1 and polisher.is_crowded():
-                polisher.repack(self._round_work())
-            else:
-                self._round(_ROUND_GAPS[(number - 1) % len(_ROUND_GAPS)])
-            run.report(polisher.progress, f"Best of round {number}")
-        polisher.polish(run.best_layout, _FINAL_GAPS, sweeps=3)
-        if self._problem.criterion.uses_variance:
-            polisher.finish_exactly()
-        if not polisher.done:
-            try_all(run, self._count, _LAST_PATIENCE)
+        number, start, finished = 0, 0.0, None
+        for stage in itertools.count():
+            while not polisher.done and (share := (run.work - start) / self._stage_work()) < 1:
+                yield stage + share
+                reached = stage + (run.work - start) / self._most_work
+                polisher.progress = max(polisher.progress, min(reached / self._effort, 0.95))
+                number += 1
+                if number % 3 != 1 and polisher.is_crowded():
+                    polisher.repack(self._round_work)
+                else:
+                    self._round(_ROUND_GAPS[(number - 1) % len(_ROUND_GAPS)])
+                run.report(polisher.progress, f"Best of round {number}")
+            yield stage + _BEFORE_FINISHING
+            if run.best_layout is not finished:
+                polisher.polish(run.best_layout, _FINAL_GAPS, sweeps=3)
+                if self._problem.criterion.uses_variance:
+                    polisher.finish_exactly()
+            if polisher.done or (not stage and try_all(run, self._count, _LAST_PATIENCE)):
+                return
+            yield stage + 1
+            start, finished = run.work, run.best_layout
+            self._round_work = 2 * self._usual_work / _ROUNDS_PER_STAGE
+
+    def _stage_work(self) -> float:
+        return self._usual_work if self._confirmed() else self._most_work
 
     def _confirmed(self) -> bool:
         """Whether several independent starts have led to the best value."""
         gain, best = self._problem.criterion.gain, self._run.best_value
         return sum(gain(summit, best) < _SAME_SUMMIT for summit in self._summits) >= _CONFIRMATIONS
 
-    def _round_work(self) -> float:
-        return self._usual_work / max(1, self._effort / 2) / 8
-
     def _start_from_mean(self) -> None:
         """S_v ≥ S_m², so the best layout for S_m is a good one, and far quicker to find."""
         run = self._run
         helper = run.helper(replace(self._problem, criterion=Criterion("mean")))
         try:
-            auto(helper, self._count, min(self._effort, 1))
+            auto(helper, self._count)
         finally:
             if helper.best is not None:
                 run.offer(helper.best[None])
@@ -106,8 +128,8 @@ class _Rounds:
         run, problem, shaken = self._run, self._problem, gaps is _SHAKEN
         if self._pool_size == problem.blocks.sites:  # nothing is finer, so every chain goes further
             gaps += _ROUGH_GAPS + (_FINE_GAPS[:1] if self._pool_size < 2000 else ())
-        each = len(gaps) * self._count * problem.work(self._pool_size)
-        chains = range(int(np.clip(self._round_work() / each, 2, _MOST_CHAINS)))
+        each = len(gaps) * self._count * problem.work(self._pool_size) * watched_losses(problem, self._count)
+        chains = range(int(np.clip(self._round_work / each, 2, _MOST_CHAINS)))
         starts = np.array(
             [run.rng.permutation(run.best_layout) if shaken else self._starts.draw() for _ in chains]
         )

@@ -9,7 +9,6 @@ from sensorplacer.search.exchanges import matrices_at_once
 from sensorplacer.search.packing import NoRoom
 from sensorplacer.search.polish import fine_pool
 from sensorplacer.search.population import Population, rough_scale
-from sensorplacer.search.problem import Problem
 from sensorplacer.search.run import TIE, Run
 
 # A layout changes only if the criterion gains this share; one sensor moves only for a fifth of it.
@@ -21,30 +20,32 @@ _LEAST_GAIN = 1.02
 _WEAK_SHARE = 0.2
 
 
-def without_least_useful(problem: Problem, layout: np.ndarray, count: int, run: Run) -> np.ndarray:
+def without_least_useful(run: Run, layout: np.ndarray, count: int) -> np.ndarray:
     """The positions in the layout of the `count` sensors to keep."""
+    problem = run.problem
     kept, rows = np.arange(len(layout)), problem.blocks.take(layout)
-    at_once = matrices_at_once(problem.blocks.columns)
+    at_once = max(1, matrices_at_once(problem.blocks.columns) // problem.outcomes(layout).shape[0])
     while len(kept) > count:
         information, rankings = problem.information(layout[kept]), []
         for start in range(0, len(kept), at_once):
             run.check()
-            rankings.append(
-                problem.criterion.ranking(information - gram(rows[kept[start : start + at_once]]))
-            )
+            leaving = kept[start : start + at_once]
+            shorter = np.array([layout[kept[kept != slot]] for slot in leaving])
+            rankings.append(problem.rankings(shorter, information - gram(rows[leaving])))
         kept = np.delete(kept, best_ranked(np.concatenate(rankings), TIE))
     return kept
 
 
-def grown(problem: Problem, layout: np.ndarray, count: int, run: Run) -> np.ndarray:
+def grown(run: Run, layout: np.ndarray, count: int) -> np.ndarray:
     """The layout with the most helpful sensors added, one at a time. May raise NoRoom."""
     if len(layout) >= count:
         return layout
-    population = Population(problem, layout[None], rough_scale(problem, count), run)
+    pool = fine_pool(run.problem, layout, run.rng)
+    population = Population(pool.problem, pool.inward(layout)[None], rough_scale(run.problem, count), run)
     while population.layouts.shape[1] < count:
         if not population.grow():
             raise NoRoom(population.layouts.shape[1])
-    return population.layouts[0]
+    return pool.outward(population.layouts[0])
 
 
 def refine(run: Run, start: np.ndarray, goal: float = -np.inf) -> np.ndarray:

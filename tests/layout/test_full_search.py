@@ -63,7 +63,7 @@ def test_every_search_keeps_the_rules_and_ends_where_no_exchange_helps(algorithm
     project = random_project(np.random.default_rng(4), 2, grid=45, spacing=120)
     locked = Sensor("M2", "S1", "Panel 0", (3.3, 7.7), locked=True, type="Fine")
     project = replace(project, sensors=(locked,), sensor_types=TYPES)
-    settings = {"algorithm": algorithm, "criterion": criterion, "stop": 0, "alpha": 1, "effort": 0.1}
+    settings = {"algorithm": algorithm, "criterion": criterion, "stop": 0, "alpha": 1}
     steps = []
     found = search_layout(searching(project, sensors=6, **settings), on_step=steps.append)
     assert found.sensors[0] == locked
