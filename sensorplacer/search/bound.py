@@ -19,6 +19,7 @@ _ROUNDS = 12
 # The exact relaxation costs the cube of its options, of which it needs several for each column.
 _MOST_EXACT_OPTIONS, _MOST_EXACT_COLUMNS = 400, 60
 _MOST_ROUGH_OPTIONS = 8000
+_MOST_PROBES = 4
 
 
 def _whole_numbers(curves: list[np.ndarray], count: int) -> float:
@@ -127,7 +128,11 @@ class _Curve:
         self.bounds[1:] = np.inf
         self.bounds[: options_needed(problem.blocks, problem.base)] = 0
         weakest = np.linalg.eigh(problem.base + count * problem.typical)[1][:, 0]
-        for probe in (weakest, *problem.probes):
+        # Each costs a pass over all options, so only the probes that a few options see least are used.
+        self._options = self._witnesses.first_options()
+        rows = problem.blocks.take(self._options[:: 1 + len(self._options) // _MOST_ROUGH_OPTIONS])
+        seen = ((rows @ problem.probes.T) ** 2).sum(axis=1).max(axis=0)
+        for probe in (weakest, *problem.probes[np.argsort(seen)[:_MOST_PROBES]]):
             self._lower(self._witnesses.curve(np.outer(probe, probe)))
 
     def _lower(self, curve: np.ndarray) -> None:
@@ -136,7 +141,7 @@ class _Curve:
     def tighten(self, count: int) -> None:
         """By the best design whose sensors may be split into fractions."""
         self.tried.add(count)
-        problem, options = self._problem, self._witnesses.first_options()
+        problem, options = self._problem, self._options
         if len(options) > _MOST_EXACT_OPTIONS:
             options = np.random.default_rng(0).permutation(options)[:_MOST_ROUGH_OPTIONS]
             for design in self._witnesses.rough_rounds(options, count):

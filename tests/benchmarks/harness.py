@@ -1,14 +1,18 @@
 """What every benchmark shares: its result, a timer and the unit of speed."""
 
+import os
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from sensorplacer.model.candidates import find_candidates
-from sensorplacer.model.kinematics import build_kinematics, displacement
+from sensorplacer.model.kinematics import build_kinematics
 from sensorplacer.project.items import Project
+
+_TIMED_SENSORS = 5
 
 
 class Figure(NamedTuple):
@@ -29,25 +33,39 @@ def best_time(function: Callable[[], object], repeats: int = 3) -> float:
 
 
 def candidate_blocks(project: Project) -> np.ndarray:
-    """(N, 2, p): the block of every candidate, straight from the kinematics."""
-    candidates, kinematics = find_candidates(project), build_kinematics(project)
-    blocks = np.empty((len(candidates), 2, len(kinematics.sources)))
-    for station, panel in set(zip(candidates.station.tolist(), candidates.panel.tolist(), strict=True)):
-        here = (candidates.station == station) & (candidates.panel == panel)
-        motion = kinematics.motions[project.stations[station].name, project.panels[panel].name]
-        blocks[here] = displacement(motion, candidates.points[here])
-    return blocks
+    """(N, r, p): the block of every candidate, straight from the kinematics."""
+    found, kinematics = find_candidates(project), build_kinematics(project)
+    return np.concatenate(
+        [
+            kinematics.rows(
+                project.stations[station].name,
+                project.panels[panel].name,
+                found.positions[span],
+                found.directions[span],
+            )
+            for station, panel, span in found.runs()
+        ]
+    )
 
 
 def plain_scan_seconds(project: Project, count: int) -> float:
-    """The time that `eigvalsh` takes on all count × N exchanged matrices of a random layout."""
+    """The time that `eigvalsh` takes on all count × N exchanged matrices of a random layout.
+
+    Each sensor's N matrices take as long as any other's, so those of a few sensors are timed.
+    """
     blocks = candidate_blocks(project)
     terms = blocks.swapaxes(1, 2) @ blocks
     held = terms[np.random.default_rng(0).choice(len(terms), count, replace=False)]
-    seconds = 0.0
-    for leaving in held:
+    seconds = []
+    for leaving in held[:_TIMED_SENSORS]:
         exchanged = held.sum(axis=0) - leaving + terms
         start = time.perf_counter()
         np.linalg.eigvalsh(exchanged)
-        seconds += time.perf_counter() - start
-    return seconds
+        seconds.append(time.perf_counter() - start)
+    return count * float(np.median(seconds))
+
+
+def shared_file(name: str) -> Path | None:
+    """A public test file, if their folder is there."""
+    path = Path(os.environ.get("SENSORPLACER_SHARED", Path(__file__).parents[3] / "shared"), name)
+    return path if path.exists() else None
