@@ -64,8 +64,15 @@ def _hole(project: Project, sensor: Sensor, normal: np.ndarray, directions: np.n
     along_normal = np.outer(directions @ normal, normal)
     yield Probed("own", centre, normal, touches, directions - along_normal, opening)
     if abs(along_normal).sum() > _NEGLIGIBLE:
-        beside = touches[1].at - BESIDE * touches[1].vector
+        beside = _on_sheet(project, sensor, touches[1].at - BESIDE * touches[1].vector)
         yield Probed("sheet", beside, normal, (Touch(beside, normal),), along_normal)
+
+
+def _on_sheet(project: Project, sensor: Sensor, near: np.ndarray) -> np.ndarray:
+    """A formed sheet curves away from the sensor's plane. What lies far from it is another flange."""
+    x, y, z = near.tolist()
+    skin = sheet_at(panel_of(project, sensor), (x, z)).y
+    return near if skin is None or abs(skin - y) > BESIDE else np.array([x, skin, z])
 
 
 def _rim_touches(opening: Opening) -> Iterator[tuple[np.ndarray, np.ndarray]]:
@@ -100,7 +107,7 @@ def _points(project: Project, sensor: Sensor, normal: np.ndarray, directions: np
     for number, direction in enumerate(directions):
         weights = directions * (np.arange(len(directions)) == number)[:, None]
         if outward is not None and not is_across(direction, normal):
-            touch = Touch(at - BESIDE * outward, facing(direction, normal))
+            touch = Touch(_on_sheet(project, sensor, at - BESIDE * outward), facing(direction, normal))
             yield Probed("sheet", *touch, (touch,), weights)
         else:
             touch = Touch(at, facing(direction, normal if outward is None else outward))

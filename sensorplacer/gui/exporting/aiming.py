@@ -18,7 +18,7 @@ from sensorplacer.project.readings import reads_of
 
 _CLOSE_UP = 120.0  # mm across, or a third of a smaller panel
 _CARDS_UNDER_THE_PICTURE, _CARDS_ON_A_PAGE = 10, 16
-_PICTURE_SHARE = 0.32  # of the page's height
+_PICTURE_HEIGHT = 280  # pixels; it leaves room for those cards
 _NOUNS = {"point": "gauge hole or target", "hole": "hole", "edge": "edge", "surface": "surface"}
 
 
@@ -31,7 +31,7 @@ def add_aiming(pages: Pages, project: Project, unit: LengthUnit) -> None:
             "is the gauge's view: an arrow is a reading, and a white dot one in depth.",
             "note",
         )
-        pages.picture(render_picture(project, layout_painter(project, station), unit), _PICTURE_SHARE)
+        pages.picture(render_picture(project, layout_painter(project, station), unit, _PICTURE_HEIGHT))
         pages.cards(cards[:_CARDS_UNDER_THE_PICTURE])
         for start in range(_CARDS_UNDER_THE_PICTURE, len(cards), _CARDS_ON_A_PAGE):
             pages.heading(f"Aiming the sensors at {station}, continued", new_page=True)

@@ -67,11 +67,12 @@ class Pages:
             f"<thead>{head}</thead>{body}</table>"
         )
 
-    def picture(self, image: QImage, share: float = 0.5) -> None:
-        """As wide as the page, unless that would take more than `share` of its height."""
-        room = QSizeF(self._page.width() - 2, self._page.height() * share)
-        size = image.deviceIndependentSize().scaled(room, Qt.AspectRatioMode.KeepAspectRatio)
-        self._parts.append(f'<p align="center">{self._image(image, size)}</p>')
+    def picture(self, image: QImage) -> None:
+        """As wide as the page."""
+        size = image.deviceIndependentSize().scaled(
+            self._page - QSizeF(2, 0), Qt.AspectRatioMode.KeepAspectRatio
+        )
+        self._parts.append(f"<p>{self._image(image, size)}</p>")
 
     def cards(self, cards: Sequence[Card]) -> None:
         """Two in a row."""

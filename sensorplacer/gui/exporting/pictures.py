@@ -13,7 +13,7 @@ from sensorplacer.formats.files import PathLike, write_bytes
 from sensorplacer.gui.render import symbols
 from sensorplacer.gui.render.legend import LEGEND_HEIGHT, Legend, paint_legend, round_length
 from sensorplacer.gui.render.scene import SceneOptions, paint_project
-from sensorplacer.gui.render.theme import LIGHT
+from sensorplacer.gui.render.theme import LIGHT, faded
 from sensorplacer.gui.render.units import MILLIMETRES, LengthUnit
 from sensorplacer.gui.render.viewport import Viewport
 from sensorplacer.project.geometry import bounds
@@ -21,15 +21,15 @@ from sensorplacer.project.items import FEATURES, Project, Sensor
 from sensorplacer.project.sources import has_clamps
 
 PaintPlan = Callable[[QPainter, Viewport], None]
-_WIDTH, _KEY_HEIGHT, _MARGIN, _CLOSE_UP = 820, 30, 36, 104  # pixels
+_WIDTH, _TALLEST, _KEY_HEIGHT, _MARGIN, _CLOSE_UP = 820, 520, 30, 28, 104  # pixels
 _SENSOR_NAMES = {"point": "Gauge hole", "hole": "Hole", "edge": "Edge", "surface": "Surface"}
 
 
-def _picture_size(project: Project) -> QSize:
+def _picture_size(project: Project, tallest: int = _TALLEST) -> QSize:
     if (box := bounds(project)) is None:
         raise InputError("The project is empty, so there is nothing to draw.")
     height = (_WIDTH - 2 * _MARGIN) * (box[3] - box[1]) / max(box[2] - box[0], 1e-3)
-    return QSize(_WIDTH, round(min(max(height, 120), 520)) + 2 * _MARGIN + LEGEND_HEIGHT + _KEY_HEIGHT)
+    return QSize(_WIDTH, round(min(max(height, 120), tallest)) + 2 * _MARGIN + LEGEND_HEIGHT + _KEY_HEIGHT)
 
 
 def _prepare(painter: QPainter, size: QSize, letter_height: int) -> None:
@@ -40,9 +40,10 @@ def _prepare(painter: QPainter, size: QSize, letter_height: int) -> None:
     painter.fillRect(0, 0, size.width(), size.height(), QColor(LIGHT.paper))
 
 
-def _paint_picture(painter: QPainter, project: Project, paint_plan: PaintPlan, unit: LengthUnit) -> None:
-    """The drawing, its scale and its key, over (0, 0) to `_picture_size`."""
-    size = _picture_size(project)
+def _paint_picture(
+    painter: QPainter, size: QSize, project: Project, paint_plan: PaintPlan, unit: LengthUnit
+) -> None:
+    """The drawing, its scale and its key."""
     _prepare(painter, size, 13)
     area = QRectF(0, 0, size.width(), size.height() - _KEY_HEIGHT)
     view = Viewport.fitted(area.adjusted(0, 0, 0, -LEGEND_HEIGHT), bounds(project), _MARGIN)
@@ -89,9 +90,13 @@ def _blank(size: QSize) -> QImage:
     return image
 
 
-def render_picture(project: Project, paint_plan: PaintPlan, unit: LengthUnit = MILLIMETRES) -> QImage:
-    with QPainter(image := _blank(_picture_size(project))) as painter:
-        _paint_picture(painter, project, paint_plan, unit)
+def render_picture(
+    project: Project, paint_plan: PaintPlan, unit: LengthUnit, tallest: int = _TALLEST
+) -> QImage:
+    """`tallest` limits the height of the panels, in pixels."""
+    size = _picture_size(project, tallest)
+    with QPainter(image := _blank(size)) as painter:
+        _paint_picture(painter, size, project, paint_plan, unit)
     return image
 
 
@@ -105,6 +110,7 @@ def render_close_up(project: Project, sensor: Sensor, across: float, unit: Lengt
         paint_project(painter, view, alone, LIGHT, SceneOptions(sensor.station, spacing=False, labels=False))
         length = round_length(across / 3 / unit.mm)
         start = QPointF(5, _CLOSE_UP - 5)
+        painter.fillRect(QRectF(0, _CLOSE_UP - 18, _CLOSE_UP / 3 + 10, 18), faded(LIGHT.paper, 0.8))
         painter.setPen(symbols.pen(LIGHT.muted))
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.drawRect(view.rect)
@@ -127,5 +133,5 @@ def export_picture(
         svg.setViewBox(QRectF(0, 0, size.width(), size.height()))
         svg.setTitle("Sensor layout")
         with QPainter(svg) as painter:
-            _paint_picture(painter, project, paint_plan, unit)
+            _paint_picture(painter, size, project, paint_plan, unit)
     write_bytes(path, bytes(buffer.data().data()))

@@ -32,6 +32,7 @@ from sensorplacer.project.readings import reads_of
 from sensorplacer.project.sources import has_clamps
 
 _MOST_WARNINGS = 6
+_PICTURE_HEIGHT = 360  # pixels
 _RIGID_CLAMPS = 3
 
 
@@ -83,7 +84,7 @@ class _Report:
         if len(warnings) > _MOST_WARNINGS:
             warnings[_MOST_WARNINGS - 1 :] = [f"The window lists {len(warnings) - _MOST_WARNINGS + 1} more."]
         pages.text("\n".join(warnings), "warning")
-        pages.picture(render_picture(project, layout_painter(project), self._unit), 0.38)
+        pages.picture(render_picture(project, layout_painter(project), self._unit, _PICTURE_HEIGHT))
         pages.heading("Figures")
         bound = upper_bound(project, len(project.sensors), keep_locked=False)
         figures = [
@@ -103,7 +104,7 @@ class _Report:
         pages.text(verdict_in_words(diagnosis, unit.brief), "lead")
         pages.text("\n".join(diagnosis.warnings), "warning")
         marks = partial(paint_diagnosis, project=project, diagnosis=diagnosis, theme=LIGHT, length=unit.brief)
-        pages.picture(render_picture(project, marks, unit), 0.38)
+        pages.picture(render_picture(project, marks, unit, _PICTURE_HEIGHT))
         pages.text("Parts {} to {}. ".format(*diagnosis.part_range) + legend(diagnosis), "note")
         pages.table(*estimates_table(diagnosis, unit))
         pages.text("\n".join(group_in_words(group, unit.brief) for group in diagnosis.groups))
