@@ -1,13 +1,13 @@
 """Sensors and locators from a table, in a file or on the clipboard."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from sensorplacer.errors import InputError
 from sensorplacer.formats.files import PathLike
 from sensorplacer.formats.point_columns import Columns, bare_columns, find_header, keyword_line, named_columns
-from sensorplacer.formats.point_words import kind_named
+from sensorplacer.formats.point_words import axes_named, kind_named
 from sensorplacer.formats.tables.delimited import split_text
 from sensorplacer.formats.tables.headings import split_unit, unit_in_titles, words_of
 from sensorplacer.formats.tables.numbers import NumberReader, is_missing, is_unit_row, looks_numeric
@@ -15,11 +15,14 @@ from sensorplacer.formats.tables.reading import open_table
 from sensorplacer.formats.tables.table import Row, Table, is_remark
 from sensorplacer.formats.tables.writing import tab_separated, unguarded
 from sensorplacer.formats.units import MM_PER_UNIT, unit_named
-from sensorplacer.phrases import quoted
+from sensorplacer.phrases import listed, quoted
+from sensorplacer.project.geometry import unit
 from sensorplacer.project.given_points import GivenPoint
 from sensorplacer.project.items import Reading, Vector
+from sensorplacer.project.readings import IN_SPACE
 
 READING_ROLES = ("reading1", "reading2", "reading3")
+_ALONG = {read.name: read for read in IN_SPACE}
 _YES = {"1", "yes", "y", "true", "t", "x", "locked", "on", "ja", "wahr", "oui", "vrai", "si", "sí", "✓"}
 _NO = {"0", "no", "n", "false", "f", "unlocked", "off", "nein", "falsch", "non", "faux"}
 
@@ -67,8 +70,10 @@ def points_of(table: Table, warnings: list[str], decimal: str | None) -> PointTa
     numbers = [columns[letter] for letter in "xyzijk" if letter in columns]
     reader = NumberReader((row.cell(n) for row in rows for n in numbers), table.separator, decimal)
     cells = _Cells(table, columns, reader, units)
-    points = tuple(map(cells.point, rows))
+    points = [cells.point(row) for row in rows]
     _require_coordinates(table, rows, points)
+    if void := [row.number for row in rows if cells.parts(row, "") == [0, 0, 0]]:
+        warnings.append(f"The direction has zero length, and was left out, in row {listed(void)}.")
     if unknown := [word for row in rows if (word := cells.text(row, "kind")) and not kind_named(word)]:
         warnings.append(f"{quoted(unknown)}: not a known kind of feature, so the drawing decided.")
     texts = [
@@ -78,7 +83,19 @@ def points_of(table: Table, warnings: list[str], decimal: str | None) -> PointTa
         warnings.append(
             f'{table.name} is in an uncertain encoding. If "{texts[0]}" is wrong, save it as UTF-8.'
         )
-    return PointTable(points, tuple(warnings), any(units.values()) or "unit" in columns)
+    return PointTable(_merged(points), tuple(warnings), any(units.values()) or "unit" in columns)
+
+
+def _merged(points: Sequence[GivenPoint]) -> tuple[GivenPoint, ...]:
+    """Some plans have a row for each direction in which a point is read."""
+    merged: list[GivenPoint] = []
+    for point in points:
+        last = merged[-1] if merged else point._replace(reads=None)
+        if point.name and last.reads and point.reads and last._replace(reads=point.reads) == point:
+            merged[-1] = last._replace(reads=tuple(dict.fromkeys(last.reads + point.reads)))
+        else:
+            merged.append(point)
+    return tuple(merged)
 
 
 def _require_coordinates(table: Table, rows: list[Row], points: Sequence[GivenPoint]) -> None:
@@ -103,7 +120,8 @@ class _Cells:
         x, y, z = (self._length(row, axis) for axis in "xyz")
         name, station, panel, sensor_type = (self.text(row, r) for r in ("name", "station", "panel", "type"))
         reads = tuple(self._reading(row, role) for role in READING_ROLES if self.text(row, role))
-        own_reads = self._flag(row, "own_reads")
+        reads = reads or tuple(_ALONG[axis] for axis in axes_named(self.text(row, "axes") or ""))
+        vector, own_reads = self._direction(row, ""), self._flag(row, "own_reads")
         return GivenPoint(
             name,
             (x, z),
@@ -113,7 +131,7 @@ class _Cells:
             sensor_type,
             y=y,
             kind="hole" if self.text(row, "diameter") else kind_named(self.text(row, "kind") or ""),
-            vector=self._direction(row, ""),
+            vector=vector and unit(vector),
             reads=reads if reads or own_reads else None,
             own_reads=own_reads,
         )
@@ -121,27 +139,33 @@ class _Cells:
     def text(self, row: Row, role: str) -> str | None:
         return unguarded(row.cell(self.columns.get(role))) or None
 
-    def _number(self, row: Row, role: str, unit: str | None = None) -> float:
+    def _number(self, row: Row, role: str, read: Callable[[str], float]) -> float:
         try:
-            return self.reader.read(row.cell(self.columns.get(role)), unit)
+            return read(row.cell(self.columns.get(role)))
         except InputError as error:
             raise InputError(f"{self.table.name}, row {row.number}, column {role}: {error}") from None
 
     def _length(self, row: Row, axis: str) -> float:
-        unit = unit_named(row.cell(self.columns.get("unit"))) or self.units.get(axis) or "mm"
-        return self._number(row, axis, unit) * MM_PER_UNIT[unit]
+        given = unit_named(row.cell(self.columns.get("unit"))) or self.units.get(axis) or "mm"
+        length = self._number(row, axis, lambda cell: self.reader.read(cell, given)) * MM_PER_UNIT[given]
+        return math.nan if math.isnan(length) else length  # one object, so that rows without it compare equal
+
+    def parts(self, row: Row, prefix: str) -> list[float]:
+        """Of a direction, which has no thousands: either mark is the decimal one."""
+        reader = NumberReader((), None, ".")
+        return [
+            self._number(row, prefix + c, lambda cell: reader.read(cell.replace(",", "."))) for c in "ijk"
+        ]
 
     def _direction(self, row: Row, prefix: str) -> Vector | None:
         """None where the cells are empty, or all zero, as programs write it for a point without a vector."""
-        parts = [self._number(row, prefix + letter) for letter in "ijk"]
-        i, j, k = (0.0 if math.isnan(part) else part for part in parts)
-        if i or j or k:
-            return i, j, k
-        if kind_named(self.text(row, "kind") or "") in ("edge", "surface") and not math.isnan(sum(parts)):
+        parts = self.parts(row, prefix)
+        if parts == [0, 0, 0] and kind_named(self.text(row, "kind") or "") in ("edge", "surface"):
             raise self.table.fault(
                 row, f"{self._who(row)} has a direction of zero length. Correct or clear it."
             )
-        return None
+        i, j, k = (0.0 if math.isnan(part) else part for part in parts)
+        return (i, j, k) if i or j or k else None
 
     def _reading(self, row: Row, role: str) -> Reading:
         name = self.text(row, role) or ""

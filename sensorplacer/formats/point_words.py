@@ -1,7 +1,9 @@
 """What plans call things: the headings of a table or tags of a block, and the kinds of feature."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
+from functools import lru_cache
 
 from sensorplacer.formats.tables.headings import split_unit, words_of
 from sensorplacer.project.given_points import Kind
@@ -20,6 +22,7 @@ HEADINGS = {
     "locked": "locked lock fixed",
     "type": "sensortype sensortyp type typ",
     "unit": "unit units einheit",
+    "axes": "direction directions measuringdirection axes axis richtung messrichtung achsen achse",
     "own_reads": "owndirections",
 }
 _NOMINAL = {
@@ -57,11 +60,25 @@ _KINDS: dict[Kind, str] = {
     "point": r"points?|pt|pnt|punkte?",
 }
 
+_QUALIFIERS = {
+    "round",
+    "rect",
+    "rectangular",
+    "auto",
+    "measured",
+    "inner",
+    "outer",
+    "feature",
+    "block",
+    "rund",
+}
+
 
 def _words(text: str) -> tuple[str, ...]:
     return words_of(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text))
 
 
+@lru_cache(maxsize=1024)
 def kind_named(text: str) -> Kind | None:
     words = _words(text)
     return next(
@@ -70,9 +87,20 @@ def kind_named(text: str) -> Kind | None:
 
 
 def are_kinds(cells: Iterable[str]) -> bool:
-    """Whether a column says what its points are. "Hole 12" is a name."""
-    filled = [cell for cell in cells if cell]
-    return 2 * sum(bool(kind_named(cell)) and not re.search(r"\d$", cell) for cell in filled) > len(filled)
+    """Whether a column says what its points are. "Hole 12" and "HOLE_LH" are names."""
+
+    def is_kind(cell: str) -> bool:
+        words = [word for word in _words(cell) if word not in _QUALIFIERS]
+        return bool(words) and all(map(kind_named, words))
+
+    counts = Counter(cell for cell in cells if cell)
+    return 0 < counts.total() <= 2 * sum(count for cell, count in counts.items() if is_kind(cell))
+
+
+def axes_named(text: str) -> list[str]:
+    """The letters of "X", "x, z" or "XZ". Empty if there is anything else."""
+    letters = "".join(words_of(text))
+    return list(dict.fromkeys(letters)) if set(letters) <= set("xyz") else []
 
 
 def spelling(heading: str) -> str:

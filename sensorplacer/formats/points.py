@@ -24,7 +24,7 @@ from sensorplacer.formats.point_table import PointTable, read_point_table
 from sensorplacer.formats.point_views import best_fit, likely_sources, plane_of, view_in_words
 from sensorplacer.formats.point_words import kind_named
 from sensorplacer.formats.units import MM_PER_UNIT, parse_unit
-from sensorplacer.phrases import listed, quoted
+from sensorplacer.phrases import quoted
 from sensorplacer.project.drawing_source import DrawingSource
 from sensorplacer.project.frame import OWN_AXES
 from sensorplacer.project.given_points import GivenPoint, turned
@@ -124,8 +124,9 @@ def _from_table(
     guess = OWN_AXES if is_ours else plane_of(places, OWN_AXES)
     source = best_fit(project, places, likely_sources(project, places, [scale], options.plane, guess))
     points = [turned(row, source) for row in table.rows]
-    if partial := [point.name or n for n, point in enumerate(points, 1) if math.isnan(sum(point.at))]:
-        raise InputError(f"A coordinate in the gauge's view is missing for point {listed(partial)}.")
+    for number, (row, point) in enumerate(zip(table.rows, points, strict=True), 1):
+        if math.isnan(sum(point.at)):
+            raise InputError(f"Point {row.name or number} has no {'xyz'[np.isnan(row.xyz).argmax()]}.")
     return points, notes + view_in_words(project, places, source, OWN_AXES)
 
 

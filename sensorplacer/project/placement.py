@@ -102,6 +102,9 @@ def place_sensors(
         advice = " Offer them as candidates instead." if most == MAX_SENSORS else ""
         raise InputError(f"There are {len(points):,} points, and at most {most:,} can be taken.{advice}")
     notes: list[str] = []
+    if clamps := [point.name or "unnamed" for point in points if point.kind == "clamp"]:
+        notes.append(f"Clamps are no sensors, and were left out: {listed(clamps)}. Import them as locators.")
+        points = [point for point in points if point.kind != "clamp"]
     sensors, unstationed, outlined, guessed = [], [], [], Counter[str]()
     has_kinds = any(point.kind not in (None, "point") for point in points)
     for point, name in zip(points, _names(points, "M", (), notes), strict=True):

@@ -21,10 +21,10 @@ def described(marks: Sequence[Mark], file_name: str) -> tuple[list[GivenPoint], 
     tags = dict.fromkeys(tag for record in records for tag in record if component(tag) not in ("x", "y", "z"))
     columns = {tag: [record.get(tag, "") for record in records] for tag in tags}
     names = columns.pop(tag) if (tag := _name_tag(columns)) else [""] * len(marks)
-    # The blocks themselves give the places, so the table's are left at zero.
+    # The blocks themselves give the places, so the table's only keep its rows apart.
     rows = [Row(0, ["x", "z", "name", *columns])]
     rows += [
-        Row(n, ["0", "0", *cells]) for n, cells in enumerate(zip(names, *columns.values(), strict=True), 1)
+        Row(n, [str(n), "0", *cells]) for n, cells in enumerate(zip(names, *columns.values(), strict=True), 1)
     ]
     table = points_of(Table(f"{file_name}, attributes of the blocks", lambda: iter(rows)), [], None)
     points = [p._replace(at=(m.xyz[0], m.xyz[2]), y=m.xyz[1]) for p, m in zip(table.rows, marks, strict=True)]

@@ -180,7 +180,7 @@ def _outcome(
             outcome = _locators(before, source, points)
         elif choices.as_plan:
             project, placing = offer_plan(before, points, choices.station, should_stop)
-            summary = f"{counted(len(points), 'point')}, from which Optimise will choose."
+            summary = f"{counted(len(project.plan), 'point')}, from which Optimise will choose."
             outcome = _Outcome(source, summary, project, project.plan, placing)
         else:
             outcome = _layout(before, source, points, choices.station)
