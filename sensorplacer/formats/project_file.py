@@ -1,6 +1,7 @@
 """The project file, NAME.sensors.json."""
 
 import json
+import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -103,12 +104,16 @@ def _with_references_resolved(project: Project) -> Project:
     for key, written, kind in _references(project):
         if written and written not in known[kind]:
             names = by_name(getattr(project, kind))
-            fitting = [name for name in names if name.strip().casefold() == written.strip().casefold()]
+            fitting = [name for name in names if _plain(name) == _plain(written)]
             known[kind].add(written)
             if len(fitting) != 1:
                 raise InputError(f'{key} is "{written}", which is not among the {kind}')
             resolved = repoint(resolved, ItemRef(kind, written), fitting[0])
     return resolved
+
+
+def _plain(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).strip().casefold()
 
 
 def _references(project: Project) -> Iterator[tuple[str, str | None, Kind]]:

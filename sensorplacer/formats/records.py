@@ -4,7 +4,6 @@ import contextlib
 import difflib
 import json
 from dataclasses import MISSING, Field, fields
-from functools import cache
 from types import NoneType, UnionType
 from typing import Any, Literal, NoReturn, Union, get_args, get_origin
 
@@ -21,7 +20,6 @@ _ALIKE = 0.8
 _WANTED = {str: "text", bool: "true or false", int: "a whole number", float: "a number", NoneType: "null"}
 
 
-@cache
 def _fields(kind: Any, version: int = VERSION) -> dict[str, Field[Any]]:
     return {f.name: f for f in fields(kind) if not f.name.startswith("_") and _since(f) <= version}
 

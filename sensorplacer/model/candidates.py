@@ -162,11 +162,12 @@ def _groups(
         kinds = np.broadcast_to(np.int8(FEATURES.index(feature)), len(points))
         return _Group(points, kinds, spots.depth, feature_directions(feature, clamped, spots.normal, outward))
 
+    feature: Feature
     if on_features:
         found = open_landmarks(panel, held, project.keep_outs, settings)
-        for feature in FEATURES[1:3]:
-            points, _, outward, *relief = (each[found.feature == FEATURES.index(feature)] for each in found)
-            yield group(feature, points, Spots(*relief), outward)
+        for feature in ("hole", "edge"):
+            some = found.where(found.feature == FEATURES.index(feature))
+            yield group(feature, some.points, Spots(some.depth, some.normal), some.outward)
     seen = []
     for points, spots in strips:
         masks = [mask for mask, _ in obstacles(panel, held, settings, points, spots, seams=on_features)]

@@ -2,17 +2,20 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from sensorplacer.project.features import ROUNDING, edge_points, gauge_holes
-from sensorplacer.project.geometry import enclosed, material, within
+from sensorplacer.project.features import ROUNDING, edge_length, edge_points, gauge_holes
+from sensorplacer.project.geometry import enclosed, material, panels_at, within
 from sensorplacer.project.items import FEATURES, KeepOut, Locator, Panel, Project, Settings, Station
 from sensorplacer.project.relief import Spots, hides
 from sensorplacer.project.seating import relief_at
+
+_QUICK_POINTS = 5000
 
 
 class Landmarks(NamedTuple):
@@ -23,6 +26,9 @@ class Landmarks(NamedTuple):
     outward: np.ndarray
     depth: np.ndarray
     normal: np.ndarray
+
+    def where(self, wanted: np.ndarray) -> "Landmarks":
+        return Landmarks(*(column[wanted] for column in self))
 
 
 def obstacles(
@@ -95,7 +101,18 @@ def open_landmarks(
     lost = within(blocked_area(keep_outs), found.points, ROUNDING)
     for blocked, _ in obstacles(panel, held, settings, found.points, spots, seams=True, slack=-ROUNDING):
         lost |= blocked
-    return Landmarks(*(column[~lost] for column in found))
+    return found.where(~lost)
+
+
+def usable_landmarks(project: Project, station: Station, panel: Panel) -> Landmarks:
+    """The `open_landmarks` that the station's locators leave free, and few however fine the grid."""
+    settings, held = project.settings, panels_at(project, station)
+    if (step := edge_length(panel, settings) / _QUICK_POINTS) > settings.grid:
+        settings = replace(settings, grid=step)
+    found = open_landmarks(panel, held, project.keep_outs, settings)
+    return found.where(
+        ~near_locators(locators_at(project, station), found.points, settings.locator_clearance)
+    )
 
 
 def locators_at(project: Project, station: Station) -> tuple[Locator, ...]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from sensorplacer.phrases import listed
-from sensorplacer.project.access import locators_at, near_locators, no_feature_left, open_landmarks
+from sensorplacer.project.access import no_feature_left, usable_landmarks
 from sensorplacer.project.geometry import panels_at
 from sensorplacer.project.items import Project, Sensor
 from sensorplacer.project.limits import MAX_READINGS
@@ -52,14 +52,9 @@ def feature_problems(project: Project) -> Iterator[Problem]:
     watched = {name for s in project.stations for f in s.fixtures if f.monitored for name in f.panels}
     bare: dict[str, bool] = {}
     for station in project.stations:
-        held, locators = (
-            panels_at(project, station) if station.measured else (),
-            locators_at(project, station),
-        )
-        for panel in held:
+        for panel in panels_at(project, station) if station.measured else ():
             if panel.name in watched and bare.get(panel.name, True):
-                points = open_landmarks(panel, held, project.keep_outs, settings).points
-                bare[panel.name] = bool(near_locators(locators, points, settings.locator_clearance).all())
+                bare[panel.name] = not len(usable_landmarks(project, station, panel).points)
     for name in filter(bare.get, bare):
         yield Problem(no_feature_left(project, name), ItemRef("panels", name), blocking=False)
 

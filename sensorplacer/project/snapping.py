@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sensorplacer.project.access import locators_at, near_locators, open_landmarks
+from sensorplacer.project.access import usable_landmarks
 from sensorplacer.project.features import gauge_holes, hole_at, nearest_edge
 from sensorplacer.project.geometry import panels_at, top_panel
 from sensorplacer.project.items import FEATURES, Feature, Panel, Point, Project, Sensor
@@ -59,14 +59,12 @@ def _features_near(
             if is_well_placed(project, replace(sensor, panel=panel.name, at=(x, z), feature="hole")):
                 yield panel, (x, z), "hole"
                 return
-    locators = locators_at(project, by_name(project.stations)[sensor.station])
     for panel in held:
         foot = nearest_edge(panel, settings.hole_size, at)[0]
         yield panel, foot, "edge"
-        found = open_landmarks(panel, held, project.keep_outs, settings)
-        clear = np.flatnonzero(~near_locators(locators, found.points, settings.locator_clearance))
-        if len(clear):
-            nearest = clear[np.hypot(*(found.points[clear] - at).T).argmin()]
+        found = usable_landmarks(project, by_name(project.stations)[sensor.station], panel)
+        if len(found.points):
+            nearest = np.hypot(*(found.points - at).T).argmin()
             x, z = found.points[nearest].tolist()
             yield panel, (x, z), FEATURES[found.feature[nearest]]
         if math.dist(foot, at) < settings.surface_margin:

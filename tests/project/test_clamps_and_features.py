@@ -72,6 +72,11 @@ def test_each_problem_is_named(project, words, blocking):
     assert problem.blocking == blocking
 
 
+def test_checking_and_snapping_do_not_list_a_grid_that_is_far_too_fine():
+    project = edits.add_sensor(plate(measure="features", grid=1e-9), (603, 399), None)
+    assert (find_problems(project), project.sensors[0].at) == ([], (600, 390))
+
+
 def test_a_clamp_may_stand_round_a_pin():
     assert find_problems(clamped(plate(), (100.0, 100.0), (500.0, 100.0), TRIANGLE[2])) == []
 
