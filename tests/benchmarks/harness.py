@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sensorplacer.model.candidate_rows import candidate_rows
 from sensorplacer.model.candidates import find_candidates
 from sensorplacer.model.kinematics import build_kinematics
 from sensorplacer.project.items import Project
@@ -34,18 +35,7 @@ def best_time(function: Callable[[], object], repeats: int = 3) -> float:
 
 def candidate_blocks(project: Project) -> np.ndarray:
     """(N, r, p): the block of every candidate, straight from the kinematics."""
-    found, kinematics = find_candidates(project), build_kinematics(project)
-    return np.concatenate(
-        [
-            kinematics.rows(
-                project.stations[station].name,
-                project.panels[panel].name,
-                found.positions[span],
-                found.directions[span],
-            )
-            for station, panel, span in found.runs()
-        ]
-    )
+    return candidate_rows(project, build_kinematics(project), find_candidates(project))
 
 
 def plain_scan_seconds(project: Project, count: int) -> float:

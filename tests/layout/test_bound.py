@@ -7,7 +7,8 @@ import pytest
 
 from sensorplacer.errors import Cancelled, InputError
 from sensorplacer.layout.bound import upper_bound
-from sensorplacer.layout.for_target import sensitivity_curve, target_from_accuracy
+from sensorplacer.layout.curves import sensitivity_curve
+from sensorplacer.layout.for_target import target_from_accuracy
 from sensorplacer.layout.full_search import search_layout
 from sensorplacer.layout.result import optimize
 from sensorplacer.model.evaluation import evaluate

@@ -1,7 +1,7 @@
 """The bound in whole numbers."""
 
 from dataclasses import replace
-from itertools import islice
+from itertools import combinations, islice
 
 import numpy as np
 import pytest
@@ -9,7 +9,7 @@ import pytest
 from sensorplacer.layout.bound import proven_bound, tightening_bounds
 from sensorplacer.layout.posing import pose
 from sensorplacer.project.items import Sensor
-from tests.cases import REFERENCE, example
+from tests.cases import REFERENCE, TRIANGLE, clamped, example, plate
 from tests.search.problems import TYPES, brute_force, random_project
 
 
@@ -48,3 +48,16 @@ def test_whole_numbers_prove_the_best_known_line():
 
 def test_without_time_the_proof_is_the_quick_bound():
     assert proven_bound(pose(example("suv-line")), 18, 1.2, 0.0) == pytest.approx(1.5)
+
+
+@pytest.mark.parametrize(
+    ("seed", "clamps", "new_holes"), [(0, (), 0), (1, (), 1), (2, TRIANGLE, 0), (3, TRIANGLE, 1)]
+)
+def test_it_holds_on_features_with_clamps_and_rationed_holes(seed, clamps, new_holes):
+    grid = np.random.default_rng(seed).uniform(170, 200)
+    project = clamped(plate(measure="features", new_holes=new_holes, grid=grid, spacing=210), *clamps)
+    posed = pose(project)
+    layouts = map(np.array, combinations(range(posed.problem.blocks.options), 4))
+    best = max(posed.smallest_eigenvalue(layout) for layout in layouts if posed.problem.is_feasible(layout))
+    found = bounds(project, 4, 0.0, 30)
+    assert 0 < best <= found[-1] <= found[0]
