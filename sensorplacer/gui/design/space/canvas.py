@@ -64,7 +64,7 @@ class SpaceCanvas(opengl.GLViewWidget):
     def fit(self) -> None:
         across = self._size * max(1, self.width() / self.height())
         distance = across / 2 / math.tan(math.radians(_FIELD_OF_VIEW / 2))
-        self.setCameraPosition(Vector(0, 0, 0), 0.9 * distance, _ELEVATION, _AZIMUTH)
+        self.setCameraPosition(Vector(0, 0, 0), distance, _ELEVATION, _AZIMUTH)
 
     def _show_marks(self, scene: Scene) -> None:
         theme = colours()
