@@ -12,7 +12,6 @@ from sensorplacer.project.surface import PLANE, Surface, unpack
 
 _RIM_POINTS = 24
 _AT_THE_EDGE = 0.1  # of an opening's breadth: closer to its rim, a point belongs to the edge there
-_CLOSE_TO_THE_EDGE = 1.0  # mm; the most that this may be
 _SAME_DEPTH = 0.01  # mm
 
 
@@ -74,7 +73,7 @@ class _Holes:
 def _openings(holes: _Holes) -> tuple[shapely.STRtree, np.ndarray]:
     shapes = np.array([shapely.Polygon(ring) for ring in holes.rings])
     breadths = 4 * shapely.area(shapes) / np.maximum(shapely.length(shapes), 1e-300)
-    cores = shapely.buffer(shapes, -np.minimum(_AT_THE_EDGE * breadths, _CLOSE_TO_THE_EDGE), quad_segs=2)
+    cores = shapely.buffer(shapes, -_AT_THE_EDGE * breadths, quad_segs=2)
     shares = np.arange(_RIM_POINTS) / _RIM_POINTS
     rims = shapely.line_interpolate_point(shapely.get_exterior_ring(shapes)[:, None], shares, normalized=True)
     return shapely.STRtree(cores), shapely.get_coordinates(rims).reshape(-1, _RIM_POINTS, 2)
