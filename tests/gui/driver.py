@@ -125,9 +125,10 @@ class User:
     def tool(self, name):
         click(self.window.toolbar.widgetForAction(self.window.commands[name]))
 
-    def tab(self, pane):
-        tabs = self.design.tabs
-        click(tabs.tabBar(), tabs.tabBar().tabRect(tabs.indexOf(pane)).center())
+    def tab(self, title):
+        bar = self.design.tabs.tabBar()
+        click(bar, bar.tabRect([bar.tabText(n) for n in range(bar.count())].index(title)).center())
+        QApplication.processEvents()
 
     def pick(self, kind, name):
         """Click an item in the list on the left."""
@@ -196,7 +197,7 @@ class User:
         """Open a group of settings on the right, and return its form."""
         pane = self.design.run_pane
         form = {"Other goals": pane.goal, "Placement rules": pane.rules, "Algorithm": pane.algorithm}[title]
-        if not form.isVisible():
+        if pane.isEnabled() and not form.isVisible():
             press_button(pane, title)
             QApplication.processEvents()
         return form

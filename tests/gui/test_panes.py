@@ -54,7 +54,7 @@ def test_typed_lengths():
 def test_tables_share_the_selection_edit_and_copy(user):
     user.open(with_reference_layout("suv-panels"))
     table = user.design.sensors
-    user.tab(table)
+    user.tab("Sensors")
     user.click(user.at("M3"))
     assert table.selected_rows() == [2]
     type_in_cell(table, 1, 1, "2261.5")
@@ -62,7 +62,7 @@ def test_tables_share_the_selection_edit_and_copy(user):
     table.setFocus()
     user.keys("Ctrl+C")
     assert QGuiApplication.clipboard().text().splitlines()[1].split("\t")[:2] == ["M2", "2261.5"]
-    user.tab(user.design.vertices)
+    user.tab("Vertices")
     user.pick("keep_outs", "Quarter window")
     type_in_cell(user.design.vertices.table, 0, 3, "930")
     assert user.project.keep_outs[0].outline[0] == (2487.3, 930)

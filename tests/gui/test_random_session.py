@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QCheckBox, QComboBox, QLineEdit, QPushButton
+from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLineEdit, QPushButton
 
 from sensorplacer.formats.project_file import load_project, save_project
 from sensorplacer.project.edits import all_items
@@ -29,13 +29,15 @@ MENUS = [
     ("Process", "Add Sensor Type"),
     ("View", "Units", "Inches"),
     ("View", "Units", "Millimetres"),
+    ("Process", "Add Three Clamps"),
     ("View", "Weakest"),
+    ("View", "Predicted Spread"),
 ]
 
 
 def test_a_random_session_undoes_to_where_it_began(user, tmp_path):
     rng, path = random.Random(int(os.environ.get("SENSORPLACER_SEED", 1))), tmp_path / "random.sensors.json"
-    first = replace(example("suv-panels"), settings=Settings(grid=30.0))
+    first = replace(example("suv-features"), settings=Settings(grid=30.0, measure="features"))
     save_project(first, path)
     when_asked(path)
     user.keys("Ctrl+O")
@@ -66,6 +68,7 @@ def test_a_random_session_undoes_to_where_it_began(user, tmp_path):
                 [
                     "locator",
                     "pair",
+                    "clamp",
                     "sensor",
                     "panel",
                     "zone-rectangle",
@@ -85,14 +88,16 @@ def test_a_random_session_undoes_to_where_it_began(user, tmp_path):
     def use_a_control():
         if items := [item for item in all_items(user.project) if item.kind != "layouts"]:
             user.pick(*rng.choice(items))
-        form = rng.choice([user.design.inspector.form] * 3 + [user.design.run_pane.goal])
-        controls = [
-            c for kind in (QLineEdit, QComboBox, QCheckBox, QPushButton) for c in form.findChildren(kind)
-        ]
+        form = rng.choice(
+            [user.design.inspector.form] * 4 + [user.design.run_pane.task, user.unfold("Other goals")]
+        )
+        controls = [c for kind in (QLineEdit, QComboBox, QAbstractButton) for c in form.findChildren(kind)]
         controls = [
             c
             for c in controls
-            if c.isVisible() and not (isinstance(c, QPushButton) and (c.menu() or "…" in c.text()))
+            if c.isVisible()
+            and c.isEnabled()
+            and not (isinstance(c, QPushButton) and (c.menu() or "…" in c.text()))
         ]
         control = rng.choice(controls or [None])
         if isinstance(control, QLineEdit):
@@ -107,7 +112,8 @@ def test_a_random_session_undoes_to_where_it_began(user, tmp_path):
         user.keys("Shift+F5")
         wait_until(lambda: not user.window.optimizer.running)
         user.messages()
-        user.menu(*rng.choice(MENUS))
+        if user.project.panels:
+            user.menu(*rng.choice(MENUS))
 
     def wait():
         """For a second at most: a random target can ask for hundreds of sensors."""
@@ -122,7 +128,7 @@ def test_a_random_session_undoes_to_where_it_began(user, tmp_path):
         assert load_project(path) == user.document._saved
 
     def replay():
-        user.tab(user.design.search_charts)
+        user.tab("Search")
         slider = user.design.search_charts.slider
         QTest.mouseClick(slider, LEFT, pos=QPoint(rng.randrange(slider.width()), slider.height() // 2))
 
@@ -130,7 +136,7 @@ def test_a_random_session_undoes_to_where_it_began(user, tmp_path):
     steps += [
         lambda: user.click(spot(), rng.choice([PLAIN, SHIFT])),
         use_a_menu,
-        lambda: user.tab(user.design.tabs.widget(rng.randrange(user.design.tabs.count()))),
+        lambda: user.tab(user.design.tabs.tabText(rng.randrange(user.design.tabs.count()))),
     ]
     seen, laid_out = set(), 0
     for _ in range(400):

@@ -161,7 +161,7 @@ def test_the_fewest_sensors_for_a_target_from_accuracy(user):
 
 def test_a_click_on_the_count_chart_loads_that_layout(user):
     pane = user.design.count_chart
-    user.tab(pane)
+    user.tab("How many sensors")
     type_into(pane.most, "10")
     wait_until(lambda: len(pane.points) == 3 and not pane.runner.busy)
     point = pane.points[1]
@@ -212,7 +212,7 @@ def test_a_slow_live_search_says_so_and_can_be_stopped(user):
 
 def test_the_chart_scales_to_a_curve_that_first_appears_during_a_drag(user):
     curve = user.design.search_charts.delta_curve
-    user.tab(user.design.search_charts)
+    user.tab("Search")
     user.press(user.at("P8"))
     user.move((2800, 800))
     wait_until(lambda: curve.getData()[0] is not None)

@@ -52,3 +52,14 @@ def test_files_that_cannot_be_opened_together_are_named(user, tmp_path):
     user.window.open_paths(paths)
     assert user.document.path.name == "first.sensors.json"
     assert "on their own: second.sensors.json" in user.messages()
+
+
+def test_no_slow_library_is_on_the_way_to_the_first_window():
+    code = "import sys, sensorplacer.gui.startup.launch; print(*{name.split('.')[0] for name in sys.modules})"
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    ).stdout.split()
+    assert "PySide6" in loaded
+    assert not {"scipy", "ezdxf", "openpyxl", "pyqtgraph", "trimesh", "meshio", "cascadio", "OpenGL"} & set(
+        loaded
+    )

@@ -1,5 +1,8 @@
 """The Design tab: items on the left, the canvas and charts in the middle, results on the right."""
 
+from functools import cached_property
+from typing import TYPE_CHECKING
+
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QSplitter, QWidget
@@ -7,22 +10,26 @@ from PySide6.QtWidgets import QSplitter, QWidget
 from sensorplacer.gui.design.canvas.bar import CanvasBar
 from sensorplacer.gui.design.canvas.view import Canvas
 from sensorplacer.gui.design.canvas.welcome import Welcome
-from sensorplacer.gui.design.panes.count_chart import CountChart
 from sensorplacer.gui.design.panes.inspector import Inspector
 from sensorplacer.gui.design.panes.item_tables import LocatorTable, SensorTable, VertexPane
 from sensorplacer.gui.design.panes.item_tree import ItemTree
 from sensorplacer.gui.design.panes.problem_list import ProblemList
 from sensorplacer.gui.design.panes.run_pane import RunPane
-from sensorplacer.gui.design.panes.search_charts import SearchCharts
 from sensorplacer.gui.design.panes.source_pane import SourcePane
 from sensorplacer.gui.state.assessment import Assessment
 from sensorplacer.gui.state.document import Document
 from sensorplacer.gui.state.optimizer import Optimizer
+from sensorplacer.gui.state.worker import Runner
 from sensorplacer.gui.widgets.basics import column, row, scrolling
 from sensorplacer.gui.widgets.drawer import Drawer
 from sensorplacer.project.checks import ItemRef
 from sensorplacer.project.edits import all_items
 
+if TYPE_CHECKING:
+    from sensorplacer.gui.design.panes.count_chart import CountChart
+    from sensorplacer.gui.design.panes.search_charts import SearchCharts
+
+COUNT_TAB = "How many sensors"
 _DRAWER_HEIGHT = 205
 
 
@@ -44,7 +51,12 @@ class DesignPage(QWidget):
         actions: dict[str, QAction],
     ) -> None:
         super().__init__()
-        self._document, self._canvas = document, canvas
+        self._document, self._optimizer, self._assessment, self._canvas = (
+            document,
+            optimizer,
+            assessment,
+            canvas,
+        )
         self.tree, self.inspector = ItemTree(document, assessment), Inspector(document)
         self.problems = ProblemList(assessment)
         self.bar = CanvasBar(
@@ -52,22 +64,18 @@ class DesignPage(QWidget):
         )
         self.run_pane = RunPane(document, optimizer, assessment, actions["optimize"], actions["stop"])
         self.welcome = Welcome(document, canvas, actions)
-        self.search_charts, self.count_chart = (
-            SearchCharts(document, optimizer, assessment),
-            CountChart(document),
-        )
         self.sources, self.vertices = SourcePane(document, assessment), VertexPane(document)
         self.sensors, self.locators = SensorTable(document, assessment), LocatorTable(document, assessment)
         self.tabs = Drawer()
-        for pane, title in (
-            (self.search_charts, "Search"),
-            (self.count_chart, "How many sensors"),
-            (self.sources, "Sources"),
-            (self.sensors, "Sensors"),
-            (self.locators, "Locators"),
-            (self.vertices, "Vertices"),
-        ):
-            self.tabs.addTab(pane, title)
+        for title, build in {
+            "Search": lambda: self.search_charts,
+            COUNT_TAB: lambda: self.count_chart,
+            "Sources": lambda: self.sources,
+            "Sensors": lambda: self.sensors,
+            "Locators": lambda: self.locators,
+            "Vertices": lambda: self.vertices,
+        }.items():
+            self.tabs.add_page(title, build)
         column(self.bar, canvas, parent=(drawing := QWidget())).setSpacing(0)
         settings = scrolling(self.run_pane)
         settings.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -89,8 +97,22 @@ class DesignPage(QWidget):
         canvas.pressed.connect(optimizer.end_replay)
         document.selection_changed.connect(self._make_room_for_station)
 
+    # The charts come on first use, since importing pyqtgraph would be a quarter of the start-up.
+    @cached_property
+    def search_charts(self) -> "SearchCharts":
+        from sensorplacer.gui.design.panes.search_charts import SearchCharts
+
+        return SearchCharts(self._document, self._optimizer, self._assessment)
+
+    @cached_property
+    def count_chart(self) -> "CountChart":
+        from sensorplacer.gui.design.panes.count_chart import CountChart
+
+        return CountChart(self._document)
+
     def shutdown(self) -> None:
-        self.count_chart.runner.shutdown()
+        for runner in self.tabs.findChildren(Runner):
+            runner.shutdown()
 
     def reset_layout(self) -> None:
         for name, sizes in (("left", [330, 300, 130]), ("whole", [225, 800, 310])):

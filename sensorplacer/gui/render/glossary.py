@@ -31,6 +31,7 @@ REACH = (
     "own scatter. The number of parts can be changed on the Compare page."
 )
 SPARE = "The S_m that is left after the worst loss of one sensor. The error grows with 1/√S_m."
+ERROR = "The error from one part (one standard deviation) of the shift that shows least. No source is worse."
 SURVIVE = "Judge a layout, and a target, by the S_m that is left after its worst loss of one sensor."
 COST = "The sum of the sensors' prices. Each sensor type has a price; without types, a sensor costs 1."
 MEAN_PRECISION = (

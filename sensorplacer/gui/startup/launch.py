@@ -1,10 +1,9 @@
 """Starting the window."""
 
+import gc
 import sys
 from pathlib import Path
 
-import pyqtgraph as pg
-from pyqtgraph.util.garbage_collector import GarbageCollector
 from PySide6.QtCore import QEvent, QObject, QTimer
 from PySide6.QtGui import QFileOpenEvent
 
@@ -12,6 +11,8 @@ from sensorplacer.gui.render.theme import apply_theme
 from sensorplacer.gui.startup.crash import CrashHandler
 from sensorplacer.gui.startup.qt import application
 from sensorplacer.gui.window.main import MainWindow
+
+_COLLECT_EVERY_MS = 2000
 
 
 def switch_interval(platform: str) -> float:
@@ -39,7 +40,6 @@ class FileOpener(QObject):
 
 def prepare() -> None:
     application()
-    pg.setConfigOptions(antialias=True)
     sys.setswitchinterval(switch_interval(sys.platform))
     apply_theme()
 
@@ -54,13 +54,27 @@ def open_window(*paths: Path) -> MainWindow:
     return window
 
 
+def _collect_garbage() -> None:
+    """The oldest generation that Python would have collected by now."""
+    due = [
+        age
+        for age, (count, most) in enumerate(zip(gc.get_count(), gc.get_threshold(), strict=True))
+        if count > most
+    ]
+    if due:
+        gc.collect(due[-1])
+
+
 def run(*paths: Path) -> int:
     app = application()
     sys.excepthook = CrashHandler(app).handle
     # Left to itself, Python may finalise a Qt object in a worker thread, which crashes.
-    collector = GarbageCollector(interval=2.0)
+    gc.disable()
+    collector = QTimer(interval=_COLLECT_EVERY_MS)
+    collector.timeout.connect(_collect_garbage)
+    collector.start()
     window = open_window(*paths)
     app.aboutToQuit.connect(window.shutdown)
     status = app.exec()
-    collector.timer.stop()
+    collector.stop()
     return status

@@ -15,6 +15,7 @@ from sensorplacer.gui.state.proof import Proof
 from sensorplacer.gui.state.worker import Job, Runner
 from sensorplacer.layout.counts import sensor_count
 from sensorplacer.layout.delta_map import improvement_map
+from sensorplacer.layout.new_holes import hole_gains
 from sensorplacer.model.candidates import find_candidates
 from sensorplacer.model.diagnosability import Diagnosability
 from sensorplacer.model.evaluation import Evaluation
@@ -128,6 +129,7 @@ class Assessment(QObject):
             self.problems = find_problems(project) + find_violations(project)
             if _names(before) != _names(project) or (self.findings and not self.sound):
                 self._forget()
+            self.advice = Advice(self.advice.count)
         if not self._due.isActive():
             self._due.start(_DRAG_MAP_EVERY_MS if self._document.dragging else 0)
         self._announce()
@@ -142,7 +144,8 @@ class Assessment(QObject):
         station, dragging = document.station, document.dragging
         step, kept, with_spread = optimizer.step, optimizer.kept, self._spread_wanted
         moving = self._moving if any(sensor.name == self._moving for sensor in project.sensors) else None
-        asked = project, station, moving, optimizer.shown_step, kept is None, dragging, with_spread
+        settled = not (dragging or step or optimizer.busy)
+        asked = project, station, moving, optimizer.shown_step, kept is None, dragging, settled, with_spread
         if asked == self._asked:
             return
         self._asked = asked
@@ -158,9 +161,11 @@ class Assessment(QObject):
                 detail = _DRAG_MAP_POINTS if dragging else _MAP_POINTS
                 delta = improvement_map(project, moving=moving, about=detail, should_stop=job.should_stop)
             job.report(build_overlay(project, candidates, station, delta, kept, moving))
-            if sound and not (dragging or step):
+            if sound and settled:
                 with suppress(InputError):  # Optimise gives the same message
-                    job.report(Advice(sensor_count(project)))
+                    job.report(
+                        Advice(sensor_count(project), hole_gains(project, should_stop=job.should_stop))
+                    )
 
         if dragging:
             self._runner.hurry(work, _DRAG_MAP_HEAD_START_MS)

@@ -7,6 +7,8 @@ from PySide6.QtGui import QPalette
 from sensorplacer.gui.render.glossary import typeset
 from sensorplacer.gui.render.theme import colours
 
+pg.setConfigOptions(antialias=True)
+
 
 class Chart(pg.PlotWidget):
     """Labels are the program's own words: pyqtgraph reads them as HTML."""

@@ -22,7 +22,7 @@ from sensorplacer.formats.project_file import SUFFIX
 from sensorplacer.gui.design import commands
 from sensorplacer.gui.design.canvas.tool import Tool
 from sensorplacer.gui.design.canvas.view import Canvas
-from sensorplacer.gui.design.page import DesignPage
+from sensorplacer.gui.design.page import COUNT_TAB, DesignPage
 from sensorplacer.gui.render.theme import apply_theme
 from sensorplacer.gui.render.units import INCHES, MILLIMETRES
 from sensorplacer.gui.state.assessment import Assessment
@@ -134,8 +134,7 @@ class Workbench(QMainWindow):
 
     def show_count_chart(self) -> None:
         self.show_page("design")
-        self.design.tabs.setCurrentWidget(self.design.count_chart)
-        self.design.tabs.set_open(True)
+        self.design.tabs.show_page(COUNT_TAB)
 
     def keep_layout(self) -> None:
         from sensorplacer.gui.compare.page import ask_to_keep_layout

@@ -1,0 +1,137 @@
+"""The first screen, the result in words, and the goals beyond a count."""
+
+from dataclasses import replace
+
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QAbstractSpinBox, QComboBox, QLineEdit
+
+from sensorplacer.diagnosis.power import detection_limits
+from sensorplacer.gui.render.legend import round_length
+from sensorplacer.model import wording
+from sensorplacer.model.evaluation import evaluate
+from sensorplacer.project.items import SearchSettings, SensorType
+from tests.cases import example, plate, with_reference_layout
+from tests.gui.driver import click, press_button, type_into, wait_until, when_asked
+from tests.gui.projects import holed_plate
+
+TYPES = (SensorType("Plain", 0.1, 0.1, cost=100), SensorType("Fine", 0.03, 0.03, cost=450))
+
+
+def choose_goal(user, steps):
+    form = user.unfold("Other goals")
+    for _ in range(steps):
+        QTest.keyClick(form.fields["Goal"], Qt.Key.Key_Down)
+    return form
+
+
+def test_the_first_screen_asks_for_one_number(user):
+    pane = user.design.run_pane
+    fields = [w for kind in (QAbstractSpinBox, QComboBox, QLineEdit) for w in pane.findChildren(kind)]
+    count = pane.task.fields["Sensors"]
+    assert [w for w in fields if w.isVisible() and w.parent() is not count] == [count]
+    assert count.value() == 12 and not user.design.tabs.is_open
+
+
+def test_an_empty_project_shows_where_to_begin(user):
+    user.keys("Ctrl+N")
+    user.settle()
+    assert user.design.welcome.isVisible() and not user.design.problems.isVisible()
+    press_button(user.design.welcome, "Draw a Panel")
+    for corner in ((0, 0), (500, 0), (500, 300)):
+        user.click(corner)
+    user.keys("Return")
+    assert len(user.project.panels) == 1 and not user.design.welcome.isVisible()
+
+
+def test_headline_arrows_and_table_name_the_same_weakest(user):
+    user.open(with_reference_layout("suv-line"))
+    user.tab("Sources")
+    found = user.window.assessment.diagnosability
+    (weakest, _), *others = wording.weakest_shifts(found)
+    assert wording.source_in_words(weakest) in user.design.run_pane.results.weakest.text()
+    assert user.design.sources.table.rows[0][0] == weakest.name in user.design.sources.words.text()
+    assert others and all(abs(amount) <= 1 for _, amount in others)
+
+
+def test_the_worst_loss_is_shown_and_can_be_survived(user):
+    user.open(plate((0, 0), (600, 400)))
+    results = user.design.run_pane.results
+    assert results.figures["After a loss"].text() == "0" and "Nothing checks" in results.loss.text()
+    user.open(holed_plate(sensors=4))
+    user.optimise()
+    plain = evaluate(user.project)
+    user.unfold("Other goals")
+    press_button(user.design.run_pane, "Survive the loss of any one sensor")
+    user.optimise()
+    spare = evaluate(user.project).s_m_spare
+    assert spare > plain.s_m_spare and results.figures["After a loss"].text() == f"{spare:.3g}"
+
+
+def test_a_budget_buys_a_mix_and_the_chart_shows_precision_against_cost(user):
+    user.open(replace(plate(grid=50.0), sensor_types=TYPES))
+    type_into(choose_goal(user, 2).fields["Budget"], "1000")
+    user.optimise()
+    assert sorted(sensor.type for sensor in user.project.sensors) == ["Fine", "Fine", "Plain"]
+    assert user.design.run_pane.results.figures["Cost"].text() == "1,000"
+    pane = user.design.count_chart
+    user.tab("How many sensors")
+    type_into(pane.most, "2")
+    wait_until(lambda: pane.points and not pane.runner.busy)
+    costs, errors = pane.dots.getData()
+    best = evaluate(replace(user.project, sensors=pane.points[-1].sensors))
+    assert (costs[-1], errors[-1]) == (best.cost, pytest.approx(0.05 / best.s_m**0.5))
+    assert errors[-1] < errors[0] and costs[0] == 200
+
+
+def test_a_target_given_as_a_shift_is_met(user):
+    user.open(holed_plate())
+    choose_goal(user, 1)
+
+    def fill(dialog):
+        dialog.shift.setText("0.001")
+        assert "own scatter" in dialog.outcome.text()
+        dialog.parts.setText("50")
+        type_into(dialog.shift, "0.05")
+
+    when_asked(fill)
+    press_button(user.design.run_pane, "From a Shift…")
+    wait_until(lambda: user.document.parts == 50)
+    user.optimise()
+    assert 0.04 < max(limit.shift for limit in detection_limits(user.project, 50)) <= 0.05
+    assert "within 50 parts" in user.design.run_pane.results.headline.text()
+
+
+def test_a_new_gauge_hole_says_what_it_gains(user):
+    user.open(plate(measure="features", grid=50.0))
+    type_into(user.design.run_pane.task.fields["Sensors"], "3")
+    type_into(user.unfold("Placement rules").fields["New gauge holes"], "1")
+    user.optimise()
+    [hole] = [sensor.name for sensor in user.project.sensors if sensor.feature == "point"]
+    assert f"{hole} gains" in user.design.run_pane.results.advice.text()
+
+
+def test_a_plants_plan_is_offered_once_there_is_one(user):
+    points = plate((0, 0), (600, 400), (300, 200), (600, 0), (0, 400)).sensors
+    user.open(replace(plate(), plan=points, search=SearchSettings(sensors=3)))
+    press_button(user.design.run_pane, "Only the 5 points of the plant's plan")
+    user.optimise()
+    assert {(s.name, s.at) for s in user.project.sensors} < {(s.name, s.at) for s in points}
+
+
+def test_the_proof_tightens_while_the_user_looks(user):
+    line = example("suv-line")
+    user.open(replace(line, settings=replace(line.settings, grid=40), search=SearchSettings(sensors=18)))
+    user.optimise()
+    proof = user.window.assessment.proof
+    first = proof.bound
+    wait_until(lambda: proof.bound < 0.97 * first, 60)
+    assert proof.bound >= evaluate(user.project).s_m
+    click(user.design.run_pane.live)
+    user.drag(user.at("P8"), (2800, 800))
+    assert not proof.tightening
+
+
+def test_the_scale_bar_has_a_round_length():
+    assert [round_length(length) for length in (0.034, 1, 199, 999)] == [pytest.approx(0.02), 1, 100, 500]
