@@ -70,8 +70,8 @@ def spare_in_words(scores: Evaluation) -> str:
     if not scores.s_m_spare:
         return "If the wrong sensor fails, some faults cannot be told apart."
     growth = math.sqrt(scores.s_m / scores.s_m_spare)
-    effect = f"grows {growth:,.{1 if growth < 10 else 0}f} times" if growth >= 1.05 else "hardly grows"
-    return f"If one sensor fails, the error {effect} at worst."
+    effect = f"grows up to {growth:,.{1 if growth < 10 else 0}f} times" if growth >= 1.05 else "hardly grows"
+    return f"If one sensor fails, the largest error {effect}."
 
 
 def unchecked_in_words(scores: Evaluation) -> str:

@@ -33,11 +33,11 @@ COUNT_TAB = "How many sensors"
 _DRAWER_HEIGHT = 205
 
 
-def _splitter(orientation: Qt.Orientation, *parts: QWidget, stretched: int) -> QSplitter:
+def _splitter(orientation: Qt.Orientation, stretches: dict[QWidget, int]) -> QSplitter:
     splitter = QSplitter(orientation, childrenCollapsible=False)
-    for part in parts:
+    for n, (part, stretch) in enumerate(stretches.items()):
         splitter.addWidget(part)
-    splitter.setStretchFactor(stretched, 1)
+        splitter.setStretchFactor(n, stretch)
     return splitter
 
 
@@ -82,10 +82,10 @@ class DesignPage(QWidget):
         letter = self.fontMetrics().averageCharWidth()
         settings.setMinimumWidth(max(300, 44 * letter))
         upright = Qt.Orientation.Vertical
-        left = _splitter(upright, self.tree, self.inspector, self.problems, stretched=0)
+        left = _splitter(upright, {self.tree: 1, self.inspector: 1, self.problems: 0})
         left.setMinimumWidth(max(220, 32 * letter))
-        middle = self._middle = _splitter(upright, drawing, self.tabs, stretched=0)
-        whole = _splitter(Qt.Orientation.Horizontal, left, middle, settings, stretched=1)
+        middle = self._middle = _splitter(upright, {drawing: 1, self.tabs: 1})
+        whole = _splitter(Qt.Orientation.Horizontal, {left: 0, middle: 1, settings: 0})
         self.splitters = {"left": left, "whole": whole}
         row(whole, parent=self, margin=2)
         self.reset_layout()

@@ -61,8 +61,11 @@ def _paint_ramp(painter: QPainter, bar: QRectF, legend: Legend, theme: Colours) 
     painter.setPen(QColor(theme.ink))
     line = QRectF(bar.left(), bar.bottom() + 3, bar.width(), painter.fontMetrics().height())
     sides = _Align.AlignLeft, _Align.AlignHCenter, _Align.AlignRight
+    low, middle, high = map(painter.fontMetrics().horizontalAdvance, legend.ticks)
+    crowded = middle + 2 * max(low, high) + _MARGIN > bar.width()
     for text, side in zip(legend.ticks, sides, strict=True):
-        painter.drawText(line, side, text)
+        if side != _Align.AlignHCenter or not crowded:
+            painter.drawText(line, side, text)
 
 
 def _paint_scale(painter: QPainter, room: QRectF, scale: float, unit: LengthUnit, theme: Colours) -> None:

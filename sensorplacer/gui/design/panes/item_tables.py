@@ -96,8 +96,8 @@ class SensorTable(LinkedTable):
             Column("Reads"): [", ".join(read.name for read in reads_of(project, s)) for s in sensors],
             Column("Station"): [sensor.station for sensor in sensors],
             Column("Panel"): [sensor.panel for sensor in sensors],
-            Column("Notes"): self._notes(sensors),
             Column("Losing it costs", glossary.LOSS): self._losses(sensors),
+            Column("Notes"): self._notes(sensors),
         }
         self.fill_columns(cells)
 
