@@ -14,6 +14,7 @@ from sensorplacer.project.sources import Source
 SPREAD_PARTS = 100  # the batch for which the precision of a spread is quoted
 NEGLIGIBLE = 1e-7  # a share of a unit vector that is only rounding
 _PROBES = 16
+_MOVES = 1e-5  # mm for each mm of a fault
 
 
 @dataclass(frozen=True)
@@ -111,7 +112,7 @@ def _confusions(
     unseen = null @ null.T
     corners = {panel.name: _all_over(panel) for panel in project.panels}
     reveals = {
-        place: np.abs(kinematics.moves(*place, corners[place[1]]) @ unseen).max(axis=(0, 1)) > 1e-5
+        place: np.abs(kinematics.moves(*place, corners[place[1]]) @ unseen).max(axis=(0, 1)) > _MOVES
         for place in kinematics.twists
     }
     measured = {station.name for station in project.stations if station.measured}

@@ -9,7 +9,7 @@ import numpy as np
 
 from sensorplacer.errors import ShouldStop, never_stop
 from sensorplacer.model.bending import bend, is_ready
-from sensorplacer.project.items import Point, Project, Sensor
+from sensorplacer.project.items import Project, Sensor
 from sensorplacer.project.names import by_name
 from sensorplacer.project.readings import Readings, list_readings
 from sensorplacer.project.seating import seated
@@ -63,13 +63,6 @@ class Kinematics:
     def moves(self, station: str, panel: str, points: np.ndarray) -> np.ndarray:
         """(n, 3, p): the displacement of points (n, 3) in x, y and z, by source."""
         return self.rows(station, panel, np.asarray(points, dtype=float).reshape(-1, 3), _AXES)
-
-
-def displacement(motion: np.ndarray, points: np.ndarray | Point) -> np.ndarray:
-    """(..., 2, p): how points (..., 2) move in x and z under one of `Kinematics.motions`."""
-    points = np.asarray(points, dtype=float)
-    lever = np.stack([-points[..., 1], points[..., 0]], axis=-1)
-    return motion[:2] + lever[..., None] * motion[2]
 
 
 def build_kinematics(project: Project, should_stop: ShouldStop = never_stop) -> Kinematics:

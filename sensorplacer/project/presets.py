@@ -21,7 +21,11 @@ from sensorplacer.project.sources import PIN_AXES, RIGID_CLAMPS, has_clamps
 _SMALLEST_PIN_HOLE, _LARGEST_PIN_HOLE = 4.0, 45.0  # mm; a smaller one is taken only for want of others
 _SQUARE_TO_THE_PIN = math.cos(math.radians(25))
 _ROUND = 0.85  # of the area of a circle of the hole's length
-_FAR_ENOUGH = 0.25  # of a panel's diagonal
+_FAR_ENOUGH = 0.25  # of a panel's diagonal, in holes
+_INSET_OF_SPAN, _INSET_OF_WIDTH = 0.05, 0.6  # how far from the edges a locator on the sheet starts
+_INSETS_TRIED = 8
+_WELL_APART = 0.3  # of a panel's diagonal, on the sheet
+_MOST_POINTS = 500  # among which the furthest pair is sought
 _MOST_HOLES_TO_OFFSET = 300
 
 
@@ -32,26 +36,23 @@ def starting_points(panel: Panel) -> tuple[Point, Point]:
         raise InputError(f"Panel {panel.name} has no area, so it cannot take locators.")
     span = math.dist(shape.bounds[:2], shape.bounds[2:])
     half_width = shape.area / shape.length
-    inset = min(0.05 * span, 0.6 * half_width)
+    inset = min(_INSET_OF_SPAN * span, _INSET_OF_WIDTH * half_width)
     simple = shape.simplify(inset / 4)
-    for _ in range(8):
+    for _ in range(_INSETS_TRIED):
         corners = shapely.get_coordinates(simple.buffer(-inset, quad_segs=2).convex_hull)
         corners = np.round(corners, max(0, 1 - math.floor(math.log10(inset))))
         corners = corners[shapely.contains_xy(shape, *corners.T)]
-        corners = corners[:: 1 + len(corners) // 500]
-        distances = np.linalg.norm(corners[:, None] - corners, axis=2)
-        if distances.size and distances.max() > 0.3 * span:
-            first, second = sorted(
-                map(tuple, corners[list(divmod(distances.argmax(), len(corners)))].tolist())
-            )
-            return first, second
+        if len(corners) and math.dist(*(pair := _furthest(corners))) > _WELL_APART * span:
+            return pair
         inset /= 2
-    first, second = _farthest(list(panel.outline[:: 1 + len(panel.outline) // 200]))
+    return _furthest(np.array(panel.outline))
+
+
+def _furthest(points: np.ndarray) -> tuple[Point, Point]:
+    points = points[:: 1 + len(points) // _MOST_POINTS]
+    distances = np.linalg.norm(points[:, None] - points, axis=2)
+    first, second = sorted(map(tuple, points[list(divmod(distances.argmax(), len(points)))].tolist()))
     return first, second
-
-
-def _farthest(points: list[Point]) -> tuple[Point, Point]:
-    return max(combinations(points, 2), key=lambda pair: math.dist(*pair))
 
 
 def pins_of(project: Project) -> list[Locator]:
@@ -97,7 +98,7 @@ def _far_apart(panel: Panel, own: list[Point], holes: list[Point]) -> list[Point
     return list(max(product(own or holes, ends), key=lambda pair: math.dist(*pair))[len(own) :])
 
 
-def _spread_points(panel: Panel) -> list[tuple[float, float]]:
+def _spread_points(panel: Panel) -> list[Point]:
     if len(panel.holes) <= _MOST_HOLES_TO_OFFSET:
         return list(starting_points(panel))
     # Offsetting thousands of holes is slow, so look at the material around each end alone.
@@ -111,11 +112,11 @@ def _spread_points(panel: Panel) -> list[tuple[float, float]]:
 
 
 def _fixture(project: Project, panels: tuple[Panel, ...], monitored: bool = True) -> Fixture:
-    """One body on its first and last locators, unless those two are poorly spread."""
+    """One body on its first and last locators, unless another pair is twice as far apart."""
     names = tuple(panel.name for panel in panels)
     own = [locator for locator in pins_of(project) if locator.panel in names]
     pair = max(combinations(own, 2), key=lambda pair: math.dist(pair[0].at, pair[1].at))
-    if math.dist(own[0].at, own[-1].at) >= 0.5 * math.dist(pair[0].at, pair[1].at):
+    if math.dist(own[0].at, own[-1].at) >= math.dist(pair[0].at, pair[1].at) / 2:
         pair = own[0], own[-1]
     return Fixture(names, pair[0].name, pair[1].name, monitored=monitored)
 

@@ -25,12 +25,14 @@ from sensorplacer.project.limits import MAX_SENSORS
 from sensorplacer.project.names import by_name, free_name, numbered_name
 from sensorplacer.project.presets import each_panel, pins_of, with_locators
 from sensorplacer.project.rules import find_violations
-from sensorplacer.project.seating import with_depths
-from sensorplacer.project.snapping import relocated
+from sensorplacer.project.seating import Placed, with_depths
+from sensorplacer.project.snapping import relocated, with_all_readings
 from sensorplacer.project.sources import has_clamps
 from sensorplacer.project.starter import MAX_HELD, MAX_MONITORED, sensors_wanted
 
 _UNCHANGED = 1e-6  # share of a panel's area
+_ALIKE = 0.1  # the least share of their area in common, for one panel to revise another
+_SAME_ZONE = 1e-3  # share of a keep-out's area
 
 
 def revise(project: Project, imported: Project) -> tuple[Project, list[str]]:
@@ -63,7 +65,7 @@ def revise(project: Project, imported: Project) -> tuple[Project, list[str]]:
     for number in added:
         panel = panels[number]
         shared, parent = max(((area, o) for (o, n), area in common.items() if n == number), default=(0.0, 0))
-        if shared > 0.5 * material(panel).area:
+        if shared > material(panel).area / 2:
             revised = _held_with(revised, panel.name, old[parent].name)
             notes.append(
                 f"Panel {panel.name} is new. It was part of {old[parent].name}, and is held as that was."
@@ -72,10 +74,7 @@ def revise(project: Project, imported: Project) -> tuple[Project, list[str]]:
             fresh.append(panel)
             notes.append(f"Panel {panel.name} is new, and has starting locators and a fixture of its own.")
     revised, settling = settle(revised)
-    reshaped = set(revised.panels) - set(old)
-    revised = replace(
-        revised, sensors=tuple(_turned(revised, sensor, reshaped) for sensor in revised.sensors)
-    )
+    revised = _on_new_shapes(revised, by_name(old))
     revised = _with_fixtures(with_locators(revised, fresh[:MAX_HELD]), fresh[:MAX_HELD])
     zones = _new_zones(project, imported)
     notes += [f"Keep-out {zone.name} is new." for zone in zones]
@@ -114,12 +113,12 @@ def _match(
         if (o := numbers.get(panel.name.casefold())) is not None:
             same_size = math.isclose(material(old[o]).area, material(panel).area, rel_tol=0.01)
             is_serial = panel.name.rpartition(" ")[2].isdigit() or panel.name == "Panel"
-            scores[o, n] = scores.get((o, n), 0) + (0.1 * same_size if is_serial else 1)
+            scores[o, n] = scores.get((o, n), 0) + (_ALIKE * same_size if is_serial else 1)
     if len(old) == len(new) == 1:
         scores[0, 0] = 1
     matches: dict[int, int] = {}
     for (o, n), score in sorted(scores.items(), key=lambda item: -item[1]):
-        if score >= 0.1 and n not in matches and o not in matches.values():
+        if score >= _ALIKE and n not in matches and o not in matches.values():
             matches[n] = o
     return matches
 
@@ -148,11 +147,21 @@ def _pins_without_holes(project: Project, before: Panel, after: Panel) -> Iterat
             yield f"The hole of locator {locator.name} has moved or is gone."
 
 
-def _turned(project: Project, sensor: Sensor, reshaped: set[Panel]) -> Sensor:
-    """With the normals of its revised panel."""
-    if sensor.panel not in by_name(reshaped):
-        return sensor
-    return relocated(project, sensor, sensor.panel, sensor.at, sensor.feature)
+def _on_new_shapes(project: Project, old: Mapping[str, Panel]) -> Project:
+    """Sensors take their revised panels' normals, and what stood on a surface that is gone lies flat."""
+    changed = {panel.name: panel for panel in project.panels if old.get(panel.name, panel) != panel}
+    of_new_kind = {name for name, panel in changed.items() if bool(panel.surface) != bool(old[name].surface)}
+
+    def flattened(item: Placed) -> Placed:
+        return replace(item, y=0.0) if item.panel in of_new_kind and old[item.panel].surface else item
+
+    def turned(sensor: Sensor) -> Sensor:
+        if sensor.panel in of_new_kind and sensor.feature in ("edge", "surface"):
+            return with_all_readings(project, sensor)
+        return relocated(project, sensor, sensor.panel, sensor.at, sensor.feature)
+
+    sensors = (turned(flattened(sensor)) if sensor.panel in changed else sensor for sensor in project.sensors)
+    return replace(project, locators=tuple(map(flattened, project.locators)), sensors=tuple(sensors))
 
 
 def _held_with(project: Project, panel: str, companion: str) -> Project:
@@ -166,7 +175,7 @@ def _new_zones(project: Project, imported: Project) -> list[KeepOut]:
     for zone in imported.keep_outs:
         shape = enclosed(zone.outline)
         differences = (shape.symmetric_difference(enclosed(old.outline)).area for old in project.keep_outs)
-        if all(difference > 1e-3 * shape.area for difference in differences):
+        if all(difference > _SAME_ZONE * shape.area for difference in differences):
             zones.append(replace(zone, name=free_name(zone.name, by_name((*project.keep_outs, *zones)))))
     return zones
 

@@ -192,6 +192,8 @@ def test_what_stands_on_a_formed_panel_follows_its_surface():
     assert "another 3-D shape" in notes[0] and not edits.same_problem(project, revised)
     assert (edits.find(revised, C3).normal, revised.sensors[0].y) == ((0, 1, 0), 9)
     assert revised.sensors[0].reads == (Reading("s", (0, 1, 0)),)
+    flat = revise(project, PIERCED)[0]
+    assert (edits.find(flat, C3).y, flat.sensors[0].y, list_readings(flat).names) == (0, 0, ("M1.y",))
     with pytest.raises(InputError, match="Import a revised part"):
         move_vertex(project, Vertex(PLATE, 0, 0), (-5, -5))
 
