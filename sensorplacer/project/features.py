@@ -57,6 +57,13 @@ def hole_at(panel: Panel, settings: Settings, at: Point) -> Ring | None:
     return to_ring(around[0].exterior.coords) if len(around) else None
 
 
+def hole_centre(panel: Panel, settings: Settings, at: Point) -> Point | None:
+    """Of the hole that a point is in."""
+    holes = gauge_holes(panel, settings)
+    around = holes.centres[shapely.intersects(holes.shapes, shapely.Point(at))].tolist()
+    return (around[0][0], around[0][1]) if around else None
+
+
 @lru_cache(maxsize=1024)
 def _sorted_rings(panel: Panel, hole_size: float) -> tuple[Holes, tuple[_Loop, ...]]:
     """The holes, and the outlines and larger openings."""

@@ -7,10 +7,11 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from sensorplacer.project.checks import find_problems
+from sensorplacer.phrases import listed
+from sensorplacer.project.checks import SAME_SPOT, find_problems
 from sensorplacer.project.clamping import with_three_clamps_each
 from sensorplacer.project.edits import map_fixtures, with_locators_renamed
-from sensorplacer.project.features import hole_at
+from sensorplacer.project.features import hole_centre
 from sensorplacer.project.geometry import (
     covers,
     enclosed,
@@ -26,7 +27,7 @@ from sensorplacer.project.names import by_name, free_name, numbered_name
 from sensorplacer.project.presets import each_panel, pins_of, with_locators
 from sensorplacer.project.rules import find_violations
 from sensorplacer.project.seating import Placed, with_depths
-from sensorplacer.project.snapping import relocated, with_all_readings
+from sensorplacer.project.snapping import on_its_feature, relocated, with_all_readings
 from sensorplacer.project.sources import has_clamps
 from sensorplacer.project.starter import MAX_HELD, MAX_MONITORED, sensors_wanted
 
@@ -75,6 +76,10 @@ def revise(project: Project, imported: Project) -> tuple[Project, list[str]]:
             notes.append(f"Panel {panel.name} is new, and has starting locators and a fixture of its own.")
     revised, settling = settle(revised)
     revised = _on_new_shapes(revised, by_name(old))
+    if moved := [
+        new.name for new, was in zip(revised.sensors, project.sensors, strict=True) if new.at != was.at
+    ]:
+        settling.append(f"These sensors moved with their holes or edges: {listed(moved)}.")
     revised = _with_fixtures(with_locators(revised, fresh[:MAX_HELD]), fresh[:MAX_HELD])
     zones = _new_zones(project, imported)
     notes += [f"Keep-out {zone.name} is new." for zone in zones]
@@ -142,13 +147,13 @@ def _changes(before: Panel, after: Panel) -> Iterator[str]:
 
 def _pins_without_holes(project: Project, before: Panel, after: Panel) -> Iterator[str]:
     for locator in project.locators:
-        was_in_one = locator.panel == before.name and hole_at(before, project.settings, locator.at)
-        if was_in_one and not hole_at(after, project.settings, locator.at):
+        old, new = (hole_centre(panel, project.settings, locator.at) for panel in (before, after))
+        if locator.panel == before.name and old and not (new and math.dist(old, new) < SAME_SPOT):
             yield f"The hole of locator {locator.name} has moved or is gone."
 
 
 def _on_new_shapes(project: Project, old: Mapping[str, Panel]) -> Project:
-    """Sensors take their revised panels' normals, and what stood on a surface that is gone lies flat."""
+    """Sensors follow their revised features, and what stood on a surface that is gone lies flat."""
     changed = {panel.name: panel for panel in project.panels if old.get(panel.name, panel) != panel}
     of_new_kind = {name for name, panel in changed.items() if bool(panel.surface) != bool(old[name].surface)}
 
@@ -158,7 +163,8 @@ def _on_new_shapes(project: Project, old: Mapping[str, Panel]) -> Project:
     def turned(sensor: Sensor) -> Sensor:
         if sensor.panel in of_new_kind and sensor.feature in ("edge", "surface"):
             return with_all_readings(project, sensor)
-        return relocated(project, sensor, sensor.panel, sensor.at, sensor.feature)
+        at = on_its_feature(changed[sensor.panel], project.settings, sensor)
+        return relocated(project, sensor, sensor.panel, at, sensor.feature)
 
     sensors = (turned(flattened(sensor)) if sensor.panel in changed else sensor for sensor in project.sensors)
     return replace(project, locators=tuple(map(flattened, project.locators)), sensors=tuple(sensors))

@@ -7,9 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from sensorplacer.project.access import usable_landmarks
-from sensorplacer.project.features import gauge_holes, hole_at, nearest_edge
+from sensorplacer.project.features import ROUNDING, hole_centre, nearest_edge
 from sensorplacer.project.geometry import panels_at, top_panel
-from sensorplacer.project.items import FEATURES, Feature, Panel, Point, Project, Sensor
+from sensorplacer.project.given_points import ON_AN_EDGE
+from sensorplacer.project.items import FEATURES, Feature, Panel, Point, Project, Sensor, Settings
 from sensorplacer.project.limits import MAX_READINGS
 from sensorplacer.project.names import by_name
 from sensorplacer.project.readings import ACROSS, FACING, natural_reads
@@ -33,6 +34,16 @@ def relocated(project: Project, sensor: Sensor, panel: str, at: Point, feature: 
     return replace(moved, reads=tuple(normals.get(read.name, read) for read in sensor.reads))
 
 
+def on_its_feature(panel: Panel, settings: Settings, sensor: Sensor) -> Point:
+    """The centre of its hole, or the spot on its edge; or where it is, if that feature is no longer there."""
+    if sensor.feature == "hole":
+        return hole_centre(panel, settings, sensor.at) or sensor.at
+    if sensor.feature == "edge":
+        foot = nearest_edge(panel, settings.hole_size, sensor.at)[0]
+        return foot if ROUNDING < math.dist(foot, sensor.at) <= ON_AN_EDGE else sensor.at
+    return sensor.at
+
+
 def snapped(project: Project, sensor: Sensor, at: Point, reach: float = math.inf) -> Sensor:
     """The sensor on the nearest feature that it may use; or just at `at`, with none within `reach`."""
     held = panels_at(project, by_name(project.stations)[sensor.station])
@@ -53,12 +64,10 @@ def _features_near(
 ) -> Iterator[tuple[Panel, Point, Feature]]:
     settings = project.settings
     for panel in held:
-        if hole_at(panel, settings, at):
-            centres = gauge_holes(panel, settings).centres
-            x, z = centres[np.hypot(*(centres - at).T).argmin()].tolist()
-            if is_well_placed(project, replace(sensor, panel=panel.name, at=(x, z), feature="hole")):
-                yield panel, (x, z), "hole"
-                return
+        centre = hole_centre(panel, settings, at)
+        if centre and is_well_placed(project, replace(sensor, panel=panel.name, at=centre, feature="hole")):
+            yield panel, centre, "hole"
+            return
     for panel in held:
         foot = nearest_edge(panel, settings.hole_size, at)[0]
         yield panel, foot, "edge"

@@ -198,6 +198,22 @@ def test_what_stands_on_a_formed_panel_follows_its_surface():
         move_vertex(project, Vertex(PLATE, 0, 0), (-5, -5))
 
 
+def test_sensors_follow_features_that_a_revision_moves_a_little():
+    def pierced(width, shift):
+        holes = tuple(rectangle(x + shift, z, 20.0, 20.0) for x, z in ((290.0, 240.0), (90.0, 90.0)))
+        return replace(PIERCED, panels=(Panel("Plate", rectangle(0.0, 0.0, width, 400.0), holes),))
+
+    project = pierced(600.0, 0.0)
+    for at in ((300, 250), (600, 200), (300, 400)):
+        project = edits.add_sensor(project, at, None)
+    revised, notes = revise(project, pierced(601.5, 3.0))
+    assert [sensor.at for sensor in revised.sensors] == [(303, 250), (601.5, 200), (300, 400)]
+    assert notes[1:] == [
+        "The hole of locator P1 has moved or is gone.",
+        "These sensors moved with their holes or edges: M1, M2.",
+    ]
+
+
 def random_edit(project, rng):
     def any_of(kind):
         return rng.choice([item for item in edits.all_items(project) if item.kind == kind] or [None])
