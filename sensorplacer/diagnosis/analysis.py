@@ -1,22 +1,25 @@
 """From measurements to the locator at fault."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from sensorplacer.diagnosis import inference
-from sensorplacer.diagnosis.findings import Diagnosis, FaultKind, Group, SourceEstimate, Suspect
+from sensorplacer.diagnosis.baseline import latest, parts_in_baseline, saved_baseline
+from sensorplacer.diagnosis.comparison import compare
+from sensorplacer.diagnosis.findings import Diagnosis, Disturbance, Findings, Misread, Suspect
 from sensorplacer.diagnosis.gauge import Gauge
-from sensorplacer.diagnosis.likelihood import Fit, fit_components, summarise
 from sensorplacer.diagnosis.measurements import Measurements, required_readings
-from sensorplacer.diagnosis.misfit import find_misfits
+from sensorplacer.diagnosis.misreads import column_scatter, find_misreads
+from sensorplacer.diagnosis.nominal import against_nominal
 from sensorplacer.diagnosis.wording import verdict_in_words
 from sensorplacer.errors import InputError, ShouldStop, never_stop
+from sensorplacer.model.detection import MIN_PARTS, require_parts
+from sensorplacer.phrases import listed
 from sensorplacer.project.items import Project
 
 __all__ = ["Diagnosis", "diagnose"]
 
+WATCHED_LOOKS = 1000  # that share one diagnosis's false alarms, while the line is followed
 _FEW_PARTS = 20
 _LARGEST_DEVIATION = 1e6  # mm
 
@@ -27,132 +30,143 @@ def diagnose(
     *,
     part_range: tuple[int, int] | None = None,
     should_stop: ShouldStop = never_stop,
+    baseline: Measurements | np.ndarray | None = None,
+    watching: bool = False,
 ) -> Diagnosis:
     """Estimate each source's mean and variance, and flag the faults.
 
     An array is (parts, readings): deviations in mm, in the order M1.x, M1.z, M2.x, …; NaN is missing.
-    `part_range` is the first and the last part to use, counted from 1.
+    `part_range` is the first and the last part to use, counted from 1. Faults are changes from `baseline`,
+    or else from the project's own, or else from nominal. `watching` allows for a look after every part.
     """
-    gauge, run = Gauge.of(project), _checked(project, measurements)
-    run = run.between(*part_range) if part_range else run
+    if isinstance(measurements, Measurements):
+        project = measurements.as_read(project)
+    gauge, run = Gauge.of(project, should_stop), _checked(project, measurements, "measurements")
+    accepted, warnings = _accepted(project, run, baseline)
+    if part_range:
+        run = run.between(*part_range)
+    elif accepted and 0 < (shared := parts_in_baseline(run, accepted)) <= run.parts - MIN_PARTS:
+        run = run.between(shared + 1, run.parts)
     parts = int((~np.isnan(run.deviations)).any(axis=1).sum())
-    inference.require_parts(parts)
-    usable, warnings = _usable(run)
-    if not np.abs(gauge.matrix[~np.isnan(usable.deviations).all(axis=0)]).max(initial=0) > 1e-9:
+    require_parts(parts)
+    least_scatter = column_scatter(accepted.deviations) if accepted else np.sqrt(np.diag(gauge.noise))
+    run, misreads = _without_misreads(run, least_scatter)
+    run, looks = _without_sparse_columns(run), WATCHED_LOOKS if watching else 1
+    if not gauge.sees_any_source(~np.isnan(run.deviations).all(axis=0)):
         raise InputError("No sensor that sees a monitored locator has enough readings.")
-    fit = fit_components(summarise(gauge, usable.deviations, should_stop), should_stop)
-    healthy = project.settings.locator_sigma
-    sources, groups = tuple(_estimates(gauge, fit, healthy)), tuple(_groups(gauge, fit, healthy))
-    suspects = sorted(_suspects(sources, groups, healthy), key=lambda suspect: -suspect.severity)
-    misfits = find_misfits(gauge, usable, should_stop)
+    if accepted:
+        found = compare(gauge, run, accepted, looks, should_stop)
+    else:
+        found = against_nominal(gauge, run, looks, should_stop)
     if parts < _FEW_PARTS:
         warnings.append(f"With only {parts} parts the intervals are rough, and only large faults can show.")
+    changes = sorted(found.changes, key=lambda change: -change.severity)
+    alarms = [change for change in changes if _raises_alarm(change, project.alarm_size)]
+    suspects = tuple(change for change in alarms if isinstance(change, Suspect))
+    disturbances = tuple(change for change in alarms if isinstance(change, Disturbance))
+    found = _flagged_only_for(suspects, found)
     diagnosis = Diagnosis(
         parts=parts,
-        sources=sources,
+        sources=tuple(found.sources),
         verdict="",
-        warnings=(*misfits, *run.warnings, *warnings),
-        suspects=tuple(suspects),
-        groups=groups,
-        fits_model=not misfits,
+        warnings=(*found.misfits, *run.warnings, *found.warnings, *warnings),
+        suspects=suspects,
+        groups=tuple(found.groups),
+        fits_model=not found.misfits,
         simulated=run.simulated,
         part_range=(run.first_part, run.first_part + run.parts - 1),
-        healthy_spread=healthy,
+        healthy_spread=float(np.median([source.healthy_spread for source in found.sources])),
+        sensor_faults=tuple(
+            dict.fromkeys([d.sensor for d in disturbances if d.sensor] + found.faulty_sensors)
+        ),
+        misreads=misreads,
+        disturbances=disturbances,
+        minor=tuple(change for change in changes if change not in alarms),
+        baseline_parts=accepted.parts if accepted else 0,
     )
     return replace(diagnosis, verdict=verdict_in_words(diagnosis))
 
 
-def _checked(project: Project, measurements: Measurements | np.ndarray) -> Measurements:
+def _accepted(
+    project: Project, run: Measurements, given: Measurements | np.ndarray | None
+) -> tuple[Measurements | None, list[str]]:
+    """The baseline to use, and what the user should know about it."""
+    if given is not None:
+        accepted = latest(_checked(project, given, "baseline"))
+        return accepted, [f"In the baseline: {warning}" for warning in accepted.warnings]
+    if saved := saved_baseline(project):
+        unreal = "The project's baseline is simulated, and these parts are not. Take one from real parts."
+        return saved, [*saved.warnings, *([unreal] if saved.simulated and not run.simulated else [])]
+    unused = "The project's baseline was taken with another layout, so it is not used. Take a new one."
+    return None, [unused] if project.baseline else []
+
+
+def _checked(project: Project, measurements: Measurements | np.ndarray, what: str) -> Measurements:
     readings = required_readings(project)
     if not isinstance(measurements, Measurements):
         try:
             measurements = Measurements(np.asarray(measurements, dtype=float), readings)
         except (TypeError, ValueError) as error:
             raise InputError(
-                "The measurements must be an array of numbers, or read with read_measurements."
+                f"The {what} must be an array of numbers, or read with read_measurements."
             ) from error
     deviations = measurements.deviations
     if measurements.readings.names != readings.names:
-        raise InputError("The measurements were read for other sensors. Read them again for this project.")
+        raise InputError(
+            f"The {what} came from another layout, with other sensors. Read the file again for this project."
+        )
     if deviations.ndim != 2 or deviations.shape[1] != len(readings):
         raise InputError(
-            f"The measurements have the shape {deviations.shape}, but {len(readings.sensors)} sensors need "
-            f"a row for each part with {len(readings)} columns."
+            f"The {what} must have a row for each part and {len(readings)} columns for this layout of "
+            f"{len(readings.sensors)} sensors, not the shape {deviations.shape}."
         )
-    for part, column in np.argwhere(np.abs(deviations) > _LARGEST_DEVIATION)[:1]:
+    if (absurd := np.abs(deviations) > _LARGEST_DEVIATION).any():
+        part, column = np.argwhere(absurd)[0]
         raise InputError(
-            f"{readings.names[column]} of part {part + 1} is {deviations[part, column]:g} mm, "
+            f"In the {what}, {readings.names[column]} of part {part + 1} is {deviations[part, column]:g} mm, "
             "which cannot be a deviation. Clear it if it is an error code."
         )
     return measurements
 
 
-def _usable(run: Measurements) -> tuple[Measurements, list[str]]:
-    """Without the columns that have too few readings to show a spread."""
+def _without_misreads(
+    run: Measurements, least_scatter: np.ndarray
+) -> tuple[Measurements, tuple[Misread, ...]]:
+    wrong, names = find_misreads(run.deviations, least_scatter), run.readings.names
+    places = zip(np.argwhere(wrong).tolist(), run.deviations[wrong].tolist(), strict=True)
+    misreads = tuple(Misread(run.first_part + part, names[column], value) for (part, column), value in places)
+    return replace(run, deviations=np.where(wrong, np.nan, run.deviations)), misreads
+
+
+def _without_sparse_columns(run: Measurements) -> Measurements:
     counts = (~np.isnan(run.deviations)).sum(axis=0)
-    sparse = (counts > 0) & (counts < inference.MIN_PARTS)
-    warnings = []
-    if sparse.any():
-        names = ", ".join(np.array(run.readings.names)[sparse])
-        warnings.append(f"Left out, with fewer than {inference.MIN_PARTS} readings: {names}.")
-        run = replace(run, deviations=np.where(sparse, np.nan, run.deviations))
-    return run, warnings
-
-
-def _estimates(gauge: Gauge, fit: Fit, healthy: float) -> Iterator[SourceEstimate]:
-    level, margins = inference.flag_level(fit), inference.mean_margins(fit).tolist()
-    has_mean, has_variance = fit.mean_structure.separable, fit.variance_structure.separable
-    shifted = has_mean & (inference.mean_chances(fit) < level)
-    scattered = has_variance & (
-        inference.VarianceLaw(fit).chance_above(fit.free_variances, healthy**2) < level
+    sparse = (counts > 0) & (counts < MIN_PARTS)
+    if not sparse.any():
+        return run
+    warning = (
+        f"Left out, with fewer than {MIN_PARTS} readings: {listed(np.array(run.readings.names)[sparse], 24)}."
     )
-    intervals = inference.variance_intervals(fit).tolist()
-    for n, source in enumerate(gauge.sources):
-        mean, variance = float(fit.means[n]), float(fit.variances[n])
-        yield SourceEstimate(
-            name=source.name,
-            mean=mean if has_mean[n] else None,
-            mean_interval=(mean - margins[n], mean + margins[n]) if has_mean[n] else None,
-            variance=variance if has_variance[n] else None,
-            variance_interval=tuple(intervals[n]) if has_variance[n] else None,
-            mean_flag=bool(shifted[n]),
-            variance_flag=bool(scattered[n] and variance > healthy**2),
-            source=source,
-        )
+    return replace(
+        run, deviations=np.where(sparse, np.nan, run.deviations), warnings=(*run.warnings, warning)
+    )
 
 
-def _groups(gauge: Gauge, fit: Fit, healthy: float) -> Iterator[Group]:
-    level, names = inference.flag_level(fit), [source.name for source in gauge.sources]
-    kinds: tuple[FaultKind, ...] = ("mean", "variance")
-    for kind, structure in zip(kinds, (fit.mean_structure, fit.variance_structure), strict=True):
-        for members in structure.groups:
-            group = Group(kind, tuple(names[n] for n in members), flag=False)
-            if len(members) > 1:
-                test = (
-                    inference.group_shift(fit, members)
-                    if kind == "mean"
-                    else inference.group_spread(fit, members, healthy**2)
-                )
-                if test.chance < level:
-                    group = replace(
-                        group, flag=True, candidates=tuple((names[n], s) for n, s in test.alone.items())
-                    )
-            yield group
+def _raises_alarm(change: Suspect | Disturbance, alarm_size: float) -> bool:
+    if (change.start and change.start.over) or (isinstance(change, Suspect) and change.excused):
+        return False
+    if isinstance(change, Suspect) and change.kind == "variance" and change.size is not None:
+        return change.size - change.healthy_spread >= alarm_size
+    return change.severity >= alarm_size
 
 
-def _suspects(
-    sources: tuple[SourceEstimate, ...], groups: tuple[Group, ...], healthy: float
-) -> Iterator[Suspect]:
-    for each in sources:
-        if each.mean_flag and each.mean is not None:
-            yield Suspect("mean", (each.source,), each.mean, abs(each.mean))
-        if each.variance_flag and each.variance is not None:
-            yield Suspect("variance", (each.source,), each.spread, (each.variance - healthy**2) ** 0.5)
-    named = {each.name: each.source for each in sources}
-    for group in groups:
-        if group.flag:
-            severity = min((abs(shift) for _, shift in group.candidates), default=healthy)
-            candidates = tuple((named[name], shift) for name, shift in group.candidates)
-            yield Suspect(
-                group.kind, tuple(named[name] for name in group.sources), None, severity, candidates
+def _flagged_only_for(suspects: tuple[Suspect, ...], found: Findings) -> Findings:
+    flags = {(suspect.kind, *(source.name for source in suspect.sources)) for suspect in suspects}
+    return found._replace(
+        sources=[
+            replace(
+                each, mean_flag=("mean", each.name) in flags, variance_flag=("variance", each.name) in flags
             )
+            for each in found.sources
+        ],
+        groups=[replace(group, flag=(group.kind, *group.sources) in flags) for group in found.groups],
+    )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sensorplacer.diagnosis.measurements import required_readings
-from sensorplacer.errors import InputError
+from sensorplacer.errors import InputError, ShouldStop, never_stop, raise_if_cancelled
 from sensorplacer.model.diagnosability import NEGLIGIBLE
 from sensorplacer.model.evaluation import eigensystem
 from sensorplacer.model.kinematics import build_kinematics, system_matrix
@@ -16,6 +16,7 @@ from sensorplacer.project.items import Project
 from sensorplacer.project.readings import Readings
 from sensorplacer.project.sources import Source
 
+UNSEEN = 1e-6  # mm of reading for each mm of error
 _LONGEST_LEVER = 10_000
 
 
@@ -30,9 +31,9 @@ class Gauge:
     noise: np.ndarray
 
     @classmethod
-    def of(cls, project: Project) -> "Gauge":
+    def of(cls, project: Project, should_stop: ShouldStop = never_stop) -> "Gauge":
         require_sound(project)
-        readings, kinematics = required_readings(project), build_kinematics(project)
+        readings, kinematics = required_readings(project), build_kinematics(project, should_stop)
         matrix = system_matrix(project, kinematics)
         if np.abs(matrix).max() > _LONGEST_LEVER:
             sensor = project.sensors[readings.owners[np.abs(matrix).max(axis=1).argmax()]]
@@ -41,6 +42,9 @@ class Gauge:
                 "too much to compute with. Check its position, and that its locators are well apart."
             )
         return cls(project, readings, kinematics.sources, matrix, noise_covariance(project))
+
+    def sees_any_source(self, present: np.ndarray) -> bool:
+        return bool(np.abs(self.matrix[present]).max(initial=0) > UNSEEN)
 
     def precision(self, present: np.ndarray) -> np.ndarray:
         """Σ⁻¹ of the readings that are present, with zeros for the others."""
@@ -83,7 +87,7 @@ def standardised_residuals(gauge: Gauge, deviations: np.ndarray) -> np.ndarray:
     return residuals
 
 
-def source_tracks(gauge: Gauge, deviations: np.ndarray) -> np.ndarray:
+def source_tracks(gauge: Gauge, deviations: np.ndarray, should_stop: ShouldStop = never_stop) -> np.ndarray:
     """(parts, p): each source on each part, and NaN where missing readings hide it.
 
     A source that the layout mixes with others gets the error that it would need to explain their sum alone.
@@ -92,6 +96,7 @@ def source_tracks(gauge: Gauge, deviations: np.ndarray) -> np.ndarray:
     whole = gauge.matrix.T @ gauge.precision(~np.isnan(deviations).all(axis=0)) @ gauge.matrix
     shares = np.diag(pseudo_inverse(whole) @ whole)
     for present, parts in by_pattern(deviations):
+        raise_if_cancelled(should_stop)
         weighted = gauge.precision(present) @ gauge.matrix
         information = gauge.matrix.T @ weighted
         inverse = pseudo_inverse(information)

@@ -5,13 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sensorplacer.diagnosis.likelihood import Fit
-from sensorplacer.errors import InputError
+from sensorplacer.model.detection import FALSE_ALARMS
 from sensorplacer.model.evaluation import spectrum
 
-MIN_PARTS = 3
 TAIL = 0.025  # on each side of a 95 % interval
-# The chance of any flag in healthy production. The misfit warnings take most of what is left of 5 %.
-FALSE_ALARMS = 0.04
 
 
 class GroupTest(NamedTuple):
@@ -21,16 +18,15 @@ class GroupTest(NamedTuple):
     alone: dict[int, float]
 
 
-def require_parts(parts: int) -> None:
-    if parts < MIN_PARTS:
-        raise InputError(f"Too few parts: a diagnosis needs at least {MIN_PARTS} with readings, not {parts}.")
+def count_tests(fit: Fit) -> int:
+    """One for each separable mean or variance, and one for each group."""
+    structures = fit.mean_structure, fit.variance_structure
+    return sum(int(s.separable.sum()) + sum(len(group) > 1 for group in s.groups) for s in structures)
 
 
 def flag_level(fit: Fit) -> float:
-    """Bonferroni's share for each test: one for each separable mean or variance, and one for each group."""
-    structures = fit.mean_structure, fit.variance_structure
-    tests = sum(int(s.separable.sum()) + sum(len(group) > 1 for group in s.groups) for s in structures)
-    return FALSE_ALARMS / max(tests, 1)
+    """Bonferroni's share for each test."""
+    return FALSE_ALARMS / max(count_tests(fit), 1)
 
 
 def mean_errors(fit: Fit) -> np.ndarray:

@@ -1,38 +1,48 @@
 """Signs that the readings are not those of rigid panels and sound sensors."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from sensorplacer.diagnosis.gauge import Gauge, standardised_residuals
-from sensorplacer.diagnosis.measurements import Measurements
 from sensorplacer.errors import ShouldStop, raise_if_cancelled
+from sensorplacer.phrases import listed
 
 _FALSE_ALARMS = 0.004
 # Long runs make trifles significant, so a misfit must also be this large, in noise standard deviations.
 _LEAST_OFFSET, _LEAST_SCATTER = 0.4, 1.25
 _SAMPLE = 1500  # parts that are ample to show a misfit of that size
-_WILD = 12.0  # robust standard deviations
+_STUCK = 10  # equal readings
 _MOST_NAMED = 5
 
 
-def find_misfits(gauge: Gauge, measurements: Measurements, should_stop: ShouldStop) -> list[str]:
-    deviations, names = measurements.deviations, measurements.readings.names
-    picked = np.random.default_rng(0).permutation(len(deviations))[:_SAMPLE]
-    sample, misfits = deviations[picked], []
-    wild = _wild_readings(gauge, deviations, sample)
-    if wild.any():
-        misfits.append(_wild_in_words(measurements, wild))
-        sample[wild[picked]] = np.nan
+class Misfit(NamedTuple):
+    words: str
+    sensors: tuple[str, ...] = ()
+
+
+def stuck_columns(deviations: np.ndarray) -> np.ndarray:
+    constant = np.fmax.reduce(deviations) - np.fmin.reduce(deviations) < 1e-10
+    return constant & ((~np.isnan(deviations)).sum(axis=0) >= _STUCK)
+
+
+def stuck_in_words(names: Iterable[str]) -> str:
+    return f"The value of {listed(names)} never changes: the sensor may be stuck, or the column wrong."
+
+
+def find_misfits(gauge: Gauge, deviations: np.ndarray, looks: int, should_stop: ShouldStop) -> list[Misfit]:
+    readings, misfits = gauge.readings, []
+    sample = deviations[np.random.default_rng(0).permutation(len(deviations))[:_SAMPLE]]
     counts, _, scatters = _moments(sample / np.sqrt(np.diag(gauge.noise)))
-    stuck = (counts >= 10) & (scatters < 1e-9)
+    stuck = stuck_columns(sample)
     if scale_fault := _too_quiet(counts[~stuck], scatters[~stuck]):
-        return [*misfits, scale_fault]
+        return [Misfit(scale_fault)]
     if stuck.any():
-        which = ", ".join(np.array(names)[stuck][:8]) + ", …" * (int(stuck.sum()) > 8)
-        misfits.append(f"The value of {which} never changes: the sensor may be stuck, or the column wrong.")
+        sensors = tuple(readings.sensors[n] for n in readings.owners[stuck])
+        misfits.append(Misfit(stuck_in_words(np.array(readings.names)[stuck]), sensors))
         sample[:, stuck] = np.nan
-    return misfits + list(_residual_misfits(gauge, sample, should_stop))
+    return misfits + list(_residual_misfits(gauge, sample, looks, should_stop))
 
 
 def _moments(values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -40,31 +50,6 @@ def _moments(values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     counts = (~np.isnan(values)).sum(axis=0)
     means = np.nansum(values, axis=0) / np.maximum(counts, 1)
     return counts, means, np.sqrt(np.nansum((values - means) ** 2, axis=0) / np.maximum(counts - 1, 1))
-
-
-def _wild_readings(gauge: Gauge, deviations: np.ndarray, sample: np.ndarray) -> np.ndarray:
-    """Lone readings far from their column, such as an error code of 999."""
-    wild = np.zeros(deviations.shape, dtype=bool)
-    noises, ranges = np.sqrt(np.diag(gauge.noise)), np.fmax.reduce(deviations) - np.fmin.reduce(deviations)
-    for column in np.flatnonzero(ranges > _WILD * 2 * noises):
-        values = sample[~np.isnan(sample[:, column]), column]
-        if len(values) >= 8:
-            centre = np.median(values)
-            spread = max(1.4826 * np.median(np.abs(values - centre)), 2 * noises[column])
-            far = np.abs(deviations[:, column] - centre) > _WILD * spread
-            wild[:, column] = far & (far.sum() <= max(2, 0.05 * len(far)))
-    return wild
-
-
-def _wild_in_words(measurements: Measurements, wild: np.ndarray) -> str:
-    names, places = measurements.readings.names, np.argwhere(wild)
-    cases = [
-        f"{names[column]} reads {measurements.deviations[part, column]:.4g} mm "
-        f"on part {part + measurements.first_part}"
-        for part, column in places[:3]
-    ]
-    more = f", and {len(places) - 3} more" * (len(places) > 3)
-    return f"Far outside the other readings: {', '.join(cases)}{more}. Clear them if they are errors."
 
 
 def _too_quiet(counts: np.ndarray, scatters: np.ndarray) -> str | None:
@@ -83,12 +68,12 @@ def _too_quiet(counts: np.ndarray, scatters: np.ndarray) -> str | None:
     )
 
 
-def _strengths(gauge: Gauge, sample: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _strengths(gauge: Gauge, sample: np.ndarray, looks: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """By reading: how far its residual is out (0 where it fits), whether by an offset, and its scatter."""
     from scipy.special import chdtri, ndtri
 
     counts, offsets, scatters = _moments(standardised_residuals(gauge, sample))
-    level, freedom = _FALSE_ALARMS / (2 * len(counts)), np.maximum(counts - 1, 1)
+    level, freedom = _FALSE_ALARMS / (2 * len(counts) * looks), np.maximum(counts - 1, 1)
     least_offset = np.maximum(
         -ndtri(level / 2) * np.maximum(scatters, 1) / np.sqrt(np.maximum(counts, 1)), _LEAST_OFFSET
     )
@@ -102,16 +87,18 @@ def _without(gauge: Gauge, sample: np.ndarray, sensors: list[int]) -> np.ndarray
     return np.where(np.isin(gauge.readings.owners, sensors), np.nan, sample)
 
 
-def _residual_misfits(gauge: Gauge, sample: np.ndarray, should_stop: ShouldStop) -> Iterator[str]:
+def _residual_misfits(
+    gauge: Gauge, sample: np.ndarray, looks: int, should_stop: ShouldStop
+) -> Iterator[Misfit]:
     """Blames a sensor where leaving it out makes its panel fit, and otherwise the panel."""
     sensors = gauge.project.sensors
     for round_number in range(_MOST_NAMED):
-        strengths, offset, scatters = _strengths(gauge, sample)
+        strengths, offset, scatters = _strengths(gauge, sample, looks)
         if not strengths.any():
             return
         checked = scatters[~np.isnan(scatters)]
         if round_number == 0 and len(checked) and _LEAST_SCATTER < checked.min() > checked.max() / 2:
-            yield (
+            yield Misfit(
                 f"All sensors disagree {np.median(checked):.3g} times as much as their noise allows. "
                 "Check the units (µm read as mm) and the project's sensor sigma."
             )
@@ -123,7 +110,7 @@ def _residual_misfits(gauge: Gauge, sample: np.ndarray, should_stop: ShouldStop)
         culprits = []
         for suspect in np.argsort(-by_sensor)[: min(_MOST_NAMED, np.count_nonzero(by_sensor))].tolist():
             raise_if_cancelled(should_stop)
-            left = _strengths(gauge, _without(gauge, sample, [suspect]))[0]
+            left = _strengths(gauge, _without(gauge, sample, [suspect]), looks)[0]
             if not left[np.isin(gauge.readings.owners, on_panel)].any():
                 culprits.append((float(left.sum()), suspect))
         best = [suspect for left_over, suspect in culprits if left_over <= 1.5 * min(culprits)[0]]
@@ -133,12 +120,14 @@ def _residual_misfits(gauge: Gauge, sample: np.ndarray, should_stop: ShouldStop)
                 if offset[strengths.argmax()]
                 else "scatters more than its noise allows"
             )
-            yield (
-                f"Sensor {' or '.join(sensors[n].name for n in best)} {symptom}, which no locator explains. "
-                f"Check the sensor, and whether {worst.panel} is bent there."
+            names = tuple(sensors[n].name for n in best)
+            yield Misfit(
+                f"Sensor {' or '.join(names)} {symptom}, which no locator explains. "
+                f"Check the sensor, and whether {worst.panel} is bent there.",
+                names,
             )
         else:
-            yield (
+            yield Misfit(
                 f"The readings of {', '.join(sensors[n].name for n in on_panel)} do not fit a rigid "
                 f"{worst.panel} at {worst.station}. It may be bent, or these sensors faulty or mixed up."
             )

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from tests.cases import example, with_reference_layout
@@ -5,7 +7,7 @@ from tests.cases import example, with_reference_layout
 
 @pytest.fixture(scope="session")
 def panels():
-    return example("worn-locator")
+    return replace(example("worn-locator"), baseline=None, alarm_size=0.0)
 
 
 @pytest.fixture(scope="session")

@@ -9,8 +9,6 @@ from sensorplacer.diagnosis.gauge import Gauge, source_tracks
 from sensorplacer.diagnosis.power import detection_limits
 from sensorplacer.diagnosis.simulation import simulate
 from sensorplacer.errors import Cancelled, InputError
-from sensorplacer.formats.bundled import EXAMPLES
-from sensorplacer.formats.measurements import read_measurements
 from sensorplacer.project.items import SensorType
 from tests.cases import plate
 from tests.diagnosis import trials
@@ -139,14 +137,6 @@ def test_tracks_recover_each_part(line):
     np.testing.assert_allclose(source_tracks(Gauge.of(line), deviations), errors, atol=1e-6)
 
 
-def test_the_example_wears_in_its_later_parts(panels):
-    run = read_measurements(EXAMPLES / "worn-locator.csv", panels)
-    assert "no locator" in diagnose(panels, run, part_range=(1, 120)).verdict
-    late = diagnose(panels, run, part_range=(251, 300))
-    assert late.verdict.startswith("In 50 simulated parts, P7 at Framing (in z) has shifted by -0.4")
-    assert {suspect.sources[0].locator for suspect in late.suspects} == {"P7"}
-
-
 @pytest.mark.parametrize("sensor", range(12))
 @pytest.mark.parametrize("symptom", ["offset", "scatters"])
 def test_a_bad_sensor_is_named(panels, sensor, symptom):
@@ -156,7 +146,7 @@ def test_a_bad_sensor_is_named(panels, sensor, symptom):
     diagnosis = diagnose(panels, deviations)
     [warning] = diagnosis.warnings
     assert panels.sensors[sensor].name in warning.split() and symptom in warning
-    assert "do not fit" in diagnosis.verdict
+    assert "do not fit" in diagnosis.verdict and panels.sensors[sensor].name in diagnosis.sensor_faults
 
 
 def test_a_stretched_panel_is_named():
@@ -175,9 +165,9 @@ def test_wrong_units_are_suspected(panels, factor):
 def test_an_error_code_and_a_stuck_sensor_are_named(panels):
     deviations = simulate(panels, 100).deviations
     deviations[41, 4], deviations[:, 9] = 999, 0
-    wild, stuck = diagnose(panels, deviations, part_range=(11, 100)).warnings
-    assert "M3.x reads 999 mm on part 42" in wild
-    assert "M5.z never changes" in stuck
+    diagnosis = diagnose(panels, deviations, part_range=(11, 100))
+    assert diagnosis.misreads == ((42, "M3.x", 999),) and not diagnosis.suspects
+    assert "M5.z never changes" in diagnosis.warnings[0] and diagnosis.sensor_faults == ("M5",)
 
 
 @pytest.mark.parametrize(

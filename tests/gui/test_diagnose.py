@@ -8,14 +8,17 @@ from PySide6.QtGui import QColor
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from sensorplacer.diagnosis.plant import ORDINARY
+from sensorplacer.diagnosis.simulation import simulate
 from sensorplacer.formats.bundled import EXAMPLES
+from sensorplacer.formats.measurements import write_measurements
 from sensorplacer.gui.diagnose.view import DiagnoseView
 from sensorplacer.gui.render.theme import colours
 from sensorplacer.gui.render.units import INCHES
 from sensorplacer.gui.state.document import Document
 from sensorplacer.project.names import by_name
-from tests.cases import example
-from tests.gui.driver import LEFT, PLAIN, click, press_button, type_into, wait_until, when_asked
+from tests.cases import example, with_reference_layout
+from tests.gui.driver import LEFT, PLAIN, click, type_into, wait_until, when_asked
 
 WORN = EXAMPLES / "worn-locator.csv"
 
@@ -45,15 +48,28 @@ def worn(view):
 
 
 def settle(view):
+    """Accepts the preview of a file, if one appears."""
+    wait_until(lambda: not view.busy or QApplication.activeModalWidget())
+    if (dialog := QApplication.activeModalWidget()) and hasattr(dialog, "open_button"):
+        click(dialog.open_button)
     wait_until(lambda: not view.busy)
 
 
+def open_tab(tabs, number):
+    click(tabs.tabBar(), tabs.tabBar().tabRect(number).center())
+
+
 def test_detection_limits_need_no_measurements(view):
-    assert view.diagnosis is None and view.limits.isVisible()
-    before = float(view.limits.table.rows[0][1])
-    type_into(view.limits.parts, "800")
+    limits = view.results.limits
+    assert view.diagnosis is None and limits.isVisible() and "baseline of 200" in limits.note.text()
+    against_baseline = float(limits.table.rows[0][1])
+    click(view.baseline.clear_button)
     settle(view)
-    assert float(view.limits.table.rows[0][1]) == pytest.approx(before / 2, rel=0.03)
+    before = float(limits.table.rows[0][1])
+    type_into(limits.parts, "800")
+    settle(view)
+    assert against_baseline > 2**0.5 * before
+    assert float(limits.table.rows[0][1]) == pytest.approx(before / 2, rel=0.03)
 
 
 def test_opening_a_file_names_and_marks_the_worn_locator(view, document):
@@ -61,25 +77,31 @@ def test_opening_a_file_names_and_marks_the_worn_locator(view, document):
     click(view.open_button)
     settle(view)
     assert "P7 at Framing" in view.verdict.text() and view.badge.isVisible()
-    assert [row[0] for row in view.sources.table.rows[:2]] == ["Framing/P7.z", "Framing/P7.x"]
-    assert view.trend.average.getData()[1][[50, -1]] == pytest.approx([0, -0.5], abs=0.08)
+    assert view.results.sources.table.rows[0][:2] == ["Framing/P7.z", "1. drift"]
+    assert view.results.trend.onset.isVisible() and view.results.trend.onset.value() == pytest.approx(
+        121, abs=10
+    )
+    assert (
+        "misreads set aside" in view.results.notes.toPlainText() and len(view.results.trend.misreads.data) > 3
+    )
+    assert view.results.trend.average.getData()[1][[50, -1]] == pytest.approx([0, -0.5], abs=0.08)
     pin, picture = (
-        view.plan.viewport.to_screen(by_name(document.project.locators)["P7"].at),
-        view.plan.grab().toImage(),
+        view.results.plan.viewport.to_screen(by_name(document.project.locators)["P7"].at),
+        view.results.plan.grab().toImage(),
     )
     assert [
         picture.pixelColor((pin + QPointF(0, dy)).toPoint()) == QColor(colours().error) for dy in (40, -40)
     ] == [True, False]
     document.set_unit(INCHES)
-    assert view.sources.table.rows[0][2] == f"{view.diagnosis.ranked[0].mean / 25.4:.4f}"
+    assert view.results.sources.table.rows[0][3] == f"{view.diagnosis.ranked[0].mean / 25.4:.4f}"
 
 
 def test_the_range_is_typed_dragged_and_reset(worn, monkeypatch):
     monkeypatch.setitem(pg.CONFIG_OPTIONS, "mouseRateLimit", 0)
-    type_into(worn.trend.last, "120")
+    type_into(worn.results.trend.last, "120")
     settle(worn)
     assert worn.diagnosis.part_range == (1, 120) and "no locator" in worn.verdict.text()
-    chart = worn.trend.chart
+    chart = worn.results.trend.chart
     start, middle, end = (
         chart.mapFromScene(chart.getViewBox().mapViewToScene(QPointF(x, -0.2))) for x in (120.5, 160, 200)
     )
@@ -90,20 +112,95 @@ def test_the_range_is_typed_dragged_and_reset(worn, monkeypatch):
     QTest.mouseRelease(chart.viewport(), LEFT, PLAIN, end)
     settle(worn)
     assert worn.diagnosis.part_range[1] == pytest.approx(200, abs=2)
-    type_into(worn.trend.last, "2")
+    type_into(worn.results.trend.last, "2")
     settle(worn)
     assert worn.diagnosis is None and "Too few parts" in worn.verdict.text()
-    click(worn.trend.all_parts)
+    click(worn.results.trend.all_parts)
     settle(worn)
     assert worn.diagnosis.parts == 300
 
 
 def test_a_click_on_a_locator_plots_its_sources_in_turn(worn, document):
-    at = worn.plan.viewport.to_screen(document.project.locators[0].at).toPoint()
+    at = worn.results.plan.viewport.to_screen(document.project.locators[0].at).toPoint()
     for name in ("Framing/P1.x", "Framing/P1.z"):
-        click(worn.plan, at)
-        assert worn.trend.title.text() == name
-    assert np.abs(worn.trend.average.getData()[1]).max() < 0.1
+        click(worn.results.plan, at)
+        assert worn.results.trend.title.text() == name
+    assert np.abs(worn.results.trend.average.getData()[1]).max() < 0.1
+
+
+def test_a_change_below_the_alarm_size_is_only_listed(worn, document):
+    type_into(worn.baseline.alarm_size, "0,6")
+    settle(worn)
+    assert document.project.alarm_size == 0.6 and not worn.diagnosis.suspects
+    assert "No alarm: P7 at Framing" in worn.results.notes.toPlainText()
+
+
+@pytest.fixture
+def plant(document):
+    """A run with offsets, whose P4 shifts at part 151, and a project that has no baseline yet."""
+    document.open(replace(document.project, baseline=None))
+    return simulate(document.project, 200, shifts={"P4.n": 0.3}, onset=151, plant=ORDINARY)
+
+
+def test_a_range_of_parts_becomes_the_baseline(view, document, plant, tmp_path):
+    write_measurements(plant, tmp_path / "week.csv")
+    view.load(tmp_path / "week.csv")
+    settle(view)
+    assert "may be the part's own" in view.verdict.text()
+    type_into(view.results.trend.last, "110")
+    settle(view)
+    click(view.results.trend.baseline_button)
+    settle(view)
+    assert document.project.baseline.parts == 110 and "week.csv, parts 1 to 110" in view.baseline.words.text()
+    assert view.diagnosis.part_range == (111, 200) == (view.results.trend.first.value(), 200)
+    assert [(s.sources[0].locator, s.onset) for s in view.diagnosis.suspects] == [("P4", 151)]
+    document.undo()
+    settle(view)
+    assert view.diagnosis.baseline_parts == 0
+
+
+def test_the_line_is_followed_against_a_baseline_from_a_file(view, document, plant, tmp_path):
+    accepted, line = tmp_path / "accepted.csv", tmp_path / "line.csv"
+    write_measurements(plant.between(1, 120), accepted)
+    write_measurements(plant.between(121, 150), line)
+    view.load(line)
+    settle(view)
+    when_asked(accepted)
+    click(view.baseline.open_button)
+    settle(view)
+    assert document.project.baseline.name == "accepted.csv"
+    view.session.timer.setInterval(20)
+    click(view.follow)
+    line.unlink()
+    wait_until(lambda: "waiting" in view.status.text())
+    assert "no locator has changed" in view.verdict.text()
+    write_measurements(plant.between(121, 165), line)
+    wait_until(lambda: view.diagnosis.parts == 45)
+    assert view.diagnosis.suspects[0].onset == 31 and view.results.trend.title.text() == "Framing/P4.n"
+    click(view.follow)
+    assert not view.session.following
+
+
+def test_a_knocked_sensor_is_simulated_in_an_ordinary_plant_and_plotted(view):
+    click(view.simulate_button)
+    dialog = QApplication.activeModalWidget()
+    open_tab(dialog.tabs, 2)
+    click(dialog.ordinary_button)
+    open_tab(dialog.tabs, 1)
+    QTest.keyClick(dialog.sensor, Qt.Key.Key_Down)
+    type_into(dialog.knock, "0.5")
+    settle(view)
+    assert view.diagnosis.sensor_faults == ("M2",) and not view.diagnosis.suspects
+    assert view.results.trend.title.text().startswith("M2.") and "no locator is blamed" in view.verdict.text()
+
+
+def test_a_shifted_clamp_is_named(view, document):
+    document.open(with_reference_layout("suv-clamped"))
+    click(view.simulate_button)
+    type_into(QApplication.activeModalWidget().shifts["Framing/C4.y"], "0.2")
+    settle(view)
+    assert "clamp C4 at Framing has shifted by +0." in view.verdict.text()
+    assert "away from the gauge" in view.results.legend.text()
 
 
 def test_simulating_a_chosen_fault(view):
@@ -115,24 +212,6 @@ def test_simulating_a_chosen_fault(view):
     settle(view)
     [suspect] = view.diagnosis.suspects
     assert (suspect.sources[0].name, suspect.size) == ("Framing/P4.n", pytest.approx(0.3, abs=0.02))
-
-
-def test_strange_columns_are_mapped_in_a_dialog(view, tmp_path):
-    header = ",".join(["Nr", *(f"<b>Ch {n}" for n in range(24))])
-    lines = WORN.read_text(encoding="utf-8-sig").splitlines()[1:]
-    (tmp_path / "plant.csv").write_text("\n".join([header, *lines]), encoding="utf-8")
-    view.load(tmp_path / "plant.csv")
-    settle(view)
-    dialog = QApplication.activeModalWidget()
-    for reading in ("M1.x", "M1.x", "M1.z", "M1.z"):
-        QTest.keyClick(dialog.readings[reading], Qt.Key.Key_Down)
-    press_button(dialog, "OK")
-    assert "both M1.x and M1.z" in dialog.problem.text()
-    press_button(dialog, "Fill in Order")
-    press_button(dialog, "OK")
-    settle(view)
-    assert view.diagnosis.ranked[0].name == "Framing/P7.z" and not view.diagnosis.warnings
-    assert not view.badge.isVisible()
 
 
 def test_readings_are_not_reused_for_moved_sensors(worn, document):
@@ -152,20 +231,18 @@ def test_readings_are_not_reused_for_moved_sensors(worn, document):
 
 def test_a_hidden_view_waits_and_another_project_clears_it(worn, document):
     worn.hide()
-    document.edit("Loosen", lambda p: replace(p, settings=replace(p.settings, locator_sigma=0.5)))
+    document.edit("Alarm Size", lambda p: replace(p, alarm_size=1.0))
     assert worn.diagnosis is None and not worn.busy
     worn.show()
     settle(worn)
-    assert [suspect.kind for suspect in worn.diagnosis.suspects] == ["mean"]
+    assert len(worn.diagnosis.minor) == 1
     document.open(example("suv-line"))
     settle(worn)
     assert worn.diagnosis is None and "no sensors" in worn.verdict.text()
 
 
-def test_the_empty_table_is_exported_and_refused_until_filled(view, tmp_path):
+def test_the_empty_table_is_exported(view, tmp_path):
     when_asked(tmp_path / "empty.csv")
-    click(view.template_button)
+    view.template_action.trigger()
     settle(view)
-    view.load(tmp_path / "empty.csv")
-    settle(view)
-    assert "has columns for the sensors, but no readings" in view.verdict.text()
+    assert (tmp_path / "empty.csv").read_text(encoding="utf-8-sig").startswith("Part,M1.x,M1.z,")

@@ -2,23 +2,26 @@
 
 from PySide6.QtWidgets import QSpinBox, QWidget
 
-from sensorplacer.diagnosis.inference import MIN_PARTS
+from sensorplacer.diagnosis.baseline import saved_baseline
+from sensorplacer.diagnosis.measurements import Measurements
 from sensorplacer.diagnosis.power import DetectionLimit, detection_limits
 from sensorplacer.diagnosis.simulation import MAX_PARTS
 from sensorplacer.gui.state.document import Document
-from sensorplacer.gui.state.worker import Runner
+from sensorplacer.gui.state.worker import Job, Runner
 from sensorplacer.gui.widgets.basics import PlainLabel, column, row
 from sensorplacer.gui.widgets.table import Column, Table
+from sensorplacer.model.detection import MIN_PARTS
 
 
 class LimitsPane(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
+        self._simulated: Measurements | None = None
         self.parts = QSpinBox(minimum=MIN_PARTS, maximum=MAX_PARTS, value=200)
         self.parts.setKeyboardTracking(False)
         self.parts.setAccessibleName("Parts")
-        self.parts.valueChanged.connect(self.refresh)
+        self.parts.valueChanged.connect(lambda: self.refresh(self._simulated))
         self.table, self.note = Table(), PlainLabel(tone="muted")
         lead = row(
             PlainLabel("The smallest faults found 95 times in 100 from", wrap=False),
@@ -31,11 +34,19 @@ class LimitsPane(QWidget):
         self.runner.finished.connect(self._show)
         self.runner.failed.connect(self._show_failure)
 
-    def refresh(self) -> None:
-        project, parts = self._document.project, self.parts.value()
-        self.runner.start(lambda job: detection_limits(project, parts))
+    def refresh(self, simulated: Measurements | None) -> None:
+        """A baseline that was `simulated` with the run takes the place of the project's."""
+        project, parts, self._simulated = self._document.project, self.parts.value(), simulated
 
-    def _show(self, limits: tuple[DetectionLimit, ...]) -> None:
+        def work(job: Job) -> tuple[tuple[DetectionLimit, ...], int]:
+            baseline = simulated or saved_baseline(project)
+            limits = detection_limits(project, parts, baseline=baseline, should_stop=job.should_stop)
+            return limits, baseline.parts if baseline else 0
+
+        self.runner.start(work)
+
+    def _show(self, result: tuple[tuple[DetectionLimit, ...], int]) -> None:
+        limits, baseline_parts = result
         unit, healthy = self._document.unit, self._document.project.settings.locator_sigma
         columns = [
             Column("Source"),
@@ -45,7 +56,11 @@ class LimitsPane(QWidget):
         self.table.fill(
             columns, [[each.name, unit.estimate(each.shift), unit.estimate(each.rise)] for each in limits]
         )
-        self.note.say(f"For one fault at a time, above a healthy spread of {unit.brief(healthy)}.", "muted")
+        if baseline_parts:
+            basis = f"against the baseline of {baseline_parts:,} parts, with the scatter that it shows"
+        else:
+            basis = f"from nominal, above a healthy spread of {unit.brief(healthy)}. A baseline raises them"
+        self.note.say(f"For one fault at a time, {basis}.", "muted")
 
     def _show_failure(self, message: str) -> None:
         self.table.fill([], [])

@@ -14,11 +14,11 @@ from sensorplacer.gui.render.symbols import Label, pen
 from sensorplacer.gui.render.theme import Colours, faded
 from sensorplacer.gui.render.viewport import Viewport
 from sensorplacer.model.wording import FormatLength
-from sensorplacer.project.checks import ItemRef
 from sensorplacer.project.items import Project
+from sensorplacer.project.problem import ItemRef
 
 _LONGEST_ARROW, _SHORTEST_ARROW, _WIDEST_ELLIPSE = 46.0, 24.0, 32.0  # pixels
-_CLAMP_RING, _GROUP_RING = 14.0, 20.0  # pixels
+_CLAMP_RING, _SENSOR_RING, _GROUP_RING = 12.0, 17.0, 20.0  # pixels
 _SLOT_WIDTH = 6.0  # pixels: along its slot a two-way locator has no error to draw
 
 
@@ -61,7 +61,7 @@ def paint_diagnosis(
         at, clamp = viewport.to_screen(pin[0].source.at), pin[0].source.is_clamp
         prefix = f"{pin[0].source.station}: " if several else ""
         if loose := [each for each in pin if each.variance_flag]:
-            _paint_ellipses(painter, at, pin, diagnosis.healthy_spread, scale, theme)
+            _paint_ellipses(painter, at, pin, scale, theme)
             spread, (x, z) = max((each.spread or 0, each.source.direction) for each in loose)
             rim = at - (QPointF(0, 1) if clamp else QPointF(x, -z)) * (scale * spread)
             labels.append(Label(rim, f"{prefix}σ {length(spread)}", theme.warning))
@@ -79,6 +79,9 @@ def paint_diagnosis(
         source.at for suspect in diagnosis.suspects if suspect.size is None for source in suspect.sources
     }:
         painter.drawEllipse(viewport.to_screen(point), _GROUP_RING, _GROUP_RING)
+    for sensor in project.sensors:
+        if sensor.name in diagnosis.sensor_faults:
+            symbols.paint_ring(painter, viewport.to_screen(sensor.at), theme.warning, _SENSOR_RING)
     taken = [viewport.to_screen(each.source.at) for each in diagnosis.sources]
     symbols.paint_labels(
         painter, [*labels, *names], taken + [name.anchor for name in names], viewport.rect, theme
@@ -100,7 +103,7 @@ def _paint_depth_arrow(painter: QPainter, at: QPointF, away: bool, theme: Colour
 
 
 def _paint_ellipses(
-    painter: QPainter, at: QPointF, pin: list[SourceEstimate], healthy: float, scale: float, theme: Colours
+    painter: QPainter, at: QPointF, pin: list[SourceEstimate], scale: float, theme: Colours
 ) -> None:
     x, z = pin[0].source.direction
     painter.save()
@@ -108,7 +111,11 @@ def _paint_ellipses(
     painter.rotate(-math.degrees(math.atan2(z, x)))
     for spreads, outline, fill in (
         ([each.spread or 0 for each in pin], pen(theme.warning, 2), faded(theme.warning, 0.25)),
-        ([healthy] * len(pin), pen(theme.ink, 1, Qt.PenStyle.DotLine), QColor(Qt.GlobalColor.transparent)),
+        (
+            [each.healthy_spread for each in pin],
+            pen(theme.ink, 1, Qt.PenStyle.DotLine),
+            QColor(Qt.GlobalColor.transparent),
+        ),
     ):
         radii = [scale * spread for spread in spreads]
         radii.append(radii[0] if pin[0].source.is_clamp else _SLOT_WIDTH)
@@ -134,7 +141,9 @@ def legend(diagnosis: Diagnosis) -> str:
         elif suspect.kind == "variance":
             marks.append("Ellipse: the scatter, with the healthy one dotted.")
         elif suspect.sources[0].is_clamp:
-            marks.append("Ring: a clamp moved away from the gauge (cross) or towards it (dot).")
+            marks.append("Red ring: a clamp moved away from the gauge (cross) or towards it (dot).")
         else:
             marks.append("Arrow: the shift, enlarged.")
+    if diagnosis.sensor_faults:
+        marks.append("Amber ring: a sensor to check.")
     return " ".join(dict.fromkeys(marks))

@@ -11,26 +11,28 @@ from sensorplacer.gui.render.viewport import Viewport
 from sensorplacer.gui.state.document import Document
 from sensorplacer.gui.widgets.basics import tooltip
 from sensorplacer.gui.widgets.plan_view import PlanView
-from sensorplacer.project.checks import ItemRef
 from sensorplacer.project.geometry import Bounds, bounds
+from sensorplacer.project.problem import ItemRef
 
 _REACH = 18  # pixels
 
 
 class DiagnosisPlan(PlanView):
-    picked = Signal(str)  # a locator's name
+    picked = Signal(object)  # the ItemRef of a locator or a sensor
 
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
         self._diagnosis: Diagnosis | None = None
-        self._chosen: str | None = None
+        self._chosen: ItemRef | None = None
         self.setToolTip(
-            tooltip("Click a locator to plot it. Drag to pan, scroll to zoom, double-click to fit.")
+            tooltip(
+                "Click a locator or a sensor to plot it. Drag to pan, scroll to zoom, double-click to fit."
+            )
         )
 
-    def show_diagnosis(self, diagnosis: Diagnosis | None, locator: str | None) -> None:
-        self._diagnosis, self._chosen = diagnosis, locator
+    def show_diagnosis(self, diagnosis: Diagnosis | None, chosen: ItemRef | None) -> None:
+        self._diagnosis, self._chosen = diagnosis, chosen
         self.update()
 
     def content_bounds(self) -> Bounds | None:
@@ -42,16 +44,19 @@ class DiagnosisPlan(PlanView):
     def paint_plan(self, painter: QPainter) -> None:
         diagnosis, theme = self._diagnosis, colours()
         project, view = self._document.project, self.viewport
-        chosen = [ItemRef("locators", self._chosen)] if self._chosen else []
+        chosen = [self._chosen] if self._chosen else []
         if diagnosis:
             paint_diagnosis(painter, view, project, diagnosis, theme, self._document.unit.brief, chosen)
         else:
             paint_project(painter, view, project, theme, SceneOptions(selection=chosen, spacing=False))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
+        project = self._document.project
+        places = {ItemRef("locators", each.name): each.at for each in project.locators}
+        places |= {ItemRef("sensors", each.name): each.at for each in project.sensors}
         distances = {
-            locator.name: (self.viewport.to_screen(locator.at) - event.position()).manhattanLength()
-            for locator in self._document.project.locators
+            item: (self.viewport.to_screen(at) - event.position()).manhattanLength()
+            for item, at in places.items()
         }
         nearest = min(distances, key=distances.__getitem__, default=None)
         if (

@@ -1,23 +1,28 @@
-"""The sources over the parts, with the range of parts that is diagnosed."""
+"""A source or a reading over the parts, with the range of parts that is diagnosed."""
+
+from collections.abc import Sequence
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, Signal
+from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtWidgets import QSpinBox, QWidget
 
-from sensorplacer.gui.diagnose.work import Trends
+from sensorplacer.diagnosis.trends import Trends
 from sensorplacer.gui.render.theme import colours, faded
 from sensorplacer.gui.render.units import LengthUnit
 from sensorplacer.gui.widgets.basics import PlainLabel, button, column, row, tooltip
 from sensorplacer.gui.widgets.chart import Chart
 
+_MOST_CROSSES = 300
+
 
 class TrendPane(QWidget):
-    range_chosen = Signal()
+    range_chosen = Signal(object, object)  # the first and the last part; None leaves that end open
+    baseline_chosen = Signal(int, int)
 
     def __init__(self) -> None:
         super().__init__()
-        self.parts = 0
+        self.parts, self._top, self._caption = 0, 0.0, ""
         self.title, self.caption = PlainLabel(bold=True), PlainLabel(tone="muted")
         self.chart = Chart("Part", "")
         self.region = pg.LinearRegionItem(swapMode="block")
@@ -26,8 +31,17 @@ class TrendPane(QWidget):
         self._zero = pg.InfiniteLine(0, angle=0)
         self._others, self.average = (pg.PlotCurveItem(connect="finite", antialias=True) for _ in range(2))
         self.points = pg.ScatterPlotItem(size=4, pen=None)
-        for item in (self.region, self._zero, self._others, self.points, self.average):
-            self.chart.addItem(item, ignoreBounds=item is self.region)
+        self.onset, self.misreads = pg.InfiniteLine(0), pg.ScatterPlotItem(size=7, pen=None, symbol="x")
+        for item in (
+            self.region,
+            self._zero,
+            self._others,
+            self.points,
+            self.average,
+            self.onset,
+            self.misreads,
+        ):
+            self.chart.addItem(item, ignoreBounds=item in (self.region, self.onset))
         self.first, self.last = QSpinBox(), QSpinBox()
         for box, name in ((self.first, "First part"), (self.last, "Last part")):
             box.setKeyboardTracking(False)
@@ -35,48 +49,68 @@ class TrendPane(QWidget):
             box.setMinimumWidth(70)
             box.setToolTip(tooltip(f"{name} to diagnose. You can also drag the edges of the shaded range."))
             box.valueChanged.connect(self._typed)
-        self.all_parts = button("All", lambda: self._choose(1, self.parts), "Diagnose all parts.")
+        self.all_parts = button(
+            "All",
+            lambda: self.range_chosen.emit(None, None),
+            "Diagnose all parts, but for those of the baseline.",
+        )
+        self.baseline_button = button(
+            "Use as Baseline",
+            lambda: self.baseline_chosen.emit(self.first.value(), self.last.value()),
+            "The shaded parts are accepted production: compare later ones with them.",
+        )
         header = row(
             self.title,
-            PlainLabel("Diagnose parts", wrap=False),
+            PlainLabel("Parts", wrap=False),
             self.first,
             PlainLabel("to", wrap=False),
             self.last,
             self.all_parts,
+            self.baseline_button,
         )
         header.setStretch(0, 1)
         column(header, self.chart, self.caption, parent=self).setStretch(1, 1)
         self._recolour()
 
-    @property
-    def part_range(self) -> tuple[int, int] | None:
-        chosen = self.first.value(), self.last.value()
-        return None if chosen == (1, self.parts) or not self.parts else chosen
+    def show_run(self, parts: int, chosen: tuple[int, int], *, whole: bool) -> None:
+        if parts != self.parts:
+            self.parts = parts
+            self.chart.setXRange(0.5, parts + 0.5, padding=0.01)
+        if not (self.region.moving or any(edge.moving for edge in self.region.lines)):
+            self._show_range(*chosen)
+        self.all_parts.setEnabled(not whole)
 
-    def reset(self, parts: int) -> None:
-        """A new run, with all of its parts chosen."""
-        self.parts = parts
-        self._show_range(1, max(parts, 1))
-        self.chart.setXRange(0.5, parts + 0.5, padding=0.01)
-        self.chart.enableAutoRange(y=True)
-
-    def plot(self, trends: Trends, source: int, name: str, remark: str, unit: LengthUnit) -> None:
-        values, averages = trends.values[:, source] / unit.mm, trends.averages / unit.mm
+    def plot(self, trends: Trends, index: int, unit: LengthUnit, *, from_baseline: bool) -> None:
+        values, averages = trends.values[:, index] / unit.mm, trends.averages / unit.mm
         known = ~np.isnan(values)
         self.points.setData(trends.parts[known], values[known])
-        self.average.setData(trends.parts, averages[:, source])
+        self.average.setData(trends.parts, averages[:, index])
         # One curve with gaps, thinned further, is much quicker to paint than one for each source.
         step = 1 + len(trends.parts) // 150
-        others = np.pad(np.delete(averages[::step], source, axis=1), ((0, 1), (0, 0)), constant_values=np.nan)
+        others = [n for n in range(trends.sources) if n != index and index < trends.sources]
+        curves = np.pad(averages[::step, others], ((0, 1), (0, 0)), constant_values=np.nan)
         self._others.setData(
-            np.tile(np.append(trends.parts[::step], 1), others.shape[1]), others.T.ravel(), connect="finite"
+            np.tile(np.append(trends.parts[::step], 1), len(others)), curves.T.ravel(), connect="finite"
         )
-        self.chart.setLabel("left", f"Error ({unit.name})")
-        self.title.setText(name)
+        self.chart.setLabel("left", f"{'Change' if from_baseline else 'Error'} ({unit.name})")
+        self.chart.enableAutoRange(y=True)
+        self.title.setText(trends.names[index])
         dots = "each part" if len(trends.parts) == self.parts else f"{len(trends.parts):,} of the parts"
-        self.caption.setText(
-            remark or f"Dots: {dots}. Line: the average of {trends.window:,}. Grey: the other sources."
-        )
+        self._caption = f"Dots: {dots}. Line: the average of {trends.window:,}."
+        self._caption += " Grey: the other sources." if others else ""
+        self._top = 1.15 * max(np.nanmax(values, initial=0), np.nanmax(curves, initial=0))
+
+    def mark(self, onset: int | None, misread_parts: Sequence[int], mixed: bool) -> None:
+        """After `plot`. A source is `mixed` with the others of its group."""
+        self.onset.setVisible(onset is not None)
+        self.onset.setValue((onset or 0) - 0.5)
+        parts = np.unique(misread_parts)
+        parts = parts[:: 1 + len(parts) // _MOST_CROSSES]
+        self.misreads.setData(parts, np.full(len(parts), self._top))
+        words = ["Shifts of the other sources in its group show here too." if mixed else self._caption]
+        words += ["Dashes: the onset."] if onset else []
+        words += ["Crosses: misreads."] if len(parts) else []
+        self.caption.setText(" ".join(words))
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange:
@@ -91,6 +125,8 @@ class TrendPane(QWidget):
             edge.setPen(theme.selection, width=3)
             edge.setHoverPen(theme.ink, width=3)
         self._zero.setPen(theme.muted)
+        self.onset.setPen(theme.error, width=2, style=Qt.PenStyle.DashLine)
+        self.misreads.setBrush(theme.warning)
         self._others.setPen(faded(theme.muted, 0.4))
         self.points.setBrush(faded(theme.locator, 0.6))
         self.average.setPen(theme.sensor, width=2)
@@ -107,11 +143,11 @@ class TrendPane(QWidget):
         self.region.setRegion((first - 0.5, last + 0.5))
         for control in (self.first, self.last, self.region):
             control.blockSignals(False)
-        self.all_parts.setEnabled(self.part_range is not None)
 
     def _choose(self, first: int, last: int) -> None:
-        self._show_range(min(first, last), max(first, last))
-        self.range_chosen.emit()
+        first, last = sorted((first, last))
+        self._show_range(first, last)
+        self.range_chosen.emit(first, None if last == self.parts else last)
 
     def _typed(self) -> None:
         self._choose(self.first.value(), self.last.value())

@@ -1,56 +1,60 @@
 """The Diagnose tab."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QDialog, QPlainTextEdit, QSizePolicy, QSplitter, QTabWidget, QWidget
+from PySide6.QtWidgets import QApplication, QCheckBox, QMenu, QPushButton, QSizePolicy, QWidget
 
+from sensorplacer.diagnosis.analysis import WATCHED_LOOKS
 from sensorplacer.diagnosis.findings import Diagnosis
-from sensorplacer.diagnosis.gauge import Gauge
-from sensorplacer.diagnosis.wording import group_in_words, verdict_in_words
+from sensorplacer.diagnosis.measurements import Measurements, required_readings
+from sensorplacer.diagnosis.wording import verdict_in_words
 from sensorplacer.errors import InputError
 from sensorplacer.formats.files import PathLike
-from sensorplacer.formats.measurements import export_template, write_measurements
-from sensorplacer.gui.diagnose.columns_dialog import ColumnsDialog
-from sensorplacer.gui.diagnose.limits import LimitsPane
-from sensorplacer.gui.diagnose.marks import legend
-from sensorplacer.gui.diagnose.plan import DiagnosisPlan
+from sensorplacer.formats.measurements import MeasurementFile, export_template, write_measurements
+from sensorplacer.gui.diagnose.baseline_bar import BaselineBar
+from sensorplacer.gui.diagnose.opening import MeasurementOpener
+from sensorplacer.gui.diagnose.results import Results
+from sensorplacer.gui.diagnose.session import Session
 from sensorplacer.gui.diagnose.simulate_dialog import SimulateDialog
-from sensorplacer.gui.diagnose.sources import SourcesPane
-from sensorplacer.gui.diagnose.trend import TrendPane
-from sensorplacer.gui.diagnose.work import FileChoice, Outcome, Scenario, layout_of, same_model, work_out
+from sensorplacer.gui.diagnose.work import Opened, Outcome, Scenario, layout_of
 from sensorplacer.gui.state.document import Document
-from sensorplacer.gui.state.worker import Runner
-from sensorplacer.gui.widgets.basics import PlainLabel, button, column, row
-from sensorplacer.gui.widgets.dialogs import ask_file_to_save, ask_files_to_open, show_message
-from sensorplacer.project.readings import list_readings
+from sensorplacer.gui.state.worker import Job, Runner
+from sensorplacer.gui.widgets.basics import PlainLabel, button, column, row, tooltip
+from sensorplacer.gui.widgets.dialogs import ask_file_to_save, show_message
+from sensorplacer.phrases import counted, listed
+from sensorplacer.project.checks import require_sound
 
-_FILES = "Measurements (*.csv *.tsv *.txt *.xlsx *.dfq *.dfd *.CSV *.DFQ)"
 _INVITATION = (
-    "Open what the gauge measured (CSV, TSV, xlsx or Q-DAS) to find the locator at fault. "
+    "Open what the gauge measured to find the locator at fault. "
     "No gauge yet? Simulate production with a fault of your choice, and see whether this layout finds it."
 )
 _NO_SENSORS = (
     "There are no sensors yet. Optimise or import a layout in the Design tab, then diagnose with it here."
+)
+_FOLLOW = (
+    "Watch the file or folder, and update as parts arrive. The tests are then stricter, so that "
+    f"{WATCHED_LOOKS:,} healthy parts raise a false alarm in under 5 % of cases, with a look after each."
 )
 
 
 class DiagnoseView(QWidget):
     def __init__(self, document: Document, parent: QWidget | None = None) -> None:
         super().__init__(parent)
-        self._document = document
-        self._origin: Scenario | FileChoice | None = None
-        self._outcome: Outcome | None = None
-        self._scenario = Scenario()
-        self._plotted: str | None = None
-        self._runner, self._writer = Runner(self), Runner(self)
-        self._runner.finished.connect(self._arrived)
-        self._runner.idle.connect(self._show_status)
-        self._writer.failed.connect(lambda message: show_message(self, "Not Saved", message))
+        self._document, self._scenario = document, Scenario()
+        self.session, self._writer = Session(document, self), Runner(self)
+        self.opener = MeasurementOpener(document, self)
+        self.baseline, self.results = BaselineBar(document), Results(document)
         self._build()
+        self.opener.opened.connect(self._take_file)
+        self.session.changed.connect(self._show)
+        self.session.arrived.connect(self._arrived)
+        self.session.runner.idle.connect(self._show_status)
+        self.results.trend.range_chosen.connect(self.session.choose_parts)
+        self.results.trend.baseline_chosen.connect(self._take_baseline)
+        self._writer.failed.connect(lambda message: show_message(self, "Not Saved", message))
         document.changed.connect(self._follow_project)
         document.opened.connect(self._forget)
         self._show()
@@ -60,64 +64,60 @@ class DiagnoseView(QWidget):
         self.simulate_button = button(
             "Simulate…", self.simulate, "Try the layout on parts with faults of your choice."
         )
-        self.template_button = button(
-            "Export Empty Table…", self.export_template, "A table with this layout's columns."
-        )
-        self.columns_button = button(
-            "Columns and Units…", self.choose_columns, "Say how the file is to be read."
-        )
-        self.save_button = button("Save Simulated Parts…", self._save_simulated)
-        self.status, self.badge = (
-            PlainLabel(tone="muted", wrap=False),
-            PlainLabel("SIMULATED DATA", "warning", wrap=False, bold=True),
-        )
+        self.more_button, more = QPushButton("More"), QMenu(self)
+        self.more_button.setMenu(more)
+        self.folder_action = more.addAction("Open a &Folder of Measurements…", self.open_folder)
+        self.columns_action = more.addAction("Show &What Was Read…", self._review)
+        self.save_action = more.addAction("&Save Simulated Parts…", self._save_simulated)
+        self.template_action = more.addAction("Export an &Empty Table…", self.export_template)
+        self.follow = QCheckBox("Follow the line")
+        self.follow.setToolTip(tooltip(_FOLLOW))
+        self.follow.clicked.connect(self.session.follow)
+        self.status = PlainLabel(tone="muted", wrap=False)
         self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.status.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.badge = PlainLabel("SIMULATED DATA", "warning", wrap=False, bold=True)
         bar = row(
-            self.open_button,
-            self.simulate_button,
-            self.template_button,
-            self.columns_button,
-            self.save_button,
+            self.open_button, self.simulate_button, self.more_button, self.follow, self.status, self.badge
         )
-        bar.addWidget(self.status, 1)
-        bar.addWidget(self.badge)
+        bar.setStretch(4, 1)
         self.verdict = PlainLabel(bold=True)
         self.verdict.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.notes = QPlainTextEdit(readOnly=True)
-        self.notes.setAccessibleName("Warnings")
-        self.sources, self.limits = SourcesPane(), LimitsPane(self._document)
-        self.plan, self.trend = DiagnosisPlan(self._document), TrendPane()
-        self.tabs = QTabWidget()
-        self.tabs.addTab(self.sources, "Suspects and Estimates")
-        self.tabs.addTab(self.limits, "Detection Limits")
-        left = _split(Qt.Orientation.Vertical, (self.tabs, 400), (self.notes, 140))
-        self.legend, drawing = PlainLabel(tone="muted"), QWidget()
-        column(self.plan, self.legend, parent=drawing).setStretch(0, 1)
-        right = _split(Qt.Orientation.Vertical, (drawing, 320), (self.trend, 230))
-        body = _split(Qt.Orientation.Horizontal, (left, 640), (right, 710))
-        column(bar, self.verdict, body, parent=self, margin=8).setStretch(2, 1)
-        self.sources.chosen_changed.connect(self._show_chosen)
-        self.plan.picked.connect(self.sources.choose_locator)
-        self.trend.range_chosen.connect(self._start)
+        self.verdict.setContentsMargins(0, 4, 0, 4)
+        column(bar, self.baseline, self.verdict, self.results, parent=self, margin=8).setStretch(3, 1)
 
     @property
     def diagnosis(self) -> Diagnosis | None:
         """None unless it fits the current project."""
-        outcome = self._outcome
-        return outcome.diagnosis if outcome and same_model(outcome.project, self._document.project) else None
+        return self.session.diagnosis
 
     @property
     def busy(self) -> bool:
-        return self._runner.busy or self._writer.busy or self.limits.runner.busy
+        workers = (
+            self.session.runner,
+            self._writer,
+            self.results.limits.runner,
+            self.opener,
+            self.baseline.opener,
+        )
+        return any(worker.busy for worker in workers)
 
     def open_measurements(self) -> None:
         if self._ready():
-            for path in ask_files_to_open(self, "Open Measurements", _FILES):
-                self.load(path)
+            self.opener.browse()
 
-    def load(self, path: PathLike) -> None:
-        self._begin(FileChoice(Path(path), layout_of(self._document.project)))
+    def open_folder(self) -> None:
+        if self._ready():
+            self.opener.browse("Open a Folder of Measurements", folder=True)
+
+    def open_baseline(self) -> None:
+        if self._ready():
+            self.baseline.browse()
+
+    def load(self, *paths: PathLike) -> None:
+        """Files and folders, as one run."""
+        if self._ready():
+            self.opener.open(paths)
 
     def simulate(self) -> None:
         if self._ready():
@@ -125,153 +125,154 @@ class DiagnoseView(QWidget):
 
             def begin() -> None:
                 self._scenario = dialog.scenario
-                self._begin(replace(dialog.scenario))
+                self.session.begin(replace(dialog.scenario))
 
-            _ask(dialog, begin)
+            dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+            dialog.accepted.connect(begin)
+            dialog.open()
 
     def export_template(self) -> None:
         project = self._document.project
+        name = f"{project.name} measurements"
         if self._ready() and (
-            path := ask_file_to_save(
-                self, "Export Empty Table", "CSV table", f"{project.name} measurements", ".csv"
-            )
+            path := ask_file_to_save(self, "Export Empty Table", "CSV table", name, ".csv")
         ):
             self._writer.follow(lambda job: export_template(project, path))
 
-    def choose_columns(self) -> None:
-        origin, outcome = self._origin, self._outcome
-        if isinstance(origin, FileChoice) and outcome:
-            columns, matched = (
-                (outcome.file.columns, outcome.file.matched) if outcome.file else (outcome.columns, {})
-            )
-            readings = list_readings(self._document.project)
-            dialog = ColumnsDialog(readings, columns, matched, origin.options, self)
-            _ask(dialog, lambda: self._begin(replace(origin, options=dialog.options)))
-
     def shutdown(self) -> None:
-        for runner in (self._runner, self._writer, self.limits.runner):
-            runner.shutdown()
+        for worker in (
+            self.session,
+            self._writer,
+            self.results.limits.runner,
+            self.opener,
+            self.baseline.opener,
+        ):
+            worker.shutdown()
 
     def showEvent(self, event: QShowEvent) -> None:
         self._follow_project()
-        self.plan.fit()
+        self.results.plan.fit()
 
     def _ready(self) -> bool:
         try:
-            Gauge.of(self._document.project)
+            require_sound(self._document.project)
+            required_readings(self._document.project)
         except InputError as error:
             show_message(self, "Cannot Diagnose", str(error))
             return False
         return True
 
+    def _take_file(self, file: MeasurementFile) -> None:
+        self.session.begin(Opened(file, layout_of(self._document.project)))
+
+    def _take_baseline(self, first: int, last: int) -> None:
+        if (outcome := self.session.outcome) and outcome.run:
+            name = f"{outcome.file.name if outcome.file else 'a simulation'}, parts {first:,} to {last:,}"
+            if self.baseline.take(outcome.run.between(first, last), name):
+                self.session.choose_parts(None, None)
+
+    def _review(self) -> None:
+        if self.session.outcome and self.session.outcome.file:
+            self.opener.review(self.session.outcome.file)
+
     def _save_simulated(self) -> None:
-        run = self._outcome.run if self._outcome else None
-        if run and (
-            path := ask_file_to_save(self, "Save Simulated Parts", "CSV table", "Simulated parts", ".csv")
+        outcome, title = self.session.outcome, "Save Simulated Parts"
+        run, baseline = (outcome.run, outcome.baseline) if outcome else (None, None)
+        if (
+            run is None
+            or (path := ask_file_to_save(self, title, "CSV table", "Simulated parts", ".csv")) is None
         ):
-            self._writer.follow(lambda job: write_measurements(run, path))
+            return
+        tables = [(run, path)]
+        if baseline and (
+            other := ask_file_to_save(
+                self, "Save Their Baseline", "CSV table", f"{path.stem} baseline", ".csv"
+            )
+        ):
+            tables.insert(0, (baseline, other))
+
+        def write(job: Job) -> None:
+            for table in tables:
+                write_measurements(*table)
+
+        self._writer.follow(write)
 
     def _forget(self) -> None:
         self._scenario = Scenario()
-        self._begin(None)
-        self.plan.fit()
-
-    def _begin(self, origin: Scenario | FileChoice | None) -> None:
-        self._runner.cancel()
-        self._origin, self._outcome, self._plotted = origin, None, None
-        self.trend.reset(0)
-        self._start()
-        self._show()
-
-    def _start(self) -> None:
-        project, origin, parts, earlier = (
-            self._document.project,
-            self._origin,
-            self.trend.part_range,
-            self._outcome,
-        )
-        if origin is not None:
-            self._runner.start(lambda job: work_out(project, origin, parts, earlier, job.should_stop))
-        self._show_status()
+        self.opener.cancel()
+        self.baseline.opener.cancel()
+        self.session.begin(None)
+        self.results.plan.fit()
 
     def _follow_project(self) -> None:
         if self.isVisible():
-            self.limits.refresh()
-            if self._outcome and not same_model(self._outcome.project, self._document.project):
-                self._start()
-            self._show()
+            self._renew_limits()
+            self.session.renew() if self.session.outdated else self._show()
 
-    def _arrived(self, outcome: Outcome) -> None:
-        first, self._outcome = self._outcome is None, outcome
-        if outcome.run and outcome.run.parts != self.trend.parts:
-            self.trend.reset(outcome.run.parts)
-        if self.isVisible() and not same_model(outcome.project, self._document.project):
-            self._start()
-        self._show()
-        if first and outcome.diagnosis:
-            self.tabs.setCurrentWidget(self.sources)
-        if (
-            first
-            and isinstance(outcome.origin, FileChoice)
-            and not outcome.origin.options.mapping
-            and outcome.needs_mapping
-        ):
-            self.choose_columns()
+    def _renew_limits(self) -> None:
+        self.results.limits.refresh(self.session.outcome.baseline if self.session.outcome else None)
+
+    def _arrived(self, earlier: Outcome | None) -> None:
+        self._follow_project() if self.isVisible() else self._show()
+        if self.diagnosis and earlier is None:
+            self.results.tabs.setCurrentWidget(self.results.sources)
+        before = earlier.diagnosis if earlier else None
+        if self.session.following and _blamed(self.diagnosis) - _blamed(before):
+            self.results.show_worst()
+            QApplication.alert(self.window())
 
     def _show(self) -> None:
-        outcome, diagnosis, unit = self._outcome, self.diagnosis, self._document.unit
+        outcome, diagnosis, project = self.session.outcome, self.diagnosis, self._document.project
         if diagnosis:
-            tone = "error" if diagnosis.suspects else "good" if diagnosis.fits_model else "warning"
-            self.verdict.say(verdict_in_words(diagnosis, unit.brief), tone)
-        elif outcome and outcome.error:
+            doubtful = diagnosis.disturbances or not diagnosis.fits_model
+            tone = "error" if diagnosis.suspects else "warning" if doubtful else "good"
+            self.verdict.say(verdict_in_words(diagnosis, self._document.unit.brief), tone)
+        elif outcome and outcome.error and not self.session.outdated:
             self.verdict.say(outcome.error, "error")
-        elif self._origin is None:
-            self.verdict.say(_INVITATION if self._document.project.sensors else _NO_SENSORS, "ink")
+        elif self.session.origin is None:
+            self.verdict.say(_INVITATION if project.sensors else _NO_SENSORS, "ink")
         else:
             self.verdict.say("Working out the diagnosis…", "muted")
-        notes = [f"⚠ {warning}" for warning in diagnosis.warnings] if diagnosis else []
-        groups = sorted(diagnosis.groups, key=lambda group: not group.flag) if diagnosis else []
-        self.notes.setPlainText("\n\n".join(notes + [group_in_words(group, unit.brief) for group in groups]))
-        self.notes.setVisible(bool(notes or groups))
-        self.tabs.setTabEnabled(0, self._origin is not None)
-        self.legend.say(legend(diagnosis) if diagnosis else "")
-        self.sources.show_diagnosis(diagnosis, unit, self._plotted)
-        self._show_chosen()
+        self.baseline.refresh(outcome)
+        self.baseline.setVisible(bool(self.session.origin or project.baseline))
+        self.results.show_outcome(outcome, diagnosis)
         self._show_status()
 
-    def _show_chosen(self) -> None:
-        outcome, diagnosis, chosen = self._outcome, self.diagnosis, self.sources.chosen
-        self.plan.show_diagnosis(diagnosis, chosen.source.locator if chosen else None)
-        if outcome and outcome.trends and diagnosis and chosen:
-            self._plotted = chosen.name
-            remark = "Shifts of the other sources in its group show here too." * (chosen.mean is None)
-            self.trend.plot(
-                outcome.trends, diagnosis.sources.index(chosen), chosen.name, remark, self._document.unit
-            )
-
-        self.trend.setVisible(bool(outcome and outcome.trends and self._plotted))
-
     def _show_status(self) -> None:
-        origin, run = self._origin, self._outcome.run if self._outcome else None
-        words = [origin.path.name] if isinstance(origin, FileChoice) else []
-        words += ["working…"] if self._runner.wanted else [f"{run.parts:,} parts"] if run else []
-        self.status.setText(", ".join(words))
+        session, outcome = self.session, self.session.outcome
+        run, file = (outcome.run, outcome.file) if outcome else (None, None)
+        words = [file.name] if file else []
+        if session.runner.wanted and not session.following:
+            words.append("working…")
+        elif run:
+            words.append(", ".join(filter(None, (counted(run.parts, "part"), _last_time(run)))))
+        if outcome and file and session.following:
+            words.append(_waiting_for(file.waiting, outcome.stalled))
+        self.status.say(", ".join(words), "warning" if outcome and outcome.stalled else "muted")
+        self.status.show()
+        self.status.setToolTip(tooltip("\n".join([self.status.text(), *(file.summary if file else ())])))
         self.badge.setVisible(bool(run and run.simulated))
-        self.columns_button.setVisible(isinstance(origin, FileChoice) and self._outcome is not None)
-        self.save_button.setVisible(isinstance(origin, Scenario) and run is not None)
-        for each in (self.open_button, self.simulate_button, self.template_button):
+        self.follow.setVisible(isinstance(session.origin, Opened))
+        self.follow.setChecked(session.following)
+        self.columns_action.setVisible(file is not None)
+        self.save_action.setVisible(isinstance(session.origin, Scenario) and run is not None)
+        for each in (self.open_button, self.simulate_button, self.more_button):
             each.setEnabled(bool(self._document.project.sensors))
 
 
-def _split(orientation: Qt.Orientation, *parts: tuple[QWidget, int]) -> QSplitter:
-    splitter = QSplitter(orientation, childrenCollapsible=False)
-    for widget, _ in parts:
-        splitter.addWidget(widget)
-    splitter.setSizes([size for _, size in parts])
-    return splitter
+def _last_time(run: Measurements) -> str:
+    return f"the last at {time}" if run.parts and (time := run.time_of(-1)) else ""
 
 
-def _ask(dialog: QDialog, then: Callable[[], None]) -> None:
-    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    dialog.accepted.connect(then)
-    dialog.open()
+def _waiting_for(half_written: Sequence[str], stalled: str) -> str:
+    if stalled:
+        return f"waiting: {stalled}"
+    return f"waiting for the rest of {listed(half_written, 2)}" if half_written else "watching for more"
+
+
+def _blamed(diagnosis: Diagnosis | None) -> set[object]:
+    return (
+        {*(suspect.sources for suspect in diagnosis.suspects), *diagnosis.sensor_faults}
+        if diagnosis
+        else set()
+    )

@@ -1,29 +1,21 @@
 """What the Diagnose view computes in its worker thread."""
 
 from dataclasses import dataclass, field, replace
-from pathlib import Path
-
-import numpy as np
 
 from sensorplacer.diagnosis.analysis import Diagnosis, diagnose
-from sensorplacer.diagnosis.gauge import Gauge, source_tracks
+from sensorplacer.diagnosis.baseline import saved_baseline
 from sensorplacer.diagnosis.measurements import Measurements
-from sensorplacer.diagnosis.simulation import simulate
+from sensorplacer.diagnosis.plant import IDEAL, Plant
+from sensorplacer.diagnosis.simulation import simulate, simulate_with_baseline
+from sensorplacer.diagnosis.trends import Trends, trends_of
 from sensorplacer.errors import InputError, ShouldStop
-from sensorplacer.formats.measurements import (
-    MeasurementFile,
-    ReadOptions,
-    UnmatchedColumns,
-    open_measurements,
-)
+from sensorplacer.formats.measurements import MeasurementFile, reread
 from sensorplacer.project.items import Project
-
-_MOST_POINTS = 2000
 
 
 @dataclass(frozen=True)
 class Scenario:
-    """The arguments of `simulate`."""
+    """The arguments of `simulate`, and the length of a baseline to simulate first, if any."""
 
     parts: int = 200
     shifts: dict[str, float] = field(default_factory=dict)
@@ -31,106 +23,123 @@ class Scenario:
     seed: int = 0
     onset: int = 1
     gradual: bool = False
-
-
-@dataclass(frozen=True)
-class FileChoice:
-    """`layout` is where the sensors were when the file was opened."""
-
-    path: Path
-    layout: tuple[object, ...]
-    options: ReadOptions = field(default_factory=ReadOptions)
+    knocks: dict[str, float] = field(default_factory=dict)
+    warming: float = 0.0
+    plant: Plant = IDEAL
+    baseline_parts: int = 0
 
 
 @dataclass(frozen=True, eq=False)
-class Trends:
-    """Each source over the parts, thinned for plotting: (points, p) in mm at the part numbers `parts`."""
+class Opened:
+    """`layout` is where the sensors were when the file was opened."""
 
-    parts: np.ndarray
-    values: np.ndarray
-    averages: np.ndarray
-    window: int
+    file: MeasurementFile
+    layout: tuple[object, ...]
+
+
+@dataclass(frozen=True)
+class Request:
+    """The parts from `first` to `last`. None leaves an end open, so that parts which arrive are included."""
+
+    project: Project
+    origin: Scenario | Opened
+    first: int | None = None
+    last: int | None = None
+    following: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """As far as the work got before any `error`. `columns` are those of a file that could not be used."""
+    """As far as the work got before any `error`. `stalled` says why a followed file could not be read again.
 
-    project: Project
-    origin: Scenario | FileChoice
+    `baseline` is the one that was simulated with the run.
+    """
+
+    request: Request
     file: MeasurementFile | None = None
     run: Measurements | None = None
+    baseline: Measurements | None = None
     trends: Trends | None = None
     diagnosis: Diagnosis | None = None
     error: str = ""
-    columns: tuple[str, ...] = ()
-
-    @property
-    def needs_mapping(self) -> bool:
-        """Readings lack a column while columns lack a reading."""
-        if self.file:
-            return bool(self.file.spare) and len(self.file.matched) < len(self.file.measurements.readings)
-        return bool(self.columns)
+    stalled: str = ""
 
 
 def layout_of(project: Project) -> tuple[object, ...]:
-    return tuple((sensor.name, sensor.at) for sensor in project.sensors)
+    return tuple((sensor.name, sensor.station, sensor.at, sensor.reads) for sensor in project.sensors)
 
 
-def same_model(one: Project, other: Project) -> bool:
-    """Whether the two give the same diagnosis, and report it under the same names."""
-
-    def model(project: Project) -> tuple[object, ...]:
+def _same_line(one: Project, other: Project) -> bool:
+    def line(project: Project) -> tuple[object, ...]:
         sensors = [replace(sensor, locked=False) for sensor in project.sensors]
         noise = project.settings.sensor_sigma, project.settings.locator_sigma, project.sensor_types
         return project.panels, project.locators, project.stations, sensors, noise
 
-    return one is other or model(one) == model(other)
+    return one is other or line(one) == line(other)
 
 
-def _trends(project: Project, run: Measurements) -> Trends:
-    tracks, window = source_tracks(Gauge.of(project), run.deviations), max(5, run.parts // 20) | 1
-    shown = np.linspace(0, run.parts - 1, min(run.parts, _MOST_POINTS)).round().astype(int)
-    low, high = np.maximum(shown - window // 2, 0), np.minimum(shown + window // 2 + 1, run.parts)
-    sums, counts = (
-        np.pad(np.cumsum(each, axis=0), ((1, 0), (0, 0)))
-        for each in (np.nan_to_num(tracks), ~np.isnan(tracks))
-    )
-    with np.errstate(invalid="ignore", divide="ignore"):
-        return Trends(
-            shown + 1, tracks[shown], (sums[high] - sums[low]) / (counts[high] - counts[low]), window
-        )
+def same_model(one: Project, other: Project) -> bool:
+    """Whether the two give the same diagnosis, and report it under the same names."""
+    return _same_line(one, other) and (one.baseline, one.alarm_size) == (other.baseline, other.alarm_size)
 
 
-def work_out(
-    project: Project,
-    origin: Scenario | FileChoice,
-    part_range: tuple[int, int] | None,
-    earlier: Outcome | None,
-    should_stop: ShouldStop,
+def _simulated(
+    outcome: Outcome, scenario: Scenario, earlier: Outcome | None, should_stop: ShouldStop
 ) -> Outcome:
-    """Takes from `earlier` whatever still holds, so that a file is read only once."""
-    outcome = Outcome(project, origin)
-    if earlier and earlier.origin is origin:
-        outcome = replace(outcome, file=earlier.file)
-        if same_model(earlier.project, project):
-            outcome = replace(outcome, run=earlier.run, trends=earlier.trends)
+    project, arguments = outcome.request.project, dict(vars(scenario))
+    arguments["should_stop"] = should_stop
+    if earlier and earlier.run and _same_line(earlier.request.project, project):
+        return replace(outcome, run=earlier.run, baseline=earlier.baseline)
+    if baseline_parts := arguments.pop("baseline_parts"):
+        baseline, run = simulate_with_baseline(project, baseline_parts, **arguments)
+        return replace(outcome, run=run, baseline=baseline)
+    return replace(outcome, run=simulate(project, **arguments))
+
+
+def _read(outcome: Outcome, opened: Opened, should_stop: ShouldStop) -> Outcome:
+    request, file, stalled = outcome.request, outcome.file or opened.file, ""
+    if opened.layout != layout_of(request.project):
+        raise InputError(
+            f"The sensors have changed since {file.name} was opened, so its readings "
+            "no longer fit them. Undo the change, or open measurements that were taken with this layout."
+        )
+    if request.following:
+        try:
+            file = reread(file, request.project, should_stop)
+        except InputError as error:
+            stalled = str(error)
+    return replace(outcome, file=file, run=file.measurements, stalled=stalled)
+
+
+def work_out(request: Request, earlier: Outcome | None, should_stop: ShouldStop) -> Outcome:
+    """Takes from `earlier` whatever still holds, so that a file is read and a run simulated only once."""
+    project, origin = request.project, request.origin
+    earlier = earlier if earlier and earlier.request.origin is origin else None
+    outcome = Outcome(request, earlier.file if earlier else None)
     try:
         if isinstance(origin, Scenario):
-            run = outcome.run or simulate(project, **vars(origin))
-        elif origin.layout != layout_of(project):
-            raise InputError(
-                f"The sensors have changed since {origin.path.name} was opened, so its readings "
-                "no longer fit them. Undo the change, or open measurements that were taken with this layout."
-            )
+            outcome = _simulated(outcome, origin, earlier, should_stop)
         else:
-            file = outcome.file or open_measurements(origin.path, project, origin.options, should_stop)
-            outcome, run = replace(outcome, file=file), file.measurements
-        outcome = replace(outcome, run=run, trends=outcome.trends or _trends(project, run))
-        return replace(
-            outcome, diagnosis=diagnose(project, run, part_range=part_range, should_stop=should_stop)
+            outcome = _read(outcome, origin, should_stop)
+        run = outcome.run
+        assert run is not None
+        if earlier and earlier.run is run and earlier.request == request:
+            return replace(earlier, stalled=outcome.stalled)
+        if earlier and earlier.run is run and same_model(earlier.request.project, project):
+            outcome = replace(outcome, trends=earlier.trends)
+        whole = request.first is None and request.last is None
+        diagnosis = diagnose(
+            project,
+            run,
+            part_range=None if whole else (request.first or 1, request.last or run.parts),
+            should_stop=should_stop,
+            baseline=outcome.baseline,
+            watching=request.following,
         )
+        if outcome.trends is None or outcome.trends.disturbances != diagnosis.disturbances:
+            project = run.as_read(project)
+            baseline = outcome.baseline or saved_baseline(project)
+            outcome = replace(outcome, trends=trends_of(project, run, baseline, diagnosis, should_stop))
+        return replace(outcome, diagnosis=diagnosis)
     except InputError as error:
-        return replace(
-            outcome, error=str(error), columns=error.columns if isinstance(error, UnmatchedColumns) else ()
-        )
+        return replace(outcome, error=str(error))

@@ -1,0 +1,47 @@
+"""Lone readings far from their neighbours in time, such as a camera gives when it takes dirt for a hole."""
+
+import numpy as np
+
+_FAR = 5.5  # robust standard deviations of the column
+_FAR_LOCALLY = (
+    4.0  # of the neighbours themselves, so that scatter which begins late is not taken for misreads
+)
+_REACH = 5  # neighbours on each side
+_FEWEST = 8  # readings that can show a column's scatter
+_QUANTILE, _QUANTILE_OF_STEPS = 0.7, 1.466  # of the steps between normal readings, in standard deviations
+_MAD = 1.4826  # a normal standard deviation over the median absolute deviation
+
+
+def _quantile(values: np.ndarray, share: float) -> np.ndarray:
+    """Along the last axis, without NaNs. NumPy's own is slow with them."""
+    ordered = np.sort(values, axis=-1)
+    place = share * np.maximum((~np.isnan(ordered)).sum(axis=-1, keepdims=True) - 1, 0)
+    low, high = (np.take_along_axis(ordered, to(place).astype(int), -1) for to in (np.floor, np.ceil))
+    return (low + high)[..., 0] / 2
+
+
+def column_scatter(deviations: np.ndarray) -> np.ndarray:
+    """Each column's standard deviation from part to part, which misreads, steps and drift barely touch."""
+    return np.nan_to_num(_quantile(np.abs(np.diff(deviations.T)), _QUANTILE)) / _QUANTILE_OF_STEPS
+
+
+def find_misreads(deviations: np.ndarray, least_scatter: np.ndarray | float = 0.0) -> np.ndarray:
+    """(parts, readings), true for a misread. No column is taken to scatter less than `least_scatter`."""
+    misreads, missing = np.zeros(deviations.shape, dtype=bool), np.isnan(deviations.T)
+    if len(deviations) < _FEWEST:
+        return misreads
+    # Each column's readings close ranks, so that a gap hides no neighbour.
+    parts = np.argsort(missing, axis=1, kind="stable").astype(np.int32)
+    values = np.full((len(parts), len(deviations) + 2 * _REACH), np.nan, dtype=np.float32)
+    values[:, _REACH:-_REACH] = np.take_along_axis(deviations.T, parts, 1)
+    counts, steps = (~missing).sum(axis=1), np.abs(np.diff(values[:, _REACH - 1 : 1 - _REACH]))
+    scatter = np.maximum(column_scatter(values.T), least_scatter)
+    # A few readings can understate their scatter by chance, and coarsely rounded ones can show none.
+    limits = np.where((counts >= _FEWEST) & (scatter > 0), _FAR * scatter, np.inf)
+    limits *= np.sqrt(1 + 2 * _FEWEST / np.maximum(counts, 1))
+    columns, places = np.nonzero(np.fmax(steps[:, 1:], steps[:, :-1]) > limits[:, None] / 2)
+    around = values[columns[:, None], places[:, None] + np.arange(2 * _REACH + 1)]
+    distances = np.abs(around - _quantile(around, 0.5)[:, None])
+    far = distances[:, _REACH] > np.maximum(limits[columns], _FAR_LOCALLY * _MAD * _quantile(distances, 0.5))
+    misreads[parts[columns[far], places[far]], columns[far]] = True
+    return misreads
