@@ -55,17 +55,18 @@ class Sight:
         self._sort_into_cells()
 
     def _sort_into_cells(self) -> None:
-        corners = self._flat[self.triangles[self._showing]]
+        corners = self._flat[self.triangles[self._showing].T]
         slack = _ON_AN_EDGE * self._size
-        low, high = corners.min(axis=1) - slack, corners.max(axis=1) + slack
-        self._across = 2 * int(np.sqrt(len(corners))) + 8
+        low, high = corners.min(axis=0) - slack, corners.max(axis=0) + slack
+        self._across = int(np.sqrt(len(low))) + 8
         while True:
             first = self._cells(low)
             spans = self._cells(high) - first + 1
-            if spans.prod(axis=1).sum() <= _CELLS_A_TRIANGLE * len(corners):
+            covered = spans[:, 0] * spans[:, 1]
+            if covered.sum() <= _CELLS_A_TRIANGLE * len(low):
                 break
             self._across = self._across * 2 // 3
-        owner, position = runs(spans.prod(axis=1))
+        owner, position = runs(covered)
         column, row = np.divmod(position, spans[owner, 1])
         cell = (first[owner, 0] + column) * self._across + first[owner, 1] + row
         self._members = self._showing[owner[np.argsort(cell, kind="stable")]]
@@ -85,7 +86,8 @@ class Sight:
             triangle = self._members[self._starts[cell[point]] + position]
             rays = self._flat[self.triangles[triangle]] - points[point, None]
             weights = _cross(rays[:, [1, 2, 0]], rays[:, [2, 0, 1]])
-            weights /= weights.sum(axis=1, keepdims=True)
+            with np.errstate(divide="ignore", invalid="ignore"):  # far from a tiny triangle, which it misses
+                weights /= weights.sum(axis=1, keepdims=True)
             inside = (weights >= -_ON_AN_EDGE).all(axis=1)
             point, triangle, weights = point[inside], triangle[inside], weights[inside]
             depth = self._depth(triangle, weights)

@@ -18,7 +18,7 @@ from sensorplacer.formats.parts.step import read_step
 from sensorplacer.formats.parts.stl import read_stl
 from sensorplacer.outlines.meshes.mending import mended
 from sensorplacer.outlines.meshes.solids import Solid, as_solid
-from sensorplacer.outlines.meshes.topology import areas, compact, pieces
+from sensorplacer.outlines.meshes.topology import areas, compact, joined, pieces
 from sensorplacer.phrases import counted, listed
 from sensorplacer.project.limits import MAX_COORDINATE
 
@@ -45,7 +45,7 @@ _KEPT = {
     "slivers": ("sliver", "that bending will remesh"),
 }
 # What is a fault in a mesh that was made for analysis is usual in these kinds of file.
-_USUAL = {"STEP": ("duplicates", "collapsed", "slivers"), "STL": ("duplicates",)}
+_USUAL = {"STEP": ("duplicates", "collapsed", "slivers", "flipped"), "STL": ("duplicates",)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,20 +72,21 @@ def read_part(path: PathLike, should_stop: ShouldStop = never_stop) -> Part:
     path = Path(path)
     if (kind := KINDS.get(path.suffix.lower())) is None:
         raise InputError(f"{path.name} is not a 3-D part. Their names end in {listed(KINDS, len(KINDS))}.")
-    contents = _READERS[kind](path, should_stop)
+    with np.errstate(over="ignore", invalid="ignore"):  # impossible coordinates are refused below
+        contents = _READERS[kind](path, should_stop)
     groups = [group for group in contents.groups if len(group.triangles)]
     check_count(path.name, sum(len(group.triangles) for group in groups))
+    if not all((abs(group.vertices[group.triangles]) <= MAX_COORDINATE).all() for group in groups):
+        raise InputError(
+            f"{path.name} is damaged: a coordinate is no number, or is beyond {MAX_COORDINATE:g}."
+        )
+    if not contents.shells:
+        groups = _patches_joined(groups, should_stop)
     found: Counter[str] = Counter()
     bodies: list[Body] = []
     for group in groups:
-        raise_if_cancelled(should_stop)
-        if not (abs(group.vertices[group.triangles]) <= MAX_COORDINATE).all():
-            raise InputError(
-                f"{path.name} is damaged: a coordinate is no number, or is beyond {MAX_COORDINATE:g}."
-            )
         name = group.name.strip() if len(groups) > 1 else ""
-        for body in _bodies(replace(group, name=name or path.stem), contents.shells, found):
-            raise_if_cancelled(should_stop)
+        for body in _bodies(replace(group, name=name or path.stem), contents.shells, found, should_stop):
             bodies.append(body)
             if len(bodies) > MAX_BODIES:
                 raise InputError(f"{path.name} has more than {MAX_BODIES} bodies. Export only the panels.")
@@ -96,8 +97,19 @@ def read_part(path: PathLike, should_stop: ShouldStop = never_stop) -> Part:
     return Part(path.name, contents.units, tuple(bodies), (*contents.notes, *_notes(found)))
 
 
-def _bodies(group: Group, shells: bool, found: Counter[str]) -> Iterator[Body]:
-    vertices, triangles = mended(group.vertices, group.triangles, found)
+def _patches_joined(groups: list[Group], should_stop: ShouldStop) -> list[Group]:
+    """Surfaces that were exported unsewn come one by one and nameless. Solids that touch must stay apart."""
+    nameless = [group for group in groups if not group.name]
+    if len(nameless) < 2:
+        return groups
+    meshes = {group: mended(group.vertices, group.triangles, Counter(), should_stop) for group in nameless}
+    patches = {group: mesh for group, mesh in meshes.items() if len(mesh[1]) and not as_solid(*mesh)}
+    others = [group for group in groups if group not in patches]
+    return [*others, Group("", *joined(list(patches.values())))] if patches else others
+
+
+def _bodies(group: Group, shells: bool, found: Counter[str], should_stop: ShouldStop) -> Iterator[Body]:
+    vertices, triangles = mended(group.vertices, group.triangles, found, should_stop)
     if not len(triangles):
         return
     piece = pieces(triangles)
@@ -106,6 +118,7 @@ def _bodies(group: Group, shells: bool, found: Counter[str]) -> Iterator[Body]:
     offered = np.argsort(-sizes, kind="stable")[: np.count_nonzero(~small) + _LOOSE_PIECES_OFFERED]
     found["loose"] += np.count_nonzero(small)
     for number in offered[sizes[offered] > 0]:
+        raise_if_cancelled(should_stop)
         own = compact(vertices, triangles[piece == number])
         solid = None if shells else as_solid(*own)
         yield Body(

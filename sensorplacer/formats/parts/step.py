@@ -5,7 +5,6 @@ import subprocess
 import sys
 import tempfile
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +13,6 @@ from sensorplacer.errors import InputError, ShouldStop, raise_if_cancelled
 from sensorplacer.formats.parts import step_child
 from sensorplacer.formats.parts.contents import Contents, Group, read_content
 from sensorplacer.formats.units import MM_PER_UNIT
-from sensorplacer.outlines.meshes.topology import joined
 
 _POLL = 0.05  # s
 _UNITS = {
@@ -25,8 +23,7 @@ _UNITS = {
     "m": rb"\$\s*,\s*\.METRE\.",
 }
 # What OpenCASCADE calls a body that the file does not name.
-_PATCH = re.compile(r"(SHELL|FACE)(_\d+)?")
-_NO_NAME = re.compile(r"(SOLID|COMPOUND|COMPSOLID|GLTF|Open CASCADE STEP.*|=>.*)(_\d+)?")
+_NO_NAME = re.compile(r"(SOLID|SHELL|FACE|COMPOUND|COMPSOLID|GLTF|Open CASCADE STEP.*|=>.*)(_\d+)?")
 
 
 def read_step(path: Path, should_stop: ShouldStop) -> Contents:
@@ -46,24 +43,16 @@ def read_step(path: Path, should_stop: ShouldStop) -> Contents:
             )
         with np.load(target) as saved:
             scale = MM_PER_UNIT["m"] / MM_PER_UNIT[units]
-            names = enumerate(saved["names"].tolist())
-            groups = [Group(name, saved[f"vertices{n}"] * scale, saved[f"triangles{n}"]) for n, name in names]
+            names = ("" if _NO_NAME.fullmatch(name) else name for name in saved["names"].tolist())
+            groups = [
+                Group(name, saved[f"vertices{n}"] * scale, saved[f"triangles{n}"])
+                for n, name in enumerate(names)
+            ]
     if not groups:
         raise InputError(
             f"{path.name} has no solid or surface that can be read: it is damaged, or has only curves."
         )
-    return Contents(_named(groups), units)
-
-
-def _named(groups: list[Group]) -> list[Group]:
-    """Surfaces that were exported unsewn come one by one, and are put together again."""
-    patches = [(group.vertices, group.triangles) for group in groups if _PATCH.fullmatch(group.name)]
-    others = [
-        replace(group, name="") if _NO_NAME.fullmatch(group.name) else group
-        for group in groups
-        if not _PATCH.fullmatch(group.name)
-    ]
-    return [*others, Group("", *joined(patches))] if patches else others
+    return Contents(groups, units)
 
 
 def child_command() -> list[str]:

@@ -4,6 +4,7 @@ from collections import Counter
 
 import numpy as np
 
+from sensorplacer.errors import ShouldStop, raise_if_cancelled
 from sensorplacer.outlines.meshes.topology import (
     Triangles,
     areas,
@@ -15,17 +16,23 @@ from sensorplacer.outlines.meshes.topology import (
 )
 from sensorplacer.project.sight import runs
 
-_SAME_POINT = 1e-5  # of the mesh's size
+_SAME_POINT = 3e-5  # of the mesh's size
+_MOST_WELDED = 0.02  # of a usual edge, for one stray triangle can make a mesh's size anything
 _SLIVER = 1e-3  # a triangle's height over its length
 _MOST_STITCHING_ROUNDS = 12
 
 
-def mended(vertices: np.ndarray, triangles: np.ndarray, found: Counter[str]) -> Triangles:
+def mended(
+    vertices: np.ndarray, triangles: np.ndarray, found: Counter[str], should_stop: ShouldStop
+) -> Triangles:
     """Counts into `found`: duplicates, collapsed, repeated, cracks, flipped, branches and slivers."""
     vertices, triangles = compact(vertices, triangles)
-    tolerance = _SAME_POINT * np.ptp(vertices, axis=0).max()
+    usual_edge = np.median(side_lengths(vertices, triangles).max(axis=1))
+    tolerance = min(_SAME_POINT * np.ptp(vertices, axis=0).max(), _MOST_WELDED * usual_edge)
+    raise_if_cancelled(should_stop)
     triangles = _welded(vertices, triangles, tolerance)
     found["duplicates"] += len(vertices) - np.count_nonzero(np.bincount(triangles.ravel()))
+    raise_if_cancelled(should_stop)
     whole = triangles[has_three_corners(triangles)]
     found["collapsed"] += len(triangles) - len(whole)
     triangles = whole[np.sort(_distinct(np.sort(whole, axis=1))[0])]
@@ -34,6 +41,7 @@ def mended(vertices: np.ndarray, triangles: np.ndarray, found: Counter[str]) -> 
         return vertices[:0], triangles
     stitched = _stitched(vertices, triangles, tolerance)
     found["cracks"] += len(stitched) - len(triangles)
+    raise_if_cancelled(should_stop)
     triangles = _wound_alike(stitched)
     found["flipped"] += np.count_nonzero(triangles[:, 0] != stitched[:, 0])
     found["branches"] += np.count_nonzero(edges_of(triangles).uses > 2)

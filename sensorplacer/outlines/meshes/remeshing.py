@@ -40,9 +40,8 @@ def _split(vertices: np.ndarray, triangles: np.ndarray, longest: float) -> Trian
     vertices = np.concatenate([vertices, vertices[ends].mean(axis=1)])
     finished = []
     while len(triangles):
-        own = edge_keys(triangles, np.roll(triangles, -1, axis=1))
-        place = np.searchsorted(keys, own).clip(max=len(keys) - 1)
-        lengths = np.where(keys[place] == own, side_lengths(vertices, triangles), 0)
+        place = _find(keys, edge_keys(triangles, np.roll(triangles, -1, axis=1)))
+        lengths = np.where(place >= 0, side_lengths(vertices, triangles), 0)
         finished.append(triangles[~lengths.any(axis=1)])
         rows = np.flatnonzero(lengths.any(axis=1))
         corner = lengths[rows].argmax(axis=1)
@@ -50,6 +49,12 @@ def _split(vertices: np.ndarray, triangles: np.ndarray, longest: float) -> Trian
         middle = first_new + place[rows, corner]
         triangles = np.concatenate([np.stack([tail, middle, apex], 1), np.stack([middle, head, apex], 1)])
     return vertices, np.concatenate(finished)
+
+
+def _find(keys: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """Where each of `wanted` stands among the sorted `keys`, or -1."""
+    place = np.searchsorted(keys, wanted).clip(max=len(keys) - 1)
+    return np.where(keys[place] == wanted, place, -1)
 
 
 def _flipped(vertices: np.ndarray, triangles: np.ndarray, tolerance: float) -> np.ndarray:
@@ -67,7 +72,7 @@ def _flipped(vertices: np.ndarray, triangles: np.ndarray, tolerance: float) -> n
         old, new = (to_head - to_tail)[wanted, 0], to_tail[wanted, 0] - to_tail[wanted, 1]
         wanted = wanted[abs((unit(np.cross(old, new)) * to_tail[wanted, 0]).sum(axis=1)) <= tolerance]
         wanted = wanted[apexes[wanted, 0] != apexes[wanted, 1]]
-        wanted = wanted[~np.isin(edge_keys(*apexes[wanted].T), edge_keys(*edges.ends.T))]
+        wanted = wanted[_find(edge_keys(*edges.ends.T), edge_keys(*apexes[wanted].T)) < 0]
         if not len(wanted):
             break
         chosen = wanted[_winners(np.repeat(np.arange(len(wanted)), 2), pair[wanted].ravel(), rng)]
@@ -82,7 +87,9 @@ def _winners(change: np.ndarray, triangle: np.ndarray, rng: np.random.Generator)
     lots = rng.permutation(change.max() + 1)
     best = np.zeros(triangle.max() + 1, int)
     np.maximum.at(best, triangle, lots[change])
-    return np.setdiff1d(change, change[best[triangle] != lots[change]])
+    wins = np.bincount(change) > 0
+    wins[change[best[triangle] != lots[change]]] = False
+    return np.flatnonzero(wins)
 
 
 def coarsened(vertices: np.ndarray, triangles: np.ndarray, shortest: float, tolerance: float) -> Triangles:

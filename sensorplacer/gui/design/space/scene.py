@@ -19,6 +19,7 @@ from sensorplacer.project.seating import with_depths
 from sensorplacer.project.sources import Source, contacts_of
 
 _MOST_TRIANGLES = 120_000  # of a panel; more would not play smoothly
+_MOST_HOLES = 300  # of a flat panel; with more, the small ones are left out
 _LONGEST_EDGE, _DETAIL = 0.05, 5e-4  # of a panel's size
 
 
@@ -84,7 +85,7 @@ def _triangles(panel: Panel) -> Triangles:
     if panel.surface:
         vertices, triangles = panel.surface.mesh.vertices + panel.surface.origin, panel.surface.mesh.triangles
     else:
-        vertices, triangles = plate(material(panel), every_hole=True)
+        vertices, triangles = plate(material(panel), every_hole=len(panel.holes) <= _MOST_HOLES)
     if not len(triangles):
         return vertices, triangles
     size = np.ptp(vertices, axis=0).max()
