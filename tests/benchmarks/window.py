@@ -15,6 +15,7 @@ from itertools import pairwise
 from pathlib import Path
 
 import sensorplacer
+from sensorplacer.project.items import SearchSettings
 from tests.benchmarks.harness import Figure, best_time, plain_scan_seconds
 from tests.cases import example
 
@@ -87,6 +88,33 @@ def live_figures(user):
     yield Figure("Longest pause of the event loop, Live on / off", measured, "≤ 2", pause_on <= 2 * pause_off)
 
 
+def clamped_figures(user):
+    delays = []
+    for name, count in (("suv-panels", 12), ("suv-clamped", 16)):
+        user.open(replace(example(name), search=SearchSettings(sensors=count)))
+        user.optimise()
+        delays.append(statistics.median(delay for _ in range(2) for delay in drag(user, "P8")[1]))
+    measured = f"{delays[1] / delays[0]:.2f} ({1e3 * delays[1]:.0f} ms, {1e3 * delays[0]:.0f} ms)"
+    yield Figure(
+        "Live in the window: suv-clamped (16) / suv-panels (12)", measured, "≤ 3", delays[1] <= 3 * delays[0]
+    )
+
+
+def bending_figures(user):
+    from PySide6.QtCore import QTimer
+
+    ticks, clock = [time.perf_counter()], QTimer(interval=1)
+    clock.timeout.connect(lambda: ticks.append(time.perf_counter()))
+    clock.start()
+    user.open(example("pressed-door"))
+    clock.stop()
+    pause, whole = max(later - earlier for earlier, later in pairwise(ticks)), ticks[-1] - ticks[0]
+    measured = f"{pause / whole:.2f} ({1e3 * pause:.0f} ms of {whole:.1f} s)"
+    yield Figure(
+        "Longest pause of the window / opening the bent door", measured, "≤ 0.2", pause <= 0.2 * whole
+    )
+
+
 def pan_and_zoom(canvas):
     canvas.fit()
     for step in range(30):
@@ -117,8 +145,10 @@ def figures():
 
         prepare()
         gc.disable()
-        user = User()
+        user = User(example="suv-panels")
         yield from live_figures(user)
+        yield from clamped_figures(user)
+        yield from bending_figures(user)
         costs = []
         for grid in (10, 3.16):
             user.open(

@@ -12,6 +12,7 @@ from sensorplacer.errors import InputError
 from sensorplacer.formats.project_file import save_project
 from sensorplacer.gui.startup import failure
 from sensorplacer.gui.startup.launch import FileOpener, switch_interval
+from sensorplacer.gui.window.opening import first_to_open
 from tests.cases import plate
 from tests.gui.driver import wait_until
 
@@ -63,3 +64,19 @@ def test_no_slow_library_is_on_the_way_to_the_first_window():
     assert not {"scipy", "ezdxf", "openpyxl", "pyqtgraph", "trimesh", "meshio", "cascadio", "OpenGL"} & set(
         loaded
     )
+
+
+@pytest.mark.parametrize(
+    ("names", "diagnosing", "use", "taken"),
+    [
+        (["a.csv"], False, "points", 1),
+        (["a.csv"], True, "measurements", 1),
+        (["a.CSV", "b.xlsx", "."], False, "measurements", 3),
+        (["a.dfq"], False, "measurements", 1),
+        (["a.STP", "b.stl", "c.csv"], True, "part", 2),
+        (["a.dxf", "b.DXF", "c.stl"], False, "drawing", 2),
+    ],
+)
+def test_dropped_files_go_where_they_belong(tmp_path, names, diagnosing, use, taken):
+    paths = [tmp_path / name for name in names]
+    assert first_to_open(paths, diagnosing, "project") == (use, paths[:taken])

@@ -103,10 +103,16 @@ class Assessment(QObject):
         self._refresh()
 
     def stop(self) -> None:
-        """Give up the work on bending, until the project changes."""
+        """Give up the work on bending, until the project changes or `resume` is called."""
         if self.bending:
             self._runner.cancel()
             self.changed.emit()
+
+    def resume(self) -> None:
+        """Take up what Stop gave up."""
+        if self.current is None and not self._runner.wanted:
+            self._asked = None
+            self._refresh()
 
     def shutdown(self) -> None:
         self._due.stop()

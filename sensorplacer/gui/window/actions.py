@@ -72,7 +72,7 @@ MENUS: dict[str, _Entries] = {
         "add-station", "add-type",
     ),
     "&Layout": ("optimize", "stop", "live", "-", "how-many", "keep-layout", "covariance"),
-    "&Diagnose": ("measurements", "simulate", "template"),
+    "&Diagnose": ("measurements", "folder", "baseline", "-", "simulate", "template"),
     "E&xamples": (*EXAMPLES, "-", *_PAPER_EXAMPLES, "-", "example-drawing", "example-worn"),
     "&Help": ("manual", "about"),
 }  # fmt: skip
@@ -214,6 +214,8 @@ def _work_specs(window: Workbench) -> Iterator[Spec]:
     yield Spec(
         "measurements", "&Open Measurements…", lambda: window.diagnose_view().open_measurements(), "Ctrl+M"
     )
+    yield Spec("folder", "Open a &Folder of Measurements…", lambda: window.diagnose_view().open_folder())
+    yield Spec("baseline", "Open &Baseline…", lambda: window.diagnose_view().open_baseline())
     yield Spec("simulate", "&Simulate Production…", lambda: window.diagnose_view().simulate())
     yield Spec(
         "template", "Export an &Empty Measurement Table…", lambda: window.diagnose_view().export_template()

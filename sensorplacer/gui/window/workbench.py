@@ -100,7 +100,7 @@ class Workbench(QMainWindow):
             case "points":
                 self.transfers.import_points("sensors", taken[0])
             case "measurements":
-                self.diagnose_view().load(taken[0])
+                self.diagnose_view().load(*taken)
         if left := [path.name for path in paths if path not in taken]:
             text = f"Opened only {listed(p.name for p in taken)}. Open these on their own: {listed(left)}."
             show_message(self, "Files Left Out", text, error=False)
@@ -145,6 +145,7 @@ class Workbench(QMainWindow):
         self.show_page("design")
         self.design.tabs.offer()
         self.optimizer.run()
+        self.assessment.resume()
 
     def stop(self) -> None:
         self.optimizer.stop()

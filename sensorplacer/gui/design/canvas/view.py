@@ -113,6 +113,7 @@ class Canvas(PlanView):
 
     def show_fault(self, source_name: str) -> None:
         self._fault_name, self.fault = source_name, None
+        self._assessment.resume()
         self._start_fault()
 
     def _start_fault(self) -> None:
