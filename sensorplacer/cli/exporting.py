@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from sensorplacer.cli.arguments import add_command
+from sensorplacer.cli.measurements import add_reading_options, read_run
 from sensorplacer.cli.output import print_json, warn
 from sensorplacer.errors import InputError
 from sensorplacer.formats.exports import KINDS, NEEDS_QT
@@ -19,10 +20,11 @@ def add_commands(commands: Any) -> None:
     parser = add_command(commands, "export", _export, "Write the layout in another format")
     parser.add_argument("output", metavar="OUT", help=f"by extension: {', '.join(KINDS)}")
     parser.add_argument(
-        "--measurements", metavar="FILE", help="add the diagnosis of this table to a PDF report"
+        "--measurements", action="append", metavar="FILE", help="add their diagnosis to a PDF report"
     )
     parser.add_argument("--no-project", action="store_true", help="do not store the project inside a DXF")
     parser.add_argument("--station", metavar="NAME", help="only this station, in a DMIS program or a picture")
+    add_reading_options(parser)
 
 
 def _export(options: argparse.Namespace) -> None:
@@ -43,9 +45,8 @@ def _export(options: argparse.Namespace) -> None:
     diagnosis = None
     if options.measurements:
         from sensorplacer.diagnosis.analysis import diagnose
-        from sensorplacer.formats.measurements import read_measurements
 
-        diagnosis = diagnose(project, read_measurements(options.measurements, project))
+        diagnosis = diagnose(project, read_run(options.measurements, project, options))
     if suffix in NEEDS_QT:
         _start_qt()
     choices = ExportOptions(diagnosis=diagnosis, station=options.station, with_project=not options.no_project)

@@ -198,8 +198,10 @@ def _units(table: Table, header: Row | None, rows: list[Row], axes: dict[str, in
 
 
 def _is_aside(row: Row, axes: dict[str, int], warnings: list[str]) -> bool:
-    """A row of units, a footnote or a total."""
+    """A row of units or dashes, a footnote or a total."""
     if is_unit_row([row.cell(n) for n in axes.values()]) and any(unit_named(cell) for cell in row.cells):
+        return True
+    if all(map(is_missing, row.cells)):
         return True
     text = next(cell for cell in row.cells if cell)
     if (

@@ -6,7 +6,7 @@ from functools import partial
 
 from sensorplacer.diagnosis.findings import Diagnosis
 from sensorplacer.diagnosis.power import detection_limits
-from sensorplacer.diagnosis.wording import group_in_words, verdict_in_words
+from sensorplacer.diagnosis.wording import notes_in_words, verdict_in_words
 from sensorplacer.errors import InputError
 from sensorplacer.formats.files import PathLike, write_bytes
 from sensorplacer.gui.design.panes.source_pane import explanation, precision_table
@@ -19,7 +19,9 @@ from sensorplacer.gui.render import glossary
 from sensorplacer.gui.render.theme import LIGHT
 from sensorplacer.gui.render.units import MILLIMETRES, LengthUnit, direction_text
 from sensorplacer.gui.widgets.table import Column
-from sensorplacer.layout.bound import upper_bound
+from sensorplacer.layout.bound import proven_bound
+from sensorplacer.layout.new_holes import hole_gains
+from sensorplacer.layout.posing import pose
 from sensorplacer.model import wording
 from sensorplacer.model.diagnosability import Diagnosability, assess_diagnosability
 from sensorplacer.model.evaluation import Evaluation, assumption, evaluate
@@ -30,12 +32,15 @@ from sensorplacer.project.items import Locator, Project, Sensor
 from sensorplacer.project.names import by_name
 from sensorplacer.project.readings import reads_of
 from sensorplacer.project.sources import has_clamps
+from sensorplacer.search.threads import single_threaded
 
 _MOST_WARNINGS = 6
+_PROVING = 1.0  # seconds
 _PICTURE_HEIGHT = 360  # pixels
 _RIGID_CLAMPS = 3
 
 
+@single_threaded()
 def export_report(
     project: Project,
     path: PathLike,
@@ -77,7 +82,7 @@ class _Report:
         )
         pages.text(f"{watching} {weakest}" if reach else watching)
         pages.text(f"{wording.spare_in_words(scores)} {wording.unchecked_in_words(scores)}".strip())
-        pages.text(assumption(project) or "")
+        pages.text(f"{assumption(project) or ''} {wording.hole_gains_in_words(hole_gains(project))}".strip())
         if project.sensors_outdated:
             pages.text("Out of date: the project has changed since these sensors were placed.", "warning")
         warnings = [*scores.warnings, *scores.violations]
@@ -86,10 +91,9 @@ class _Report:
         pages.text("\n".join(warnings), "warning")
         pages.picture(render_picture(project, layout_painter(project), self._unit, _PICTURE_HEIGHT))
         pages.heading("Figures")
-        bound = upper_bound(project, len(project.sensors), keep_locked=False)
         figures = [
             ("S_m", f"{scores.s_m:.5g}", glossary.S_M),
-            ("Bound", f"{bound:.5g}", wording.bound_in_words(scores.s_m, bound)),
+            self._bound(),
             ("After\N{NO-BREAK SPACE}a\N{NO-BREAK SPACE}loss", f"{scores.s_m_spare:.5g}", glossary.SPARE),
             ("S_v", f"{scores.s_v:.5g}", glossary.S_V),
             ("Rank", f"{scores.rank} of {len(scores.sources)}", glossary.RANK),
@@ -98,6 +102,15 @@ class _Report:
             figures.append(("Cost", f"{scores.cost:,.8g}", glossary.COST))
         pages.table([Column("Figure"), Column("Value", numeric=True), Column("Meaning")], figures)
 
+    def _bound(self) -> tuple[str, str, str]:
+        s_m, count = self._scores.s_m, len(self._project.sensors)
+        try:
+            posed = pose(self._project, keep_locked=False)
+        except InputError as error:  # a plant's own layout can be scored where there are no candidates
+            return "Bound", "none", str(error)
+        bound = proven_bound(posed, count, s_m, _PROVING)
+        return "Bound", f"{bound:.5g}", wording.bound_in_words(s_m, bound)
+
     def add_diagnosis(self, diagnosis: Diagnosis) -> None:
         pages, project, unit = self.pages, self._project, self._unit
         pages.heading("Diagnosis", new_page=True)
@@ -105,9 +118,11 @@ class _Report:
         pages.text("\n".join(diagnosis.warnings), "warning")
         marks = partial(paint_diagnosis, project=project, diagnosis=diagnosis, theme=LIGHT, length=unit.brief)
         pages.picture(render_picture(project, marks, unit, _PICTURE_HEIGHT))
-        pages.text("Parts {} to {}. ".format(*diagnosis.part_range) + legend(diagnosis), "note")
+        (first, last), accepted = diagnosis.part_range, diagnosis.baseline_parts
+        against = f"a baseline of {counted(accepted, 'part')}" if accepted else "nominal"
+        pages.text(f"Parts {first} to {last}, against {against}. {legend(diagnosis)}", "note")
         pages.table(*estimates_table(diagnosis, unit))
-        pages.text("\n".join(group_in_words(group, unit.brief) for group in diagnosis.groups))
+        pages.text("\n".join(notes_in_words(diagnosis, unit.brief)))
 
     def add_sensors(self) -> None:
         project, unit, unchecked = self._project, self._unit, self._scores.unchecked
