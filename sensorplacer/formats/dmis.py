@@ -203,7 +203,9 @@ class _Program:
 
 
 def _numbers(values: ArrayLike) -> str:
-    return ",".join(f"{value + 0.0:.6f}".removesuffix("000") for value in np.round(values, 6).tolist())
+    return ",".join(
+        f"{value + 0.0:.6f}".removesuffix("000") for value in np.asarray(values).round(6).tolist()
+    )
 
 
 def _continued(statement: str) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """The measurement plan as a CSV table or a workbook, in mm and in the axes of the part's own file."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -46,7 +47,7 @@ def description(project: Project, sensor: Sensor, rotation: np.ndarray) -> dict[
         return parts
 
     reads = reads_of(project, sensor) if sensor.reads is None else sensor.reads
-    readings = [cell for read in reads for cell in (read.name, *turned(read.along))]
+    readings: list[Any] = [cell for read in reads for cell in (read.name, *turned(read.along))]
     cells = (
         *turned(vector_of(project, sensor)),
         sensor.feature,

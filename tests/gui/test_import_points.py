@@ -67,7 +67,7 @@ def test_a_plan_in_car_coordinates_becomes_the_only_candidates(show):
     dialog = show(plate((20.0, 20.0)), "sensors", text)
     assert dialog.table.rows[0] == ["E", "edge", "n", "600", "-780", "50", "Plate"]
     choose(dialog, dialog.use, "The only")
-    QTest.keyClick(dialog.depth, " ")
+    QTest.keyClick(dialog.keep_depth, " ")
     wait_until(lambda: not dialog.busy)
     project = dialog.project
     assert [(s.name, s.feature, s.y) for s in project.plan] == [("E", "edge", 0), ("H", "hole", 0)]

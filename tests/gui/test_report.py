@@ -40,6 +40,6 @@ def test_each_source_stands_beside_its_own_limit_even_where_no_candidate_is_left
     project = replace(
         plate((20.0, 20.0), (580.0, 380.0)), keep_outs=(KeepOut("All", rectangle(-9.0, -9.0, 700.0, 500.0)),)
     )
-    words = pages(project)[0].split()
+    words = " ".join(pages(project)).split()
     for limit in detection_limits(project, 30):
         assert float(words[words.index(limit.name) + 3]) == pytest.approx(limit.shift, rel=0.005)

@@ -29,7 +29,7 @@ _TEXT_SHARE = 1 / 130  # of the drawing's diagonal
 _CIRCLE_WITH_CROSS = 34
 _ARROW = 3.0  # text heights
 _RADIUS = 0.6  # of a symbol, in text heights
-_CROSS = ([(-1.4, 0), (1.4, 0)], [(0, -1.4), (0, 1.4)])
+_CROSS: tuple[list[Point], ...] = ([(-1.4, 0), (1.4, 0)], [(0, -1.4), (0, 1.4)])
 # For each block: whether it has a circle, and its lines, in radii.
 _SYMBOLS: dict[str, tuple[bool, tuple[list[Point], ...]]] = {
     "FOUR_WAY": (True, _CROSS),

@@ -161,7 +161,7 @@ def read_points(
 
 
 def _spot(xyz: ArrayLike) -> Vector:
-    return to_vector(np.round(xyz, _SPOT_DECIMALS))
+    return to_vector(np.asarray(xyz).round(_SPOT_DECIMALS))
 
 
 def _lines_from(drawing: Drawing, layers: Sequence[str]) -> dict[Vector, Vector]:

@@ -49,7 +49,7 @@ def axes_in_words(project: Project) -> str:
 def feature_in_words(project: Project, sensor: Sensor, unit: LengthUnit) -> str:
     if (opening := opening_of(project, sensor)) is None:
         return _NOUNS[sensor.feature]
-    length, width = (_lengths(size, unit) for size in (opening.length, opening.width))
+    length, width = (lengths_text(size, unit) for size in (opening.length, opening.width))
     return f"hole Ø{length}" if opening.is_circle else f"slot {length} × {width}"
 
 
@@ -59,13 +59,13 @@ def _card(project: Project, sensor: Sensor, unit: LengthUnit) -> Card:
     tilt = round(math.degrees(math.acos(min(into_sheet[1], 1))))
     lines = [
         f"On {sensor.panel}, with type {sensor.type}" if sensor.type else f"On {sensor.panel}",
-        f"X, Y, Z: {_lengths(frame.points_out(sensor.point), unit)}",
+        f"X, Y, Z: {lengths_text(frame.points_out(sensor.point), unit)}",
     ]
     station = by_name(project.stations)[sensor.station]
     for fixture in station.fixtures:
         if sensor.panel in fixture.panels:
             offset = np.subtract(sensor.point, by_name(project.locators)[fixture.four_way].point)
-            lines.append(f"From pin {fixture.four_way}: {_lengths(frame.directions_out(offset), unit)}")
+            lines.append(f"From pin {fixture.four_way}: {lengths_text(frame.directions_out(offset), unit)}")
     lines.append(f"Look along {_direction(into_sheet, frame)}" + (f" ({tilt}° tilt)" if tilt else ""))
     reads = reads_of(project, sensor)
     lines += [f"Read {read.name} along {_direction(read.along, frame)}" for read in reads] or [
@@ -76,7 +76,7 @@ def _card(project: Project, sensor: Sensor, unit: LengthUnit) -> Card:
     return render_close_up(project, sensor, across, unit), title, lines
 
 
-def _lengths(values: ArrayLike, unit: LengthUnit) -> str:
+def lengths_text(values: ArrayLike, unit: LengthUnit) -> str:
     return ", ".join(f"{value + 0.0:.12g}" for value in (np.ravel(values) / unit.mm).round(unit.decimals))
 
 

@@ -12,7 +12,7 @@ from sensorplacer.formats.files import PathLike, write_bytes
 from sensorplacer.gui.design.panes.source_pane import explanation, precision_table
 from sensorplacer.gui.diagnose.marks import legend, paint_diagnosis
 from sensorplacer.gui.diagnose.sources import estimates_table
-from sensorplacer.gui.exporting.aiming import add_aiming, axes_in_words, feature_in_words
+from sensorplacer.gui.exporting.aiming import add_aiming, axes_in_words, feature_in_words, lengths_text
 from sensorplacer.gui.exporting.pages import Pages
 from sensorplacer.gui.exporting.pictures import layout_painter, render_picture
 from sensorplacer.gui.render import glossary
@@ -26,6 +26,7 @@ from sensorplacer.model import wording
 from sensorplacer.model.diagnosability import Diagnosability, assess_diagnosability
 from sensorplacer.model.evaluation import Evaluation, assumption, evaluate
 from sensorplacer.phrases import counted, listed
+from sensorplacer.project.aim import is_plain
 from sensorplacer.project.frame import Frame
 from sensorplacer.project.geometry import to_vector
 from sensorplacer.project.items import Locator, Project, Sensor
@@ -36,7 +37,7 @@ from sensorplacer.search.threads import single_threaded
 
 _MOST_WARNINGS = 6
 _PROVING = 1.0  # seconds
-_PICTURE_HEIGHT = 360  # pixels
+_PICTURE_HEIGHT = 460  # pixels
 _RIGID_CLAMPS = 3
 
 
@@ -53,10 +54,10 @@ def export_report(
         raise InputError("The project has no sensors to report on. Optimise it first.")
     report = _Report(project, unit, parts, evaluate(project), assess_diagnosability(project))
     report.add_summary()
-    report.add_precision()
     if diagnosis:
         report.add_diagnosis(diagnosis)
     report.add_sensors()
+    report.add_precision()
     add_aiming(report.pages, project, unit)
     report.add_process()
     report.add_settings()
@@ -69,6 +70,7 @@ class _Report:
     ) -> None:
         self.pages, self._project, self._unit, self._parts = Pages(project.name), project, unit, parts
         self._scores, self._found = scores, found
+        self._axes = "XZ" if is_plain(project) else "XYZ"
 
     def add_summary(self) -> None:
         pages, project, scores, found = self.pages, self._project, self._scores, self._found
@@ -236,8 +238,8 @@ class _Report:
         return "Panels are taken as rigid."
 
     def _place_columns(self) -> list[Column]:
-        return [Column(f"{axis} ({self._unit.name})", numeric=True) for axis in "XYZ"]
+        return [Column(f"{axis} ({self._unit.name})", numeric=True) for axis in self._axes]
 
     def _place(self, item: Sensor | Locator) -> list[str]:
-        place = Frame.of(self._project).points_out(item.point) / self._unit.mm
-        return [f"{value + 0.0:.{self._unit.decimals}f}" for value in place.round(self._unit.decimals)]
+        place = Frame.of(self._project).points_out(item.point)
+        return [lengths_text(place["XYZ".index(axis)], self._unit) for axis in self._axes]

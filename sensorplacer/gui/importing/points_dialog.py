@@ -77,9 +77,9 @@ class PointsDialog(ImportDialog):
         self.decimal = _box(("Choose…", None), ("Point: 1,200 is 1200", "."), ("Comma: 1,200 is 1.2", ","))
         measured = [(station.name, station.name) for station in project.stations if station.measured]
         self.station = _box(("The last that measures the point", None), *measured)
-        self.depth = QCheckBox("&Keep each point's depth")
-        self.depth.setChecked(True)
-        self.depth.setToolTip(tooltip("Otherwise the points are laid on their panels."))
+        self.keep_depth = QCheckBox("&Keep each point's depth")
+        self.keep_depth.setChecked(True)
+        self.keep_depth.setToolTip(tooltip("Otherwise the points are laid on their panels."))
         self.plane.setToolTip(
             tooltip("The two axes of the file that the gauge sees. The third is the depth.")
         )
@@ -98,9 +98,9 @@ class PointsDialog(ImportDialog):
             self._form.addRow(caption, box)
             self._form.setRowVisible(box, shown)
             box.currentIndexChanged.connect(self._refresh)
-        self._form.addRow("", self.depth)
-        self._form.setRowVisible(self.depth, False)
-        self.depth.toggled.connect(self._refresh)
+        self._form.addRow("", self.keep_depth)
+        self._form.setRowVisible(self.keep_depth, False)
+        self.keep_depth.toggled.connect(self._refresh)
         column(self._form, self.table, parent=pane)
         self.arrange(column(self.preview), pane, 70)
         self.summary.say(f"Reading {name}…")
@@ -112,7 +112,7 @@ class PointsDialog(ImportDialog):
     def _refresh(self) -> None:
         boxes = self.layer, self.units, self.plane, self.decimal
         layer, units, plane, decimal = (box.currentData() for box in boxes)
-        reading = PointOptions(layer, units, plane, decimal, self.depth.isChecked())
+        reading = PointOptions(layer, units, plane, decimal, self.keep_depth.isChecked())
         choices = _Choices(reading, self.station.currentData(), self.use.currentData())
         before, kind, source = self._before, self._kind, self._source or self._given
         self.work(
@@ -138,7 +138,7 @@ class PointsDialog(ImportDialog):
             self.refuse(outcome.summary)
             return
         if any(item.y for item in outcome.items):
-            self._form.setRowVisible(self.depth, True)
+            self._form.setRowVisible(self.keep_depth, True)
         shown = outcome.project
         if self.use.currentData():
             shown = replace(shown, sensors=shown.plan[:: 1 + len(shown.plan) // (MAX_SENSORS + 1)])
