@@ -56,14 +56,19 @@ def best_fit(project: Project, places: np.ndarray, sources: Sequence[DrawingSour
     return next(filter(fits, sources), sources[0])
 
 
+def depths_of(places: np.ndarray, source: DrawingSource) -> np.ndarray:
+    """Those that the file gives, along its own axis, in mm."""
+    depths = places[:, _depth_axis(source.view)]
+    return depths[~np.isnan(depths)] * source.scale
+
+
 def view_in_words(
     project: Project, places: np.ndarray, source: DrawingSource, usual: View | None
 ) -> list[str]:
     """Says what became of each coordinate, unless the file is in the project's own frame."""
     own = project.drawing.view if project.drawing else None
     right, depth, up = ("XYZ"[axis] for axis in abs(turn(source.view)).argmax(axis=1))
-    depths = places[:, _depth_axis(source.view)]
-    depths = depths[~np.isnan(depths)] * source.scale
+    depths = depths_of(places, source)
     if source.view == own is not None or not (depths.any() or own or (len(depths) and source.view != usual)):
         return []
     seen = f"The file's {right} and {up} were taken as the gauge's view"

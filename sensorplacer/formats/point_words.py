@@ -50,7 +50,7 @@ _VECTOR_LETTERS = {"i": "i", "j": "j", "k": "k", "u": "i", "v": "j", "w": "k"}
 # A word of an earlier row decides: an "edge point" is an edge, and a "pin hole" a hole.
 _KINDS: dict[Kind, str] = {
     "clamp": r"clamps?|net|nc|rest|pad|spanner|spann(punkt|stelle)|auflage(punkt)?",
-    "edge": r"edge(s|pt|points?)?|ep|trim(points?)?|hem(points?)?|gap|line|\w*kanten?(punkte?)?"
+    "edge": r"edge(s|pt|points?)?|ep|trim(points?)?|hem(points?)?|gap|\w*kanten?(punkte?)?"
     r"|rand(punkte?)?|beschnitt(punkte?)?|spalt",
     "hole": r"holes?|circles?|circ?|bore|slots?|cparln|rectangle|square|hexagon|polygon|ellipse|cylinder|cyl"
     r"|opposite|elongated|\w*loch|löcher|bohrung(en)?|kreis|rechteck|sechskant|zylinder",

@@ -21,7 +21,7 @@ from sensorplacer.formats.dxf.reader import read_drawing
 from sensorplacer.formats.files import PathLike
 from sensorplacer.formats.measurements.qif import read_qif_plan
 from sensorplacer.formats.point_table import PointTable, read_point_table
-from sensorplacer.formats.point_views import best_fit, likely_sources, plane_of, view_in_words
+from sensorplacer.formats.point_views import best_fit, depths_of, likely_sources, plane_of, view_in_words
 from sensorplacer.formats.point_words import kind_named
 from sensorplacer.formats.units import MM_PER_UNIT, parse_unit
 from sensorplacer.phrases import quoted
@@ -102,10 +102,13 @@ def take_points(
     """The points of a source in the project's axes and mm, and warnings."""
     units = None if options.units is None else parse_unit(options.units)
     if isinstance(source, Drawing):
-        points, notes = _from_drawing(project, source, kind, replace(options, units=units))
-    else:
-        points, notes = _from_table(project, source, replace(options, units=units))
-    return points if options.keep_depth else [point._replace(y=math.nan) for point in points], notes
+        return _from_drawing(project, source, kind, replace(options, units=units))
+    return _from_table(project, source, replace(options, units=units))
+
+
+def _with_depth(points: list[GivenPoint], depths: np.ndarray, options: PointOptions) -> list[GivenPoint]:
+    """A file in which every depth is zero is flat, and leaves the depth to the panels."""
+    return points if options.keep_depth and depths.any() else [point._replace(y=math.nan) for point in points]
 
 
 def _from_table(
@@ -127,7 +130,8 @@ def _from_table(
     for number, (row, point) in enumerate(zip(table.rows, points, strict=True), 1):
         if math.isnan(sum(point.at)):
             raise InputError(f"Point {row.name or number} has no {'xyz'[np.isnan(row.xyz).argmax()]}.")
-    return points, notes + view_in_words(project, places, source, OWN_AXES)
+    notes += view_in_words(project, places, source, OWN_AXES)
+    return _with_depth(points, depths_of(places, source), options), notes
 
 
 def _from_drawing(
@@ -135,10 +139,10 @@ def _from_drawing(
 ) -> tuple[list[GivenPoint], list[str]]:
     layers = choose_layers(drawing, kind, options.layer)
     notes = [*drawing.notes, *_layer_notes(drawing, kind, layers, chosen=options.layer is not None)]
+    places = np.array([mark.xyz for mark in marks_on(drawing, layers)]).reshape(-1, 3)
     if drawing.exported and not (options.units or options.plane):
         source = drawing.exported.drawing or DrawingSource()
     else:
-        places = np.array([mark.xyz for mark in marks_on(drawing, layers)]).reshape(-1, 3)
         scales = _scales(project.drawing or DrawingSource(), drawing, options.units)
         is_ours = any(mark.layer == DIRECTIONS for mark in drawing.marks)
         guess = None if is_ours else plane_of(places, None)
@@ -155,7 +159,7 @@ def _from_drawing(
                 f"so it was taken as {source.scale:g} mm instead."
             )
     points, warnings = read_points(drawing, kind, layers, source)
-    return points, notes + warnings
+    return _with_depth(points, depths_of(places, source), options), notes + warnings
 
 
 def _scales(panels: DrawingSource, drawing: Drawing, units: str | None) -> list[float]:

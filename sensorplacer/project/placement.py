@@ -231,7 +231,7 @@ def place_locators(project: Project, points: Sequence[GivenPoint]) -> tuple[Proj
         if point.vector and (point.kind == "clamp" or name in clamps):
             # A clamp holds both ways, and its source is signed along y.
             i, j, k = (math.copysign(1, point.vector[1] + 0.0) * part + 0.0 for part in unit(point.vector))
-            locators[name] = replace(locators[name], normal=(i, j, k))
+            locators[name] = replace(locators[name], normal=(i, j, k), follows_surface=False)
         if point.kind == "clamp" and not any(name in fixture.locators for fixture in fixtures):
             project = _with_clamp(project, locators[name], point.station)
     placed = replace(project, locators=tuple(locators.values()))

@@ -179,11 +179,7 @@ class _Sheet:
     def _describe(self, sensor: Sensor, place: np.ndarray) -> None:
         """A symbol for its feature, which also holds its row of the plan, and a line along each reading."""
         rotation, attributes = turn(self._source.view), self._on(DIRECTIONS, colors.RED)
-        facts = {
-            h: v
-            for h, v in description(self._project, sensor, rotation).items()
-            if v != "" and h != "Station"
-        }
+        facts = {h: v for h, v in description(self._project, sensor, rotation).items() if v != ""}
         self._symbol(f"GAUGE_{sensor.feature.upper()}", sensor, attributes, facts)
         for read in reads_of(self._project, sensor):
             self._space.add_line(

@@ -131,10 +131,7 @@ def read_points(
         marks_on(drawing, layers),
         key=lambda mark: (number_of(mark) is None, number_of(mark) or 0, not is_unmoved(mark)),
     )
-    companions = {
-        mark.xyz: mark.attributes for mark in drawing.marks if mark.layer == DIRECTIONS and mark.attributes
-    }
-    marks = [mark._replace(attributes=mark.attributes or companions.get(mark.xyz, ())) for mark in marks]
+    marks = _with_companions(marks, drawing)
     given, notes = described(marks, drawing.name)
     lines = _lines_from(drawing, layers)
     given = [point._replace(vector=point.vector or lines.get(_spot(point.xyz))) for point in given]
@@ -158,6 +155,19 @@ def read_points(
             f"{counted(ignored, 'circle')} on layer {quoted(layers)} gave way to its points or blocks."
         )
     return points, notes
+
+
+def _with_companions(marks: list[Mark], drawing: Drawing) -> list[Mark]:
+    """Our export describes a point in a block at its place. Several stations may measure at one place."""
+    at_station, anywhere = {}, {}
+    for block in drawing.marks:
+        if block.layer == DIRECTIONS and (facts := dict(block.attributes)):
+            at_station[block.xyz, f"SENSORS_{layer_name(facts.pop('STATION', ''))}"] = block.attributes
+            anywhere[block.xyz] = tuple(facts.items())
+    return [
+        m._replace(attributes=m.attributes or at_station.get((m.xyz, m.layer)) or anywhere.get(m.xyz, ()))
+        for m in marks
+    ]
 
 
 def _spot(xyz: ArrayLike) -> Vector:
@@ -188,12 +198,10 @@ def _with_layer(point: GivenPoint, layer: str, stations: dict[str, str]) -> Give
     """A layer may name a station, as in our export, or a kind, as "Edge points" does."""
     if layer in stations:
         return point._replace(station=stations[layer])
+    if layer.startswith("SENSORS_"):
+        return point._replace(station=point.station or layer.removeprefix("SENSORS_"))
     named = kind_named(layer)
-    if point.kind is None and named in ("hole", "edge", "surface", "clamp"):
-        return point._replace(kind=named)
-    if point.station is None and layer.startswith("SENSORS_"):
-        return point._replace(station=layer.removeprefix("SENSORS_"))
-    return point
+    return point._replace(kind=point.kind or named) if named not in ("point", "target") else point
 
 
 def same_place(drawn: ArrayLike, stored: ArrayLike) -> bool:
@@ -241,6 +249,7 @@ def _labels_of(
         for label in drawing.labels
         if not (ours and label.stamp)
         and label.layer not in drawing.hidden
+        and label.layer != DIRECTIONS
         and not (label.text in attributes and label.stamp is None)
         and other[:-1] not in label.layer.lower()
     ]
