@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QPainter
+from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
 from sensorplacer.gui.render.legend import Legend
 from sensorplacer.gui.render.scene import in_millimetres
@@ -25,6 +25,7 @@ _SHARES = np.linspace(0, 1, 33)
 _GAIN = "#1fb487"
 _STRONGEST = 0.62  # the opacity of the best grid points
 _MARK_SHADES = 6
+_SMALL_DOT = 4  # pixels
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,7 +151,7 @@ def paint_map(painter: QPainter, viewport: Viewport, overlay: Overlay) -> None:
 def _paint_dots(
     painter: QPainter, viewport: Viewport, points: np.ndarray, colour: QColor, size: float
 ) -> None:
-    """One dot for all the points that would fall within a third of its size."""
+    """One dot for all the points that would fall within half its size."""
     origin = viewport.to_screen((0.0, 0.0))
     pixels = points * (viewport.scale, -viewport.scale) + origin.toTuple()
     room = viewport.rect.adjusted(-size, -size, size, size)
@@ -158,15 +159,19 @@ def _paint_dots(
         ((pixels >= room.topLeft().toTuple()) & (pixels <= room.bottomRight().toTuple())).all(axis=1)
     ]
     if len(pixels):
-        cells = (pixels * 3 / size).astype(np.int64)
+        cells = (pixels * 2 / size).astype(np.int64)
         xs, ys = pixels[np.unique((cells[:, 0] << 32) + cells[:, 1], return_index=True)[1]].T.copy()
-        painter.setPen(pen(colour, size))
+        # A small dot looks the same when it is square, and takes a fraction of the time.
+        painter.setPen(pen(colour, size) if size > _SMALL_DOT else QPen(colour, size))
         painter.drawPointsNp(xs, ys)  # type: ignore[arg-type]
 
 
 def paint_candidates(painter: QPainter, viewport: Viewport, overlay: Overlay, theme: Colours) -> None:
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
     _paint_grid(painter, viewport, overlay, theme)
-    _paint_dots(painter, viewport, overlay.edges.points, QColor(theme.edge), 2.4)
+    _paint_dots(painter, viewport, overlay.edges.points, QColor(theme.edge), 2)
+    painter.restore()
     painter.setPen(pen(theme.ink, 1.2))
     painter.setBrush(Qt.BrushStyle.NoBrush)
     for point in np.unique(overlay.spots.points, axis=0).tolist():
@@ -175,8 +180,6 @@ def paint_candidates(painter: QPainter, viewport: Viewport, overlay: Overlay, th
 
 def _paint_grid(painter: QPainter, viewport: Viewport, overlay: Overlay, theme: Colours) -> None:
     low, high = np.reshape(viewport.visible(), (2, 2))
-    painter.save()
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
     for tile in overlay.tiles:
         spread = tile.pitch * viewport.scale
         stride = math.ceil(_DOT_PITCH / spread)
@@ -191,7 +194,6 @@ def _paint_grid(painter: QPainter, viewport: Viewport, overlay: Overlay, theme: 
                 painter.setPen(pen(faded(theme.ink, opacity), 1 if spread < 14 else 2))
                 xs, ys = origin.x() + columns * stride * spread, origin.y() - rows * stride * spread
                 painter.drawPointsNp(xs, ys)  # type: ignore[arg-type]
-    painter.restore()
 
 
 def map_legend(overlay: Overlay) -> Legend:

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen, QPolygonF
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPainterPath, QPen, QPolygonF, QTransform
 
 from sensorplacer.gui.render.theme import Colours, faded
 from sensorplacer.phrases import fit_for_xml
@@ -14,7 +15,7 @@ from sensorplacer.project.items import Feature
 from sensorplacer.project.record import Vector
 
 MARK_RADIUS = 8.0
-_READING_ARROW = 21
+_READING_ARROW = 22
 _SENSOR_SHAPES = {
     "point": ((0, -8), (8, 0), (0, 8), (-8, 0)),
     "edge": ((0, -9), (8, 6), (-8, 6)),
@@ -95,13 +96,25 @@ def paint_sensor(
 
 def paint_readings(painter: QPainter, at: QPointF, directions: Iterable[Vector], theme: Colours) -> None:
     """An arrow for each direction as the gauge sees it, and a dot for one that is mostly depth."""
+    arrows, dot = _reading_marks(tuple(directions))
+    painter.fillPath(arrows.translated(at), QColor(theme.sensor))
+    painter.fillPath(dot.translated(at), QColor(theme.paper))
+
+
+# Cached, and filled rather than stroked: every frame of a drag draws them all.
+@lru_cache(maxsize=1024)
+def _reading_marks(directions: tuple[Vector, ...]) -> tuple[QPainterPath, QPainterPath]:
+    arrows, dot = QPainterPath(), QPainterPath()
+    arrows.setFillRule(Qt.FillRule.WindingFill)
     for x, y, z in directions:
-        if (reach := _READING_ARROW * math.hypot(x, z)) > 1.5 * MARK_RADIUS:
-            along = QPointF(x, -z) / math.hypot(x, z)
-            paint_arrow(painter, at + along * MARK_RADIUS, at + along * reach, theme.sensor, theme, 1.2)
-        if y**2 > 0.5:
-            painter.setPen(pen(theme.paper, 4))
-            painter.drawPoint(at)
+        if (tip := _READING_ARROW * math.hypot(x, z)) > 1.5 * MARK_RADIUS:
+            side = [(MARK_RADIUS - 1, 0.8), (tip - 6, 0.8), (tip - 6, 3.2)]
+            outline = [*side, (tip, 0), *((along, -across) for along, across in reversed(side))]
+            turn = QTransform().rotateRadians(math.atan2(-z, x))
+            arrows.addPolygon(turn.map(QPolygonF([QPointF(*corner) for corner in outline])))
+        if y**2 > 0.5 and dot.isEmpty():
+            dot.addEllipse(QPointF(), 2, 2)
+    return arrows, dot
 
 
 def paint_depth(painter: QPainter, at: QPointF, radius: float, colour: str, theme: Colours) -> None:

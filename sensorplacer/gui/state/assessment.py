@@ -53,7 +53,7 @@ class Assessment(QObject):
         self.overlay_error = ""
         self.spread: SpreadMap | None = None
         self._moving: str | None = None
-        self._spread_wanted = False
+        self._spread_wanted = self._stopped = False
         self._asked: object = None
         self._runner = Runner(self)
         self._runner.reported.connect(self._take)
@@ -99,19 +99,20 @@ class Assessment(QObject):
         self._refresh()
 
     def show_spread(self, wanted: bool) -> None:
-        self._spread_wanted, self.spread = wanted, None
+        self._spread_wanted, self.spread, self._stopped = wanted, None, False
         self._refresh()
 
     def stop(self) -> None:
         """Give up the work on bending, until the project changes or `resume` is called."""
         if self.bending:
+            self._stopped, self._asked = True, None
             self._runner.cancel()
             self.changed.emit()
 
     def resume(self) -> None:
         """Take up what Stop gave up."""
-        if self.current is None and not self._runner.wanted:
-            self._asked = None
+        if self._stopped:
+            self._stopped = False
             self._refresh()
 
     def shutdown(self) -> None:
@@ -120,7 +121,7 @@ class Assessment(QObject):
         self.proof.shutdown()
 
     def _start_afresh(self) -> None:
-        self.overlay, self.advice = None, Advice()
+        self.overlay, self.advice, self._stopped = None, Advice(), False
         self._forget()
         self._refresh()
 
@@ -131,7 +132,7 @@ class Assessment(QObject):
     def _refresh(self) -> None:
         before, project = self.project, self._optimizer.displayed
         if project != before or not project.panels:
-            self.project = project
+            self.project, self._stopped = project, False
             self.problems = find_problems(project) + find_violations(project)
             if _names(before) != _names(project) or (self.findings and not self.sound):
                 self._forget()
@@ -152,7 +153,7 @@ class Assessment(QObject):
         moving = self._moving if any(sensor.name == self._moving for sensor in project.sensors) else None
         settled = not (dragging or step or optimizer.busy)
         asked = project, station, moving, optimizer.shown_step, kept is None, dragging, settled, with_spread
-        if asked == self._asked:
+        if asked == self._asked or self._stopped:
             return
         self._asked = asked
 
