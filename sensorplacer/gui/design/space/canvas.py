@@ -10,14 +10,15 @@ from PySide6.QtGui import QColor
 
 from sensorplacer.gui.design.space.scene import Mark, Scene
 from sensorplacer.gui.render.fields import SIGNED, shades
-from sensorplacer.gui.render.theme import colours
+from sensorplacer.gui.render.theme import DARK, colours
 from sensorplacer.project.sight import unit
 
 _FIELD_OF_VIEW = 30  # degrees
 _AZIMUTH, _ELEVATION = -55, 16  # degrees; the gauge is at an azimuth of -90
 _ARROW, _SWING = 0.06, 0.05  # of the scene's size
 _BARB, _BARB_SPREAD = 0.25, 0.1  # of an arrow's length
-_METAL = (0.8, 0.83, 0.87)
+_ANOTHER_SCENE = 0.2  # of its size
+_LIGHT_METAL, _DARK_METAL = (0.8, 0.83, 0.87), (0.44, 0.48, 0.54)
 _LIGHTS, _AMBIENT = unit(np.array([[0.5, 0.7, -0.6], [-0.8, 0.3, -0.1]])) * [[0.58], [0.2]], 0.42
 _MOST_LABELS = 60
 # Marks lie in the surface, which would otherwise hide half of each.
@@ -31,7 +32,7 @@ class SpaceCanvas(opengl.GLViewWidget):
         self.opts["fov"] = _FIELD_OF_VIEW
         self._corners = self._moves = np.empty((0, 3, 3), np.float32)
         self._colours = np.empty((0, 3, 4), np.float32)
-        self._centre, self._size = np.zeros(3), 0.0
+        self._centre, self._size = np.zeros(3), 1.0
         self._sheet = opengl.GLMeshItem(smooth=False, computeNormals=False)
         self._arrows = opengl.GLLinePlotItem(mode="lines", width=2, glOptions=_ON_TOP)
         self._dots = opengl.GLScatterPlotItem(size=9, glOptions=_ON_TOP)
@@ -41,20 +42,21 @@ class SpaceCanvas(opengl.GLViewWidget):
 
     def show_scene(self, scene: Scene) -> None:
         self.setBackgroundColor(colours().paper)
-        points = scene.corners.reshape(-1, 3) if len(scene.corners) else np.eye(3)
-        centre, size = (points.min(axis=0) + points.max(axis=0)) / 2, math.hypot(*np.ptp(points, axis=0))
-        is_another = (
-            not math.isclose(size, self._size, rel_tol=0.2) or math.dist(centre, self._centre) > size / 5
-        )
-        if is_another:
-            self._centre, self._size = centre, size
-            self.fit()
+        if len(points := scene.corners.reshape(-1, 3)):
+            self._frame(points.min(axis=0), points.max(axis=0))
         largest = max(1.0, np.linalg.norm(scene.moves, axis=2).max(initial=0))
         self._corners = (scene.corners - self._centre).astype(np.float32)
-        self._moves = (scene.moves * _SWING * size / largest).astype(np.float32)
+        self._moves = (scene.moves * _SWING * self._size / largest).astype(np.float32)
         self._colours = _lit(scene)
         self.swing(0)
         self._show_marks(scene)
+
+    def _frame(self, low: np.ndarray, high: np.ndarray) -> None:
+        """The user's view is kept through edits, and given up for a scene of another size or place."""
+        centre, size = (low + high) / 2, math.dist(low, high)
+        if abs(size - self._size) + math.dist(centre, self._centre) > _ANOTHER_SCENE * size:
+            self._centre, self._size = centre, size
+            self.fit()
 
     def swing(self, share: float) -> None:
         """Show this share of the fault's exaggerated motion."""
@@ -98,7 +100,8 @@ def _lit(scene: Scene) -> np.ndarray:
     light = _AMBIENT + abs(unit(np.cross(second - first, third - first)) @ _LIGHTS.T).sum(axis=1)
     depth = scene.moves[..., 1]
     tint = shades(SIGNED, 0.5 + depth / 2 / max(abs(depth).max(initial=0), 1e-6)) / 255
-    colour = (tint[..., :3] * tint[..., 3:] + (1 - tint[..., 3:]) * _METAL) * light[:, None, None]
+    metal = _DARK_METAL if colours() is DARK else _LIGHT_METAL
+    colour = (tint[..., :3] * tint[..., 3:] + (1 - tint[..., 3:]) * metal) * light[:, None, None]
     return np.insert(colour, 3, 1, axis=2).astype(np.float32)
 
 

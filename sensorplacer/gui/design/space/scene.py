@@ -1,6 +1,7 @@
 """What the 3-D view shows, as arrays. A worker thread builds it, and it needs no OpenGL."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -35,11 +36,12 @@ class Mark(NamedTuple):
 class Scene:
     """`corners` is (m, 3, 3), triangle by triangle. `moves` is alike: their motion for a unit `fault`."""
 
-    corners: np.ndarray
-    moves: np.ndarray
-    locators: list[Mark]
-    sensors: list[Mark]
-    fault: Source | None
+    panels: tuple[Panel, ...] = ()
+    corners: np.ndarray = field(default_factory=lambda: np.empty((0, 3, 3)))
+    moves: np.ndarray = field(default_factory=lambda: np.empty((0, 3, 3)))
+    locators: Sequence[Mark] = ()
+    sensors: Sequence[Mark] = ()
+    fault: Source | None = None
 
 
 def build_scene(project: Project, station: str | None, fault: str | None, should_stop: ShouldStop) -> Scene:
@@ -65,14 +67,16 @@ def build_scene(project: Project, station: str | None, fault: str | None, should
         Mark(s.name, np.array(s.point), np.reshape([read.along for read in reads_of(project, s)], (-1, 3)))
         for s in shown_sensors(project, station)
     ]
-    return Scene(np.concatenate(corners), np.concatenate(moves), _locators(project, station), sensors, source)
+    locators = _locators(project, station)
+    return Scene(project.panels, np.concatenate(corners), np.concatenate(moves), locators, sensors, source)
 
 
 def _locators(project: Project, station: str | None) -> list[Mark]:
+    placed = {locator.name for locator in project.locators}
     contacts: dict[str, list[Source]] = {}
     for each in shown_stations(project, station):
         for fixture in each.fixtures:
-            for contact in contacts_of(project, each, fixture) if all(fixture.locators) else ():
+            for contact in contacts_of(project, each, fixture) if placed.issuperset(fixture.locators) else ():
                 contacts.setdefault(contact.locator, []).append(contact)
     return [
         Mark(name, np.array(own[0].point), np.array([c.along for c in own])) for name, own in contacts.items()

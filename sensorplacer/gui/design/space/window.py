@@ -98,6 +98,10 @@ class SpaceWindow(QDialog):
         asked = self._assessment.project, self._document.station, self.fault.currentData()
         if asked != self._asked:
             self._asked = asked
+            self._frames.stop()  # playing would starve the worker
+            if self.scene is None or self.scene.panels != asked[0].panels:
+                self.canvas.show_scene(Scene())
+                self.words.say("Preparing the view…", "muted")
             self.runner.follow(lambda job: build_scene(*asked, job.should_stop))
 
     def _show(self, scene: Scene) -> None:
@@ -107,7 +111,7 @@ class SpaceWindow(QDialog):
             self._frames.start()
             largest = math.sqrt((scene.moves**2).sum(axis=2).max(initial=0))
             self.words.say(
-                f"Exaggerated: the largest motion is {largest:.2g} times the fault. "
+                f"Exaggerated: a fault of 1 moves the part by up to {largest:.2g}. "
                 "Purple moves away from the gauge, and green towards it.",
                 "ink",
             )
