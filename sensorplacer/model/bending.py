@@ -1,8 +1,10 @@
 """How a panel on more than three clamps bends: the least strain energy with each contact at its error."""
 
+import os
 import threading
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
+from functools import cache
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -24,9 +26,16 @@ _NODES_KEPT = 100_000  # over all factorisations; a node takes about 25 kB
 _POLL = 0.02  # s
 _DISTINCT = 1e-9  # the least singular value, over the largest, of contacts that hold a panel
 
-# SuperLU cannot be interrupted, and frees its memory only in the thread that took it. So one thread makes
-# and drops all factorisations, and a caller that stops merely ceases to wait.
-_factoriser = ThreadPoolExecutor(1, "factoriser")
+
+@cache
+def _factoriser(process: int) -> ThreadPoolExecutor:
+    """The one thread that makes and drops all factorisations. A forked process needs its own.
+
+    SuperLU cannot be interrupted, and frees its memory only in the thread that took it.
+    """
+    return ThreadPoolExecutor(1, f"factoriser-{process}")
+
+
 _shells: dict[object, "_Entry"] = {}  # the most recently used comes last
 _lock = threading.Lock()
 
@@ -117,10 +126,13 @@ def _follower(panel: Panel, sheet: "Sheet", places: np.ndarray) -> "csr_array":
 
 
 def _shell(panel: Panel, should_stop: ShouldStop) -> "Shell":
+    """A caller that stops merely ceases to wait, and work that has begun is kept."""
     key = _key(panel)
     while True:
         with _lock:
-            entry = _shells.pop(key, None) or _Entry(panel.name, _factoriser.submit(_factorised, panel))
+            entry = _shells.pop(key, None) or _Entry(
+                panel.name, _factoriser(os.getpid()).submit(_factorised, panel)
+            )
             _shells[key] = entry
             if entry.shell.done():
                 break

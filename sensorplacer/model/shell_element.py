@@ -47,10 +47,10 @@ def _elements(vertices: np.ndarray, triangles: np.ndarray, thickness: float) -> 
     opposite = flat[:, [2, 0, 1]] - flat[:, [1, 2, 0]]
     gradients = np.stack([-opposite[..., 1], opposite[..., 0]], axis=2) / (2 * area[:, None, None])
 
-    local = np.zeros((len(triangles), 3, FREEDOMS, 3, FREEDOMS))
+    frames = np.zeros((len(triangles), 3, FREEDOMS, 3, FREEDOMS))
     for node in range(3):
-        local[:, node, :3, node, :3] = local[:, node, 3:, node, 3:] = axes
-    local = local.reshape(-1, 3, FREEDOMS, 3 * FREEDOMS)
+        frames[:, node, :3, node, :3] = frames[:, node, 3:, node, 3:] = axes
+    local = frames.reshape(-1, 3, FREEDOMS, 3 * FREEDOMS)
 
     stretch = np.einsum("mna,mnbf->mabf", gradients, local[:, :, :2])
     slip = local[:, :, 5] - (stretch[:, 0, 1] - stretch[:, 1, 0])[:, None] / 2

@@ -115,18 +115,31 @@ def plate_figure():
     return Figure("A flat strip against beam theory", f"{error:.2%}", "within 2%", error <= 0.02)
 
 
-def public_figure():
-    errors = []
+def public_figures():
+    errors, right = [], []
     for name, known in json.loads(DOOR.with_name("expected.json").read_text(encoding="utf-8")).items():
-        shape = shapely.union_all([material(p) for p in import_drawing(DOOR.with_name(name)).project.panels])
+        project = import_drawing(DOOR.with_name(name)).project
+        shape = shapely.union_all([material(panel) for panel in project.panels])
         errors += list(np.ptp(np.reshape(shape.bounds, (2, 2)), axis=0) / known["size"] - 1)
         errors.append(shape.area / known.get("area", shape.area) - 1)
+        found = {
+            "axis": project.drawing.view[1],
+            "bodies": len(project.panels),
+            "holes": len(project.panels[0].holes),
+        }
+        right.append(all(known.get(key, value) == value for key, value in found.items()))
     worst = max(map(abs, errors))
-    return Figure("Public parts: the worst size or area", f"{worst:.2%}", "within 1%", worst <= 0.01)
+    yield Figure("Public parts: the worst size or area", f"{worst:.2%}", "within 1%", worst <= 0.01)
+    yield Figure(
+        "Public parts with the right axis, bodies and holes",
+        f"{sum(right)} of {len(right)}",
+        "all",
+        all(right),
+    )
 
 
 def figures():
     if DOOR:
         yield from door_figures()
-        yield public_figure()
+        yield from public_figures()
     yield plate_figure()

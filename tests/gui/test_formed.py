@@ -1,6 +1,8 @@
 """Formed parts in the window, from a dropped mesh to a named clamp."""
 
 import csv
+import threading
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,10 +12,10 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from sensorplacer.gui.design.space.scene import build_scene
-from sensorplacer.model import shell_mesh
+from sensorplacer.model import shell, shell_mesh
 from sensorplacer.model.evaluation import evaluate
 from sensorplacer.project.readings import reads_of
-from tests.cases import with_reference_layout
+from tests.cases import example, with_reference_layout
 from tests.gui.driver import LEFT, PLAIN, click, press_button, type_into, wait_until, when_asked
 from tests.gui.test_main_job import confirm_import
 from tests.meshes import abaqus, hat, quad_sheet, sheet, stl, text_stl
@@ -118,6 +120,22 @@ def test_the_dialog_offers_view_units_and_bodies_and_a_revision_repeats_them(use
     press_button(drop(user, path), "Revise the open project's panels")
     confirm_import(user)
     assert [p.point for p in user.project.locators] == [(p.at[0], p.y - 10, p.at[1]) for p in first.locators]
+
+
+def test_the_wait_for_bending_is_shown_and_can_be_stopped(user, monkeypatch):
+    may_end, factorise = threading.Event(), shell.factorise
+    monkeypatch.setattr(shell, "factorise", lambda matrix: may_end.wait(30) and factorise(matrix))
+    door = example("pressed-door")
+    user.document.open(replace(door, panels=(replace(door.panels[0], thickness=1.234),)))
+    try:
+        wait_until(lambda: user.window.assessment.bending and user.window.commands["stop"].isEnabled())
+        press_button(user.design.run_pane, "Stop")
+        user.settle()
+        assert user.window.assessment.evaluation is None
+    finally:
+        may_end.set()
+    user.optimise()
+    assert user.window.assessment.evaluation.s_m > 1
 
 
 def test_a_damaged_part_leaves_the_project_alone(user, tmp_path):

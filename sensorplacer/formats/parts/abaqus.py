@@ -190,7 +190,7 @@ class _Reading:
         members = sets.setdefault(block.options.get("ELSET", "").upper(), [])
         for row in self._rows(block):
             if "GENERATE" in block.options:
-                members.append(range(int(row[0]), int(row[1]) + 1, int((*row, 1)[2])))
+                members.append(range(int(row[0]), int(row[1]) + 1, int((*row, "1")[2])))
                 continue
             for word in filter(None, row):
                 members += (

@@ -11,6 +11,7 @@ from sensorplacer.formats.parts.polygons import triangulated
 from sensorplacer.outlines.meshes.topology import areas, compact, edges_of, groups
 from sensorplacer.phrases import counted, listed
 
+_MANY_UNUSED = 0.05  # of the nodes; it is all that shows of a deck that was cut short between two lines
 # Corners come first, then the middles of the sides, which carry shape too.
 _FACES = {
     3: ((0, 1, 2),),
@@ -40,9 +41,11 @@ def sheets(
     owner = np.repeat(np.arange(len(sets)), [3 * len(triangles) for triangles in by_set])
     edge = edges_of(np.concatenate(by_set)).of.ravel()
     sheet = groups(len(sets) + edge.max() + 1, np.column_stack([owner, len(sets) + edge]))[: len(sets)]
+    if (unused := len(nodes) - len(np.unique(np.concatenate(by_set)))) > _MANY_UNUSED * len(nodes):
+        notes.append(f"{unused:,} of {len(nodes):,} nodes belong to no shell. Check that the part is whole.")
     found = []
     for label in dict.fromkeys(sheet):
-        members = np.flatnonzero(sheet == label)
+        members = np.flatnonzero(sheet == label).tolist()
         sizes = {n: areas(vertices, by_set[n]).sum() for n in members}
         main = sets[max(members, key=sizes.__getitem__)]
         if len({(sets[n].name, sets[n].thickness) for n in members}) > 1:

@@ -174,9 +174,7 @@ def _panel(name: str, body: Body, view: View, thickness: float | None) -> Panel 
         to_ring(np.round(ring.coords, _DECIMALS) + 0.0) for ring in (shapes[0].exterior, *shapes[0].interiors)
     )
     skin = skin_facing_gauge(vertices, triangles, body.solid) if body.solid else np.ones(len(triangles), bool)
-    mesh = Mesh(
-        *compact(vertices, np.concatenate([triangles[skin], triangles[~skin]])), np.count_nonzero(skin)
-    )
+    mesh = Mesh(*compact(vertices, np.concatenate([triangles[skin], triangles[~skin]])), int(skin.sum()))
     return Panel(name, outline, tuple(holes), thickness or body.thickness, pack(mesh))
 
 

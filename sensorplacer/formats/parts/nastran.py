@@ -163,7 +163,7 @@ def _to_basic(file: str, points: np.ndarray, number: int, systems: dict[int, _Sy
     origin, on_z, in_xz = _to_basic(file, np.array(given), parent, others)
     z = unit(on_z - origin)
     y = unit(np.cross(z, in_xz - origin))
-    radius, first, second = points[:, 0], *np.radians(points[:, 1:].T)
+    radius, (first, second) = points[:, 0], np.radians(points[:, 1:].T)
     if kind == "C":
         points = np.column_stack([radius * np.cos(first), radius * np.sin(first), points[:, 2]])
     elif kind == "S":

@@ -116,7 +116,7 @@ def _bodies(group: Group, shells: bool, found: Counter[str], should_stop: Should
     sizes = np.bincount(piece, areas(vertices, triangles))
     small = sizes < _LOOSE * sizes.max()
     offered = np.argsort(-sizes, kind="stable")[: np.count_nonzero(~small) + _LOOSE_PIECES_OFFERED]
-    found["loose"] += np.count_nonzero(small)
+    found["loose"] += int(small.sum())
     for number in offered[sizes[offered] > 0]:
         raise_if_cancelled(should_stop)
         own = compact(vertices, triangles[piece == number])

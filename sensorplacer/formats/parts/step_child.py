@@ -3,6 +3,7 @@
 import io
 import sys
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,8 @@ def tessellate(source: str, target: str) -> int:
     import cascadio
     import trimesh
 
-    names, arrays = [], {}
+    names: list[str] = []
+    arrays: dict[str, Any] = {}
     if glb := cascadio.load(Path(source).read_bytes(), tol_linear=_CHORD, tol_angular=_ANGLE):
         scene = trimesh.load_scene(io.BytesIO(glb), file_type="glb", process=False)
         for node in reversed(scene.graph.nodes_geometry):

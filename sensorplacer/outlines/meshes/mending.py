@@ -31,7 +31,7 @@ def mended(
     tolerance = min(_SAME_POINT * np.ptp(vertices, axis=0).max(), _MOST_WELDED * usual_edge)
     raise_if_cancelled(should_stop)
     triangles = _welded(vertices, triangles, tolerance)
-    found["duplicates"] += len(vertices) - np.count_nonzero(np.bincount(triangles.ravel()))
+    found["duplicates"] += len(vertices) - len(np.unique(triangles))
     raise_if_cancelled(should_stop)
     whole = triangles[has_three_corners(triangles)]
     found["collapsed"] += len(triangles) - len(whole)
@@ -43,10 +43,10 @@ def mended(
     found["cracks"] += len(stitched) - len(triangles)
     raise_if_cancelled(should_stop)
     triangles = _wound_alike(stitched)
-    found["flipped"] += np.count_nonzero(triangles[:, 0] != stitched[:, 0])
-    found["branches"] += np.count_nonzero(edges_of(triangles).uses > 2)
+    found["flipped"] += int((triangles[:, 0] != stitched[:, 0]).sum())
+    found["branches"] += int((edges_of(triangles).uses > 2).sum())
     longest = side_lengths(vertices, triangles).max(axis=1)
-    found["slivers"] += np.count_nonzero(2 * areas(vertices, triangles) < _SLIVER * longest**2)
+    found["slivers"] += int((2 * areas(vertices, triangles) < _SLIVER * longest**2).sum())
     return compact(vertices, triangles)
 
 

@@ -10,7 +10,7 @@ from sensorplacer.project.sight import Sight, area_vectors, unit
 from sensorplacer.project.surface import PLANE
 
 _CREASES = (30, 50, 75)  # degrees; coarse bends need the larger, and chamfered edges the smaller
-_SHARP = 0.5  # the cosine of a crease that may bound a cut edge
+_SHARP = 0.5  # the cosine of a crease that may bound a cut edge; beyond its negative, a knife edge
 _WIDEST_CUT_EDGE = 1.5  # thicknesses
 _LEAST_SIDE = 0.42  # of the area of both, which in turn is at least half of the body's
 _MOST_OPEN = 0.1  # the length of a damaged solid's free edges, over that of its creases
@@ -54,7 +54,7 @@ def as_solid(vertices: np.ndarray, triangles: np.ndarray) -> Solid | None:
         rims -= 2 * np.bincount(patch[pair[smooth, 0]], shared[smooth], len(rims))
         wide = (2 * np.bincount(patch, area) > _WIDEST_CUT_EDGE * roughly * rims)[patch]
         for kept in (wide, wide & ~along_crease):
-            if (side := _two_sides(pair, kept, area)) is not None:
+            if (side := _two_sides(pair[cosines > -_SHARP], kept, area)) is not None:
                 side = _grown(side, wide, pair, shared * (1 + cosines))
                 return Solid(2 * volume / area[side > 0].sum(), side)
     return Solid(roughly, None)

@@ -46,6 +46,11 @@ def test_sets_that_share_edges_are_one_sheet(imported):
     assert "Thin, Thick: these shells share edges" in result.warnings[0] and "0.7" in result.warnings[0]
 
 
+def test_a_deck_cut_short_between_lines_is_warned_of(imported):
+    lines = abaqus(*quad_sheet(hat)).splitlines(keepends=True)
+    assert "14 of 63 nodes belong to no shell" in imported("a.inp", "".join(lines[:-12])).warnings[0]
+
+
 def test_instances_are_moved_and_then_turned(tmp_path):
     deck = f"*Part, name=Lid\n{SQUARE}*End Part\n*Assembly, name=A\n"
     deck += "*Instance, name=First, part=LID\n*End Instance\n"

@@ -8,9 +8,10 @@ import shapely
 
 from sensorplacer import InputError, import_drawing, optimize
 from sensorplacer.errors import Cancelled
-from sensorplacer.formats.parts import contents, step
+from sensorplacer.formats.parts import contents, reader, step
 from sensorplacer.formats.parts.reader import read_part
 from sensorplacer.outlines.meshes.silhouette import silhouette
+from sensorplacer.outlines.meshes.solids import as_solid
 from sensorplacer.outlines.meshes.topology import edges_of
 from sensorplacer.project.geometry import material
 from sensorplacer.project.relief import spots
@@ -96,6 +97,26 @@ def test_a_solid_gives_its_thickness_and_the_skin_on_the_gauges_side(imported, v
     (panel,) = imported("a.stl", stl(vertices, triangles[:-1]), view=view).project.panels
     assert panel.thickness == pytest.approx(1.9, abs=0.1) and panel.surface.mesh.skin == len(CHANNEL[1])
     assert spots(panel.surface, (), [(200 if view == "y" else -200, 150)]).depth == pytest.approx(depth)
+
+
+def test_the_sides_of_a_solid_are_told_apart_where_a_cut_edge_is_tapered():
+    vertices, triangles = thickened(*sheet(), 2)
+    half = len(vertices) // 2
+    vertices[half + np.array([1, 2]), 0] -= 8  # here the edge runs smoothly into one side
+    vertices[[4, 5], 0] -= 8  # and here into the other
+    side = as_solid(vertices, triangles).side
+    assert len(set(side[:96])) == len(set(side[96:192])) == 1 and side[0] + side[96] == 3
+
+
+def test_nameless_surfaces_are_sewn_together_and_solids_are_not(monkeypatch):
+    vertices, triangles = CHANNEL
+    for meshes, bodies in (
+        ([(vertices, triangles[:40]), (vertices, triangles[40:])], 1),
+        ([thickened(np.add(vertices, (0, depth, 0)), triangles, 2) for depth in (0, 2)], 2),
+    ):
+        found = contents.Contents([contents.Group("", *mesh) for mesh in meshes])
+        monkeypatch.setitem(reader._READERS, "STEP", lambda *_, found=found: found)
+        assert len(read_part("a.stp").bodies) == bodies
 
 
 def test_a_block_is_taken_with_a_warning(imported):
@@ -188,14 +209,14 @@ def test_a_crash_of_the_step_library_is_survived_and_a_hang_is_stopped(monkeypat
         read_part(PLATE, should_stop=iter([False, True]).__next__)
 
 
-def test_the_public_parts_have_their_known_size_and_area(shared):
-    for name, known in json.loads((shared / "parts" / "expected.json").read_text(encoding="utf-8")).items():
-        project = import_drawing(shared / "parts" / name).project
-        shape = shapely.union_all([material(panel) for panel in project.panels])
-        assert (project.drawing.view[1], len(project.panels)) == (known["axis"], known["bodies"])
-        assert np.ptp(np.reshape(shape.bounds, (2, 2)), axis=0) == pytest.approx(known["size"], rel=0.01)
-        if "area" in known:
-            assert (shape.area, len(shape.interiors)) == (
-                pytest.approx(known["area"], rel=0.01),
-                known["holes"],
-            )
+@pytest.mark.parametrize("name", ["nist_ctc_03_bent.stp", "cross_member_reinforcement.inp"])
+def test_a_public_part_has_its_known_shape(shared, name):
+    """The benchmark takes them all."""
+    known = json.loads((shared / "parts" / "expected.json").read_text(encoding="utf-8"))[name]
+    project = import_drawing(shared / "parts" / name).project
+    (panel,) = project.panels
+    assert (project.drawing.view[1], len(panel.holes)) == (known["axis"], known["holes"])
+    assert [*np.ptp(panel.outline, axis=0), material(panel).area] == pytest.approx(
+        [*known["size"], known["area"]], rel=0.01
+    )
+    assert panel.thickness == (pytest.approx(known["thickness"], rel=0.01) if name.endswith("stp") else None)

@@ -2,6 +2,7 @@
 
 import math
 import time
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QGuiApplication, QHideEvent, QOpenGLContext, QShowEvent
@@ -16,6 +17,9 @@ from sensorplacer.gui.widgets.basics import PlainLabel, button, column, compact_
 from sensorplacer.model.wording import source_in_words
 from sensorplacer.project.sources import list_sources
 
+if TYPE_CHECKING:
+    from sensorplacer.gui.design.space.canvas import SpaceCanvas
+
 _PERIOD = 1.8  # s
 _FRAME_MS, _SETTLE_MS = 40, 100
 _HINT = "Drag to turn, drag with the middle button to pan, and turn the wheel to zoom."
@@ -25,7 +29,7 @@ _NO_OPENGL = (
 )
 
 
-def _new_canvas() -> QWidget:
+def _new_canvas() -> "SpaceCanvas":
     context = QOpenGLContext()
     # Off screen a context may be made, but nothing is ever drawn in it.
     if QGuiApplication.platformName() == "offscreen" or not context.create():
