@@ -1,11 +1,13 @@
 """Build dist/SensorPlacer, which runs without Python, and check that it does the main job."""
 
+import os
 import shutil
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
+from main_job import check_main_job
 from notices import third_party_notices
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage, QPainter
@@ -27,23 +29,13 @@ def draw_icon() -> None:
 
 
 def check_bundle() -> None:
-    """A module that was wrongly left out shows here, not on a user's machine."""
-    examples = ROOT / "resources" / "examples"
+    environment = os.environ | {"PYTHONUTF8": "1"}
     with tempfile.TemporaryDirectory() as scratch:
-        for arguments in (
-            ["import", examples / "suv-side-frame.dxf", "-o", "suv.json"],
-            ["optimize", "suv.json", "--sensors", "13", "-o", "suv.json"],
-            ["simulate", "suv.json", "parts.csv", "--parts", "50"],
-            ["diagnose", "suv.json", "parts.csv"],
-            *(
-                ["export", "suv.json", f"out.{suffix}"]
-                for suffix in ("dxf", "csv", "dmi", "pdf", "png", "svg")
-            ),
-            ["evaluate", "suv.json", "--points", "out.dxf"],
-        ):
-            subprocess.run(
-                [BUNDLE / "sensorplacer", *arguments], check=True, cwd=scratch, stdout=subprocess.DEVNULL
+        check_main_job(
+            lambda *arguments: subprocess.check_output(
+                [BUNDLE / "sensorplacer", *arguments], cwd=scratch, env=environment, encoding="utf-8"
             )
+        )
 
 
 def main() -> None:

@@ -3,7 +3,6 @@
 Options: --git also installs from the checkout's git URL; --lowest pins the lowest dependencies allowed.
 """
 
-import json
 import os
 import re
 import subprocess
@@ -11,7 +10,10 @@ import sys
 import tempfile
 import tomllib
 import venv
+from functools import partial
 from pathlib import Path
+
+from main_job import check_main_job
 
 ROOT = Path(__file__).resolve().parent.parent
 OPEN_WINDOW = """
@@ -25,7 +27,6 @@ assert not window.commands["save"].icon().isNull() and not window.grab().isNull(
 window.show_manual()
 assert (bundled.MANUAL / "tutorial.md").is_file()
 assert window.close()
-print(bundled.EXAMPLES)
 """
 
 
@@ -46,14 +47,9 @@ def check(package: str, folder: Path, pins: list[str]) -> None:
         )
 
     run("python", "-m", "pip", "install", "--quiet", "--disable-pip-version-check", package, *pins)
-    examples = Path(run("python", "-c", OPEN_WINDOW).strip())
-    run("sensorplacer", "import", str(examples / "suv-side-frame.dxf"), "-o", "suv.json")
-    example = str(examples / "suv-panels.sensors.json")
-    result = json.loads(run("sensorplacer", "optimize", example, "--json", "-o", "suv.json"))
-    if not result["bound"] >= result["s_m"] >= 0.99 * result["bound"] > 0:
-        sys.exit(f"The installed package optimised badly: {result}")
-    run("sensorplacer", "export", "suv.json", "suv.pdf")
-    print(f"{package}: opens the window, imports, optimises (S_m {result['s_m']:.4f}) and exports")
+    run("python", "-c", OPEN_WINDOW)
+    check_main_job(partial(run, "sensorplacer"))
+    print(f"{package}: opens the window, and does the main job")
 
 
 def main() -> None:
