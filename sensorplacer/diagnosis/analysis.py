@@ -8,7 +8,7 @@ from sensorplacer.diagnosis.baseline import latest, parts_in_baseline, saved_bas
 from sensorplacer.diagnosis.comparison import compare
 from sensorplacer.diagnosis.findings import Diagnosis, Disturbance, Findings, Misread, Suspect
 from sensorplacer.diagnosis.gauge import Gauge
-from sensorplacer.diagnosis.measurements import Measurements, required_readings
+from sensorplacer.diagnosis.measurements import Measurements
 from sensorplacer.diagnosis.misreads import column_scatter, find_misreads
 from sensorplacer.diagnosis.nominal import against_nominal
 from sensorplacer.diagnosis.wording import verdict_in_words
@@ -16,6 +16,7 @@ from sensorplacer.errors import InputError, ShouldStop, never_stop
 from sensorplacer.model.detection import MIN_PARTS, require_parts
 from sensorplacer.phrases import listed
 from sensorplacer.project.items import Project
+from sensorplacer.project.readings import Readings
 
 __all__ = ["Diagnosis", "diagnose"]
 
@@ -41,7 +42,8 @@ def diagnose(
     """
     if isinstance(measurements, Measurements):
         project = measurements.as_read(project)
-    gauge, run = Gauge.of(project, should_stop), _checked(project, measurements, "measurements")
+    gauge = Gauge.of(project, should_stop)
+    run = _checked(gauge.readings, measurements, "measurements")
     accepted, warnings = _accepted(project, run, baseline)
     if part_range:
         run = run.between(*part_range)
@@ -49,8 +51,7 @@ def diagnose(
         run = run.between(shared + 1, run.parts)
     parts = int((~np.isnan(run.deviations)).any(axis=1).sum())
     require_parts(parts)
-    least_scatter = column_scatter(accepted.deviations) if accepted else np.sqrt(np.diag(gauge.noise))
-    run, misreads = _without_misreads(run, least_scatter)
+    run, misreads = _without_misreads(gauge, run, accepted)
     run, looks = _without_sparse_columns(run), WATCHED_LOOKS if watching else 1
     if not gauge.sees_any_source(~np.isnan(run.deviations).all(axis=0)):
         raise InputError("No sensor that sees a monitored locator has enough readings.")
@@ -92,7 +93,7 @@ def _accepted(
 ) -> tuple[Measurements | None, list[str]]:
     """The baseline to use, and what the user should know about it."""
     if given is not None:
-        accepted = latest(_checked(project, given, "baseline"))
+        accepted = latest(_checked(run.readings, given, "baseline"))
         return accepted, [f"In the baseline: {warning}" for warning in accepted.warnings]
     if saved := saved_baseline(project):
         unreal = "The project's baseline is simulated, and these parts are not. Take one from real parts."
@@ -101,8 +102,7 @@ def _accepted(
     return None, [unused] if project.baseline else []
 
 
-def _checked(project: Project, measurements: Measurements | np.ndarray, what: str) -> Measurements:
-    readings = required_readings(project)
+def _checked(readings: Readings, measurements: Measurements | np.ndarray, what: str) -> Measurements:
     if not isinstance(measurements, Measurements):
         try:
             measurements = Measurements(np.asarray(measurements, dtype=float), readings)
@@ -130,9 +130,10 @@ def _checked(project: Project, measurements: Measurements | np.ndarray, what: st
 
 
 def _without_misreads(
-    run: Measurements, least_scatter: np.ndarray
+    gauge: Gauge, run: Measurements, accepted: Measurements | None
 ) -> tuple[Measurements, tuple[Misread, ...]]:
-    wrong, names = find_misreads(run.deviations, least_scatter), run.readings.names
+    least_scatter = column_scatter(accepted.deviations) if accepted else np.sqrt(np.diag(gauge.noise))
+    wrong, names = find_misreads(run.deviations, least_scatter, learnt=bool(accepted)), run.readings.names
     places = zip(np.argwhere(wrong).tolist(), run.deviations[wrong].tolist(), strict=True)
     misreads = tuple(Misread(run.first_part + part, names[column], value) for (part, column), value in places)
     return replace(run, deviations=np.where(wrong, np.nan, run.deviations)), misreads
@@ -152,7 +153,7 @@ def _without_sparse_columns(run: Measurements) -> Measurements:
 
 
 def _raises_alarm(change: Suspect | Disturbance, alarm_size: float) -> bool:
-    if (change.start and change.start.over) or (isinstance(change, Suspect) and change.excused):
+    if (change.start and change.start.over) or change.excused:
         return False
     if isinstance(change, Suspect) and change.kind == "variance" and change.size is not None:
         return change.size - change.healthy_spread >= alarm_size

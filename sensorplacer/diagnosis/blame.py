@@ -115,11 +115,11 @@ class Blame:
             return found
         sources = self._gauge.sources
         spans = [math.dist(sources[n - 1].at, slot.at) for n, slot in enumerate(sources) if slot.axis == "n"]
-        reach = STEEL * _THERMAL_REACH * float(np.median(spans)) * sum(abs(each.size) for each in warmings)
+        reach = STEEL * _THERMAL_REACH * float(np.median(spans)) * max(abs(each.size) for each in warmings)
         first = min(each.start.part for each in warmings) - _SAME_EVENT * self._run.parts
         return [
             replace(each, excused=True)
-            if isinstance(each, Suspect) and each.severity < reach and (each.onset or 0) >= first
+            if each not in warmings and each.severity < reach and each.start and each.start.part >= first
             else each
             for each in found
         ]

@@ -19,7 +19,8 @@ from sensorplacer.diagnosis.steadiness import unsteadiness
 from sensorplacer.errors import InputError, ShouldStop
 from sensorplacer.phrases import listed
 
-_MISMATCH, _MISMATCH_PARTS = 2.0, 30  # chance and ordinary faults stay under this, given so many parts
+# Chance keeps the mismatch under 1 + 10 / readings, and ordinary plant effects under 1.4, given 30 parts.
+_MISMATCH, _CHANCE_MISMATCH, _MISMATCH_PARTS = 1.4, 10, 30
 _MOST_SENSORS_KNOCKED = 1 / 3  # of all, or two
 _OTHER_UNITS = 5.0  # a ratio of spreads
 
@@ -82,7 +83,8 @@ def _misfits(history: History, shifts: Shifts, spreads: Spreads) -> tuple[list[s
         kinds[change.cause] == "sensor" and change.onset == history.start for change in shifts.changes
     )
     many = knocked > max(2, _MOST_SENSORS_KNOCKED * np.count_nonzero(kinds == "sensor"))
-    unlike = spreads.mismatch > _MISMATCH and history.parts - history.start >= _MISMATCH_PARTS
+    bar = max(_MISMATCH, 1 + _CHANCE_MISMATCH / history.used.sum())
+    unlike = spreads.mismatch > bar and history.parts - history.start >= _MISMATCH_PARTS
     if many or (shifts.crowded and knocked > 2) or unlike:
         how = (
             "The readings go together differently than in" if unlike else "Many sensors read differently from"

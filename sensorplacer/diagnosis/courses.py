@@ -138,13 +138,13 @@ class Fitter:
 
     def inflation(self, courses: np.ndarray) -> np.ndarray:
         """(n, causes): the true variance of each course's score, over what the weights assume."""
-        healthy, courses = self.history.healthy, courses - courses.mean(axis=0)
-        lengths = (np.add.reduceat(courses, self.history.edges[:-1]) ** 2).sum(axis=0) / (courses**2).sum(
-            axis=0
-        )
-        return np.maximum.reduceat(
-            healthy.within * self._unrest + lengths[:, None] * healthy.between, self._firsts, 1
-        )
+        healthy, parts, edges = self.history.healthy, self.history.parts, self.history.edges
+        sums = np.add.reduceat(courses, edges[:-1])
+        means = sums.sum(axis=0) / parts
+        squares = np.einsum("tn,tn->n", courses, courses) - parts * means**2
+        lengths = ((sums - np.diff(edges)[:, None] * means) ** 2).sum(axis=0) / squares
+        variances = healthy.within * self._unrest + lengths[:, None] * healthy.between
+        return np.maximum.reduceat(variances, self._firsts, axis=1)
 
     def threshold(self, term: Term) -> float:
         return float(
@@ -152,14 +152,19 @@ class Fitter:
         )
 
     def bars(self, onsets: np.ndarray, gradual: np.ndarray) -> np.ndarray:
-        """(n, causes): the fall in χ² that chance does not give. Doubt raises it, as in Student's t."""
-        history = self.history
-        thresholds = self.thresholds.T[np.where(onsets == history.start, gradual, 2)]
-        raised = 1 + np.maximum.reduceat(history.healthy.doubt, self._firsts) * (thresholds + 1) / 4
-        return thresholds * raised * self.inflation(courses_of(history.parts, onsets, gradual))
+        """(n, causes): the χ² that chance does not give, before `inflation`. Doubt raises it."""
+        thresholds = self.thresholds.T[np.where(onsets == self.history.start, gradual, 2)]
+        return thresholds * (
+            1 + np.maximum.reduceat(self.history.healthy.doubt, self._firsts) * (thresholds + 1) / 4
+        )
 
-    def bar(self, term: Term) -> float:
-        return float(self.bars(np.array([term.onset]), np.array([term.gradual]))[0, term.cause])
+    def is_real(self, fit: Fit, number: int) -> bool:
+        """Whether this term explains more than chance would."""
+        cause, onset, gradual = fit.terms[number]
+        bars = self.bars(np.array([onset]), np.array([gradual])) * self.inflation(
+            fit.courses[:, fit.owners == number]
+        )
+        return bool(fit.strength(number) > bars[0, cause])
 
 
 def least_shifts(history: History, parts: int, power: float) -> np.ndarray:
@@ -171,8 +176,5 @@ def least_shifts(history: History, parts: int, power: float) -> np.ndarray:
     variances = healthy.within * (1 / parts + 1 / start) + healthy.between * (
         min(length / parts, 1) + length / start
     )
-    onset, step = np.array([start]), np.array([False])
-    threshold = (fitter.bars(onset, step) / fitter.inflation(courses_of(history.parts, onset, step)))[
-        0, sources
-    ]
+    threshold = fitter.bars(np.array([start]), np.array([False]))[0, sources]
     return (np.sqrt(threshold) + ndtri(power)) * np.sqrt(variances / fitter.information)[sources]

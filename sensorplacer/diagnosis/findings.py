@@ -98,6 +98,7 @@ class Disturbance:
     start: Start
     rivals: tuple[str, ...] = ()
     offsets: tuple[float, ...] = ()
+    excused: bool = False  # as in Suspect
 
 
 class Misread(NamedTuple):

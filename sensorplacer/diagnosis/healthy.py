@@ -12,6 +12,7 @@ _ROUNDS = 12
 _PRIOR_PARTS = 8  # how far each variance is drawn towards the typical one of its kind
 _LEAST_NOISE = 1e-8  # mm², the square of the finest reading that a baseline keeps
 _MOST_PRIOR_BATCHES = 100
+_WANDERING = 2.0  # times the usual long-run variance
 _NORMAL_KURTOSIS = 3.0
 
 
@@ -99,6 +100,12 @@ def _moderated(variances: np.ndarray, freedom: int) -> tuple[np.ndarray, float]:
     return np.maximum(drawn, variances * freedom / chdtri(freedom, 0.02)), freedom + prior
 
 
+def _tracks(weights: Weights, signatures: np.ndarray, residuals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """(parts, k), with a variance of 1 if the weights are right, and what a part tells about each."""
+    information = (weights.total() @ signatures * signatures).sum(axis=0) / len(residuals)
+    return weights.times(residuals) @ signatures / np.sqrt(information), information
+
+
 def learn(causes: Causes, values: np.ndarray, missing: np.ndarray, edges: np.ndarray) -> Healthy:
     """From a baseline (parts, readings), whose batches lie between `edges`."""
     signatures, readings, lengths = causes.signatures, causes.of_kind("sensor"), np.diff(edges)
@@ -116,9 +123,16 @@ def learn(causes: Causes, values: np.ndarray, missing: np.ndarray, edges: np.nda
         steps = _refined(start, moving, means.T @ means, covariance, points[:, None] == points)
         weighting = covariance + moving * steps @ moving.T
     weights = Weights(weighting, missing)
-    tracks = weights.times(residuals) @ signatures
-    tracks /= np.sqrt((weights.total() @ signatures * signatures).sum(axis=0) / len(values))
+    tracks, information = _tracks(weights, signatures, residuals)
     within, doubt, squares = persistence(tracks, readings)
+    # The temperature wanders far more slowly than anything else, and would make every track seem to.
+    warmest = int((within * causes.of_kind("thermal")).argmax())
+    if causes.of_kind("thermal")[warmest] and within[warmest] > _WANDERING * np.median(within):
+        growth = signatures[:, warmest]
+        weighting = weighting + np.outer(growth, growth) * _WANDERING * within[warmest] / information[warmest]
+        weights = Weights(weighting, missing)
+        tracks, _ = _tracks(weights, signatures, residuals)
+        within, doubt, squares = persistence(tracks, readings)
     between = np.zeros(len(within))
     if batches > 1:
         pulls = weights.precision @ signatures

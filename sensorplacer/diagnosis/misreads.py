@@ -25,20 +25,27 @@ def column_scatter(deviations: np.ndarray) -> np.ndarray:
     return np.nan_to_num(_quantile(np.abs(np.diff(deviations.T)), _QUANTILE)) / _QUANTILE_OF_STEPS
 
 
-def find_misreads(deviations: np.ndarray, least_scatter: np.ndarray | float = 0.0) -> np.ndarray:
-    """(parts, readings), true for a misread. No column is taken to scatter less than `least_scatter`."""
+def find_misreads(
+    deviations: np.ndarray, least_scatter: np.ndarray | float = 0.0, *, learnt: bool = False
+) -> np.ndarray:
+    """(parts, readings), true for a misread. No column is taken to scatter less than `least_scatter`.
+
+    If that was `learnt` from a baseline, it also serves columns that are too short to show their own.
+    """
     misreads, missing = np.zeros(deviations.shape, dtype=bool), np.isnan(deviations.T)
-    if len(deviations) < _FEWEST:
-        return misreads
     # Each column's readings close ranks, so that a gap hides no neighbour.
     parts = np.argsort(missing, axis=1, kind="stable").astype(np.int32)
     values = np.full((len(parts), len(deviations) + 2 * _REACH), np.nan, dtype=np.float32)
     values[:, _REACH:-_REACH] = np.take_along_axis(deviations.T, parts, 1)
     counts, steps = (~missing).sum(axis=1), np.abs(np.diff(values[:, _REACH - 1 : 1 - _REACH]))
-    scatter = np.maximum(column_scatter(values.T), least_scatter)
     # A few readings can understate their scatter by chance, and coarsely rounded ones can show none.
-    limits = np.where((counts >= _FEWEST) & (scatter > 0), _FAR * scatter, np.inf)
-    limits *= np.sqrt(1 + 2 * _FEWEST / np.maximum(counts, 1))
+    scatter = np.maximum(column_scatter(values.T), least_scatter) * np.sqrt(
+        1 + 2 * _FEWEST / np.maximum(counts, 1)
+    )
+    scatter = np.where(
+        counts >= (2 * _FEWEST if learnt else _FEWEST), scatter, least_scatter if learnt else 0
+    )
+    limits = np.where(scatter > 0, _FAR * scatter, np.inf)
     columns, places = np.nonzero(np.fmax(steps[:, 1:], steps[:, :-1]) > limits[:, None] / 2)
     around = values[columns[:, None], places[:, None] + np.arange(2 * _REACH + 1)]
     distances = np.abs(around - _quantile(around, 0.5)[:, None])

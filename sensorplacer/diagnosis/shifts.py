@@ -50,7 +50,7 @@ def find_shifts(fitter: Fitter, should_stop: ShouldStop) -> Shifts:
             crowded = False
             break
         fit = _simplified(fitter, _polished(fitter, wider)) if fit.terms else wider
-    fit = _pruned(fitter, fit)
+    fit = _pruned(fitter, fit, len(fit.terms))
     residuals, sources = fitter.residuals(fit), slice(np.count_nonzero(history.causes.kinds == "source"))
     course = courses_of(history.parts, np.array([history.start]), np.array([False]))
     course -= course.mean()
@@ -66,16 +66,16 @@ class _Grid:
     def __init__(self, fitter: Fitter) -> None:
         self._fitter, history = fitter, fitter.history
         steps, wear = history.onsets(_SHORTEST_STEP), history.onsets(_SHORTEST_WEAR)
-        self._onsets = np.concatenate([steps, wear])
-        self._gradual = np.arange(len(self._onsets)) >= len(steps)
-        self._courses = courses_of(history.parts, self._onsets, self._gradual)
+        onsets = np.concatenate([steps, wear])
+        gradual = np.arange(len(onsets)) >= len(steps)
+        self._bars, self._courses = fitter.bars(onsets, gradual), courses_of(history.parts, onsets, gradual)
         self._courses -= self._courses.mean(axis=0)
 
     def _gains(self, fit: Fit, pulls: np.ndarray) -> np.ndarray:
         """(courses, causes). What the fit already covers of a candidate leaves less of it to be noise."""
         fitter, courses = self._fitter, self._courses
         shared = (courses.T @ fit.courses)[:, None] * (fitter.unit_pulls.T @ fit.signatures)
-        whole = (courses**2).sum(axis=0)[:, None]
+        whole = np.einsum("tn,tn->n", courses, courses)[:, None]
         left = np.maximum(whole - (shared @ fit.covariance * shared).sum(axis=2), _LEAST_NEW * whole)
         return ((courses.T @ pulls @ fitter.units) ** 2 / left) @ fitter.by_cause
 
@@ -84,19 +84,20 @@ class _Grid:
         fitter = self._fitter
         fitter.allow_for(pulls := fitter.weights.times(fitter.residuals(fit)))
         gains = self._gains(fit, pulls)
-        strengths = (gains / fitter.bars(self._onsets, self._gradual)).max(axis=0)
+        strengths = (gains / self._bars / fitter.inflation(self._courses)).max(axis=0)
         trials: dict[int, Fit] = {}
         for cause in np.argsort(-strengths)[:_CONTENDERS].tolist():
             if strengths[cause] < NEARLY:
                 return None
             trial = trials[cause] = fitter.fit((*fit.terms, _dated(fitter, cause, pulls)))
-            if trial.explained - fit.explained > fitter.bar(trial.terms[-1]):
+            if fitter.is_real(trial, len(fit.terms)):
                 break
         else:
             return None
         # That something has changed is settled. What it is goes by the fit alone, or a source that
         # wanders, and so has a high bar, would lose to the sensors that see it.
-        merits = np.where(strengths > _STIRRED, gains.max(axis=0) - fitter.thresholds[:, 2], -np.inf)
+        stirred = (strengths > _STIRRED) | (fitter.history.causes.kinds == "thermal")
+        merits = np.where(stirred, gains.max(axis=0) - fitter.thresholds[:, 2], -np.inf)
         for cause in np.argsort(-merits)[:_CONTENDERS].tolist():
             if cause not in trials and merits[cause] > NEARLY * merits.max() - RIVAL:
                 trials[cause] = fitter.fit((*fit.terms, _dated(fitter, cause, pulls)))
@@ -122,7 +123,7 @@ def _dated(fitter: Fitter, cause: int, pulls: np.ndarray) -> Term:
 
 def _polished(fitter: Fitter, fit: Fit) -> Fit:
     """An earlier term was dated while the newest was still unexplained, and may have stood in for it."""
-    fit = _pruned(fitter, fit, gently=True)
+    fit = _pruned(fitter, fit, len(fit.terms) - 1)
     overlap = np.abs(fit.covariance[-1]) / np.sqrt(np.diag(fit.covariance) * fit.covariance[-1, -1])
     for number in np.unique(fit.owners[overlap > _ENTANGLED]).tolist():
         terms, others = list(fit.terms), fit._replace(sizes=np.where(fit.owners == number, 0, fit.sizes))
@@ -149,11 +150,10 @@ def _simplified(fitter: Fitter, fit: Fit) -> Fit:
     return best
 
 
-def _pruned(fitter: Fitter, fit: Fit, gently: bool = False) -> Fit:
-    """Without the terms that chance could explain, or `gently` those that the newest made needless."""
-    while judged := fit.terms[:-1] if gently else fit.terms:
-        bars = [fitter.thresholds[term.cause, 0] if gently else fitter.bar(term) for term in judged]
-        strengths = [fit.strength(number) / bar for number, bar in enumerate(bars)]
+def _pruned(fitter: Fitter, fit: Fit, judged: int) -> Fit:
+    """Without those of the first `judged` terms that the others have made needless."""
+    for count in range(judged, 0, -1):
+        strengths = [fit.strength(n) / fitter.thresholds[fit.terms[n].cause, 0] for n in range(count)]
         if min(strengths) >= 1:
             break
         weakest = int(np.argmin(strengths))
@@ -162,11 +162,13 @@ def _pruned(fitter: Fitter, fit: Fit, gently: bool = False) -> Fit:
 
 
 def _changes(fitter: Fitter, fit: Fit) -> Iterator[Change]:
-    """One for each cause, from the sum of its terms."""
+    """One for each cause, from the sum of its terms. Mere wander stays in the fit, but is no change."""
     causes = np.array([term.cause for term in fit.terms], dtype=int)[fit.owners]
     for cause in dict.fromkeys(causes.tolist()):
         own = causes == cause
         numbers = sorted(set(fit.owners[own].tolist()), key=lambda n: fit.terms[n].onset)
+        if not any(fitter.is_real(fit, n) for n in numbers):
+            continue
         adding = np.tile(np.eye(own.sum() // len(numbers)), len(numbers))
         path = fit.courses[:, own] * fit.sizes[own] @ adding.T
         inflation = fitter.inflation(fit.courses[:, own])[:, cause].max()

@@ -22,6 +22,7 @@ _CONTENDERS = 4
 _IGNORED = 1e6  # times its healthy variance, which weights a signature out
 _FREAK = 12.0  # times the healthy variance: up to two larger squares count as no more than the next
 _GENERAL, _FEWEST_READINGS = 1.5, 8  # a variance ratio that most readings share is no one cause's doing
+_RIDGE = 0.01  # for readings that are not independent, or more of them than parts
 _MOST_CORRELATION = 0.95
 
 
@@ -153,10 +154,10 @@ class _Tracks:
                 self.scatters, self.totals, counts, (1, self.general), strict=True
             )
         )
-        chance = (
-            (1 / counts[0] + 1 / counts[1]) * len(root) * (len(root) + 1) * history.healthy.squares.mean()
-        )
-        return float(((late - early) ** 2).sum() / chance)
+        pooled = np.eye(len(root)) + (counts[0] * early + counts[1] * late) / history.parts
+        change = np.linalg.solve(pooled + _RIDGE * np.eye(len(root)), late - early)
+        chance = (1 / counts[0] + 1 / counts[1]) * len(root) * (len(root) + 1)
+        return float((change * change.T).sum() / chance / history.healthy.squares.mean())
 
 
 def _long_run(track: np.ndarray) -> float:
@@ -206,7 +207,8 @@ def find_spreads(history: History, residuals: np.ndarray, should_stop: ShouldSto
                 and close
                 and abs(_cosine(tracks, history, column, other.column)) > 0.7
             ):
-                rivals[int(owners[other.column])] = np.array([other.size])
+                rival = int(owners[other.column])
+                rivals.setdefault(rival, other.size * (history.causes.columns(rival) == other.column))
         short[column], long[column] = rise.size, rise.size * _long_run(rise.track)
         floors[column] = tracks.variances[0, column] * later / tracks.expected[1, column]
         counts[column], columns = len(rise.track), history.causes.columns(cause)
@@ -227,7 +229,7 @@ def _cosine(tracks: _Tracks, history: History, one: int, other: int) -> float:
 
 def least_rises(history: History, parts: int, power: float) -> np.ndarray:
     """By column: the rise in variance, on all of `parts` later parts, that is found with this power."""
-    from scipy.special import chdtri
+    from scipy.special import fdtri
 
     healthy, signatures, start = history.healthy, history.causes.signatures, history.start
     before, after = (start - 1) / healthy.squares, (parts - 1) / healthy.squares
@@ -237,4 +239,6 @@ def least_rises(history: History, parts: int, power: float) -> np.ndarray:
         flagged = evidence_of(middle, before, after) > threshold
         low, high = np.where(flagged, low, middle), np.where(flagged, middle, high)
     total = Weights(healthy.covariance, history.missing[:start]).total()
-    return (high * after / chdtri(after, power) - 1) * start / (total @ signatures * signatures).sum(axis=0)
+    return (
+        (high / fdtri(after, before, 1 - power) - 1) * start / (total @ signatures * signatures).sum(axis=0)
+    )

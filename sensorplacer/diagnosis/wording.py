@@ -146,7 +146,7 @@ def _minor_in_words(change: Suspect | Disturbance, length: FormatLength) -> str:
     reason = "It is below the alarm size"
     if change.start and change.start.over:
         reason = "It has gone back since"
-    elif isinstance(change, Suspect) and change.excused:
+    elif change.excused:
         reason = "That may be part of the thermal growth"
     return f"No alarm: {change_in_words(change, length, advise=False)}. {reason}."
 

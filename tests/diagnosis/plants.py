@@ -8,6 +8,7 @@ import numpy as np
 from sensorplacer.diagnosis.analysis import diagnose
 from sensorplacer.diagnosis.gauge import Gauge
 from sensorplacer.diagnosis.measurements import Measurements
+from sensorplacer.diagnosis.power import detection_limits
 
 SHIFT = 0.2
 
@@ -106,9 +107,9 @@ def trial(project, effects, fault, seed):
     )
 
 
-def outcomes(project, effects, fault, runs):
-    """Pairs of a trial and its diagnosis."""
-    trials = (trial(project, effects, fault, seed) for seed in range(runs))
+def outcomes(project, effects, fault, runs, series=0):
+    """Pairs of a trial and its diagnosis. Each `series` has seeds of its own."""
+    trials = (trial(project, effects, fault, (series, seed)) for seed in range(runs))
     return [(each, diagnose(project, each.later, baseline=each.baseline)) for each in trials]
 
 
@@ -128,3 +129,21 @@ ALONE = {
     "5 K on steel": Effects(warming=5),
 }
 TOGETHER = Effects(offsets=True, scatter=0.1, correlation=0.5, misreads=0.01, clearance=0.1, missing=0.1)
+
+
+def found_at_limit(project, kind, runs):
+    """The share of faults that are flagged at the limit that their own baseline predicts."""
+    matrix, found = gauge_of(project).matrix, 0
+    for seed in range(runs):
+        run, source = trial(project, Effects(offsets=True, scatter=0.05), None, seed), seed % matrix.shape[1]
+        limit = getattr(detection_limits(project, run.later.parts, baseline=run.baseline)[source], kind)
+        errors = np.full((run.later.parts, 1), limit)
+        if kind == "rise":
+            errors = np.random.default_rng((1, seed)).normal(
+                0, np.sqrt((0.05 + limit) ** 2 - 0.05**2), errors.shape
+            )
+        estimate = diagnose(
+            project, run.later.deviations + errors * matrix[:, source], baseline=run.baseline
+        ).sources[source]
+        found += estimate.mean_flag if kind == "shift" else estimate.variance_flag
+    return found / runs
