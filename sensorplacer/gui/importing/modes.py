@@ -2,8 +2,9 @@
 
 from typing import Literal
 
-from PySide6.QtWidgets import QRadioButton
+from PySide6.QtWidgets import QRadioButton, QWidget
 
+from sensorplacer.gui.importing.dialog import ImportDialog
 from sensorplacer.gui.widgets.basics import tooltip
 
 Mode = Literal["new", "revise", "add"]
@@ -16,6 +17,22 @@ _MODES: dict[Mode, tuple[str, str]] = {
     ),
     "add": ("&Add to the open project", "Each new panel gets locators and a fixture."),
 }
+
+
+class PanelDialog(ImportDialog):
+    """After it is accepted, `project` is a new project if `is_new`, or else the open one, changed."""
+
+    def __init__(self, title: str, parent: QWidget | None) -> None:
+        super().__init__(title, parent)
+        self.modes = mode_buttons()
+
+    @property
+    def mode(self) -> Mode:
+        return next(mode for mode, choice in self.modes.items() if choice.isChecked())
+
+    @property
+    def is_new(self) -> bool:
+        return self.mode == "new"
 
 
 def mode_buttons() -> dict[Mode, QRadioButton]:

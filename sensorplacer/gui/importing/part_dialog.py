@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QFormLayout, QLineEdit, QListWidget, QListWidgetIt
 
 from sensorplacer.errors import InputError
 from sensorplacer.formats.parts.importer import PartOptions, named_bodies
-from sensorplacer.gui.importing.dialog import ImportDialog, measure_box, units_box
-from sensorplacer.gui.importing.modes import Mode, mode_buttons
+from sensorplacer.gui.importing.dialog import measure_box, units_box
+from sensorplacer.gui.importing.modes import Mode, PanelDialog
 from sensorplacer.gui.importing.part_work import PartOutcome, PartWork
 from sensorplacer.gui.render import scene
 from sensorplacer.gui.render.theme import colours
@@ -47,9 +47,7 @@ def _in_words(view: View) -> str:
     return f"{away} ({right} right, {up} up)"
 
 
-class PartDialog(ImportDialog):
-    """After it is accepted, `project` is a new project if `is_new`, or else a changed `current`."""
-
+class PartDialog(PanelDialog):
     def __init__(self, paths: list[Path], current: Project | None, parent: QWidget | None = None) -> None:
         names = listed((path.name for path in paths), 2)
         super().__init__(f"Import Part: {names}", parent)
@@ -73,7 +71,6 @@ class PartDialog(ImportDialog):
         self.bodies = QListWidget()
         self.bodies.setAccessibleName("Bodies")
         self.bodies.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.modes = mode_buttons()
         for choice in self.modes.values():
             choice.clicked.connect(self._change_mode)
         for signal in (
@@ -105,14 +102,6 @@ class PartDialog(ImportDialog):
         column(*(self.modes.values() if self._current else ()), form, heading, self.bodies, parent=pane)
         return pane
 
-    @property
-    def is_new(self) -> bool:
-        return self._mode == "new"
-
-    @property
-    def _mode(self) -> Mode:
-        return next(mode for mode, choice in self.modes.items() if choice.isChecked())
-
     def _refresh(self) -> None:
         try:
             typed = self.thickness.text().strip()
@@ -128,7 +117,7 @@ class PartDialog(ImportDialog):
             self._request = None
             self.refuse(str(error))
             return
-        mode, work = self._mode, self._work
+        mode, work = self.mode, self._work
         if (options, mode) != self._request:
             self._request = options, mode
             self.work(lambda job: work.run(options, mode, job.should_stop))
@@ -180,8 +169,8 @@ class PartDialog(ImportDialog):
         source = self._current.drawing if self._current and not self.is_new else None
         if source and source.view:
             self.view.setCurrentIndex(self.view.findData(source.view))
-        self.view.setEnabled(not (source and source.view and self._mode == "add"))
-        if source and self._outcome and self._mode == "revise":
+        self.view.setEnabled(not (source and source.view and self.mode == "add"))
+        if source and self._outcome and self.mode == "revise":
             undeclared = not any(part.units for part in self._outcome.parts)
             same_kind = Path(source.file).suffix.lower() == Path(self._outcome.parts[0].file).suffix.lower()
             if undeclared and same_kind and self.units.currentData() is None:

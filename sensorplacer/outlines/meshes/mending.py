@@ -19,6 +19,8 @@ from sensorplacer.project.sight import runs
 _SAME_POINT = 3e-5  # of the mesh's size
 _MOST_WELDED = 0.02  # of a usual edge, for one stray triangle can make a mesh's size anything
 _SLIVER = 1e-3  # a triangle's height over its length
+# In a curved crack a vertex lies beside the chord: by this share of its half, and this many tolerances.
+_SAG, _WIDEST_CRACK = 0.05, 6
 _MOST_STITCHING_ROUNDS = 12
 
 
@@ -91,7 +93,8 @@ def _stitched(vertices: np.ndarray, triangles: np.ndarray, tolerance: float) -> 
         edge = runs(np.array([len(found) for found in near]))[0]
         vertex = free[np.concatenate(near).astype(int)]
         offset = vertices[vertex] - vertices[tail[edge]] - half[edge]
-        lies_on = np.linalg.norm(np.cross(offset, half[edge]), axis=1) < tolerance * reach[edge]
+        sag = np.clip(_SAG * reach[edge], tolerance, _WIDEST_CRACK * tolerance)
+        lies_on = np.linalg.norm(np.cross(offset, half[edge]), axis=1) < sag * reach[edge]
         wanted = np.flatnonzero(lies_on & (vertex != apex[edge]))
         if not len(wanted):
             break
