@@ -14,6 +14,7 @@ from sensorplacer.model.shell_mesh import plate, shell_mesh
 from sensorplacer.project.geometry import material
 from sensorplacer.project.items import Panel
 from sensorplacer.project.relief import rims_around
+from sensorplacer.project.sources import levers
 from sensorplacer.project.surface import PLANE
 
 if TYPE_CHECKING:
@@ -25,6 +26,7 @@ DEFAULT_THICKNESS = 1.0  # mm
 _NODES_KEPT = 100_000  # over all factorisations; a node takes about 25 kB
 _POLL = 0.02  # s
 _DISTINCT = 1e-9  # the least singular value, over the largest, of contacts that hold a panel
+_STIFFEST = 3e-14  # the least flexibility, over the largest, that is more than rounding error
 
 
 @cache
@@ -56,14 +58,12 @@ class Bent:
 
     def at(self, places: np.ndarray) -> np.ndarray:
         """(n, 3, c): the displacements of places (n, 3) for a unit error of each contact."""
-        from sensorplacer.model.shell import rigid_motions
-
         places = np.reshape(places, (-1, 3)).astype(float)
         local = places - _origin(self.panel)
         follower = self.sheet.followers.get(
             local.tobytes(), lambda: _follower(self.panel, self.sheet, places)
         )
-        moved = follower @ self.strained + rigid_motions(local).reshape(-1, 6) @ self.rigid
+        moved = follower @ self.strained + levers(local, np.eye(3)[None]).reshape(-1, 6) @ self.rigid
         return moved.reshape(len(places), 3, self.rigid.shape[1])
 
 
@@ -71,8 +71,6 @@ def bend(
     panel: Panel, places: np.ndarray, directions: np.ndarray, should_stop: ShouldStop = never_stop
 ) -> Bent:
     """Hold a panel at contacts, each a place and a unit direction, (c, 3)."""
-    from sensorplacer.model.shell import rigid_motions
-
     places, directions = np.asarray(places, float), np.asarray(directions, float)
     shell, local = _shell(panel, should_stop), places - _origin(panel)
     if (loose := shell.sheet.on_loose_piece(local)).any():
@@ -83,7 +81,7 @@ def bend(
     follower = _follower(panel, shell.sheet, places)
     loads = np.array([along @ follower[3 * n : 3 * n + 3] for n, along in enumerate(directions)])
     deflections = np.array([shell.deflection(load) for load in loads]).T
-    held = np.einsum("ca,cab->cb", directions, rigid_motions(local))
+    held = levers(local, directions[:, None])[:, 0]
 
     # The forces must balance, so they are combinations of `balanced`. On six contacts there are none.
     left, sizes, _ = np.linalg.svd(held / np.maximum(np.linalg.norm(held, axis=0), 1e-300))
@@ -91,7 +89,7 @@ def bend(
         raise _cannot_bend(panel, "its locators and clamps leave it free to move.")
     balanced, flexibility = left[:, 6:], loads @ deflections
     yielding = balanced.T @ flexibility @ balanced
-    if (np.linalg.eigvalsh(yielding) < _DISTINCT**1.5 * abs(flexibility).max()).any():
+    if (np.linalg.eigvalsh(yielding) < _STIFFEST * abs(flexibility).max()).any():
         raise _cannot_bend(panel, "two of its clamps are on the same spot.")
     forces = balanced @ np.linalg.solve(yielding, balanced.T)
     rigid = np.linalg.lstsq(held, np.eye(len(held)) - flexibility @ forces, rcond=None)[0]
@@ -128,7 +126,7 @@ def _follower(panel: Panel, sheet: "Sheet", places: np.ndarray) -> "csr_array":
 def _shell(panel: Panel, should_stop: ShouldStop) -> "Shell":
     """A caller that stops merely ceases to wait, and work that has begun is kept."""
     key = _key(panel)
-    while True:
+    while True:  # asking afresh each time, since another caller's Stop may have withdrawn the work
         with _lock:
             entry = _shells.pop(key, None) or _Entry(
                 panel.name, _factoriser(os.getpid()).submit(_factorised, panel)

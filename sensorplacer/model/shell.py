@@ -11,6 +11,7 @@ from scipy.sparse.linalg import splu
 from sensorplacer.model.shell_element import FREEDOMS, stiffness
 from sensorplacer.outlines.meshes.topology import areas, compact, pieces
 from sensorplacer.project.sight import Sight
+from sensorplacer.project.sources import levers
 from sensorplacer.project.surface import PLANE
 
 _FORCES_KEPT, _POINT_SETS_KEPT = 64, 8
@@ -61,17 +62,11 @@ class Sheet:
         np.add.at(foot, owner, weight[:, None] * self.vertices[node])
         # Half of each node's turn makes the sheet's own curvature exact; the rest of the way is a rigid arm.
         arm = (foot[owner] - self.vertices[node]) / 2 + (places - foot)[owner]
-        values = weight[:, None, None] * rigid_motions(arm)
+        values = weight[:, None, None] * levers(arm, np.eye(3)[None])
         rows = np.broadcast_to(3 * owner[:, None, None] + np.arange(3)[:, None], values.shape)
         columns = np.broadcast_to(FREEDOMS * node[:, None, None] + np.arange(FREEDOMS), values.shape)
         used, shape = values != 0, (places.size, FREEDOMS * len(self.vertices))
         return sparse.csr_array((values[used], (rows[used], columns[used])), shape=shape)
-
-
-def rigid_motions(arms: np.ndarray) -> np.ndarray:
-    """(n, 3, 6): how the ends of arms move with the shift and the turn of their root."""
-    turns = np.cross(np.eye(3), arms[:, None]).transpose(0, 2, 1)
-    return np.concatenate([np.broadcast_to(np.eye(3), turns.shape), turns], axis=2)
 
 
 class Shell:
