@@ -1,6 +1,7 @@
 """The `import` command."""
 
 import argparse
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
@@ -8,8 +9,9 @@ from typing import Any, get_args
 from sensorplacer.cli.arguments import add_command
 from sensorplacer.cli.output import print_json, print_table, warn
 from sensorplacer.errors import InputError
-from sensorplacer.formats.project_file import save_project
+from sensorplacer.formats.project_file import load_project, save_project
 from sensorplacer.formats.records import to_json
+from sensorplacer.phrases import counted
 from sensorplacer.project.geometry import enclosed, material
 from sensorplacer.project.items import Measure
 
@@ -18,8 +20,28 @@ def add_commands(commands: Any) -> None:
     parser = add_command(
         commands, "import", _import, "Read panels from a DXF drawing or a 3-D part", on_project=False
     )
+    # Otherwise argparse takes the pick -20,5 for an option.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
     parser.add_argument("drawings", metavar="DRAWING", nargs="+", help="one drawing, or one for each panel")
     parser.add_argument("-o", dest="output", metavar="PROJECT", help="write a project, ready to optimise")
+    parser.add_argument(
+        "--pick",
+        metavar="X,Y",
+        action="append",
+        help="a point on a wanted part, or a box X1,Y1,X2,Y2, in drawing units; may be repeated",
+    )
+    parser.add_argument("--scale", metavar="N", help="true size over drawn size: 5, or 1:5")
+    parser.add_argument(
+        "--plane", type=str.lower, choices=("xy", "xz", "yz"), help="the plane that the drawing lies in"
+    )
+    parser.add_argument(
+        "--revise",
+        metavar="PROJECT",
+        help="give this project the new panels, repeating its picks and options",
+    )
+    parser.add_argument(
+        "--details", action="store_true", help="list all that was mended, guessed or left out"
+    )
     parser.add_argument("--units", metavar="U", help="the drawing's units, such as mm or in")
     parser.add_argument("--layer", metavar="L", action="append", help="read only this layer; may be repeated")
     parser.add_argument(
@@ -49,6 +71,7 @@ def _refuse_overwriting(output: str | None, *inputs: str) -> None:
 
 def _import(options: argparse.Namespace) -> None:
     from sensorplacer.formats.dxf.importer import import_drawing
+    from sensorplacer.formats.dxf.units import parse_scale
 
     _refuse_overwriting(options.output, *options.drawings)
     imported = import_drawing(
@@ -57,13 +80,17 @@ def _import(options: argparse.Namespace) -> None:
         layers=options.layer,
         tolerance=options.tolerance,
         split_at_lines=options.split_at_lines,
+        pick=options.pick,
+        scale=None if options.scale is None else parse_scale(options.scale),
+        plane=options.plane,
+        revises=load_project(options.revise) if options.revise else None,
         measure=options.measure,
         view=options.view,
         thickness=options.thickness,
         bodies=options.body,
     )
     panels = imported.project.panels
-    warn(imported.warnings)
+    warn((*imported.warnings, *imported.details) if options.details else imported.warnings)
     if options.output:
         save_project(imported.project, options.output)
     if options.json:
@@ -73,6 +100,7 @@ def _import(options: argparse.Namespace) -> None:
                 "scale": imported.scale,
                 "panels": [to_json(replace(panel, surface=None)) for panel in panels],
                 "warnings": imported.warnings,
+                "details": imported.details,
             }
         )
         return
@@ -83,3 +111,5 @@ def _import(options: argparse.Namespace) -> None:
         for p, b in zip(panels, boxes, strict=True)
     ]
     print_table(("Panel", "Width (mm)", "Height (mm)", "Area (sq mm)", "Holes"), rows)
+    if imported.details and not options.details:
+        print(f"\n--details lists {counted(len(imported.details), 'more finding')}.")

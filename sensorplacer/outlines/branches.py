@@ -14,6 +14,7 @@ from sensorplacer.outlines.shapes import (
     estimated_pairs,
     faces_of,
     noded,
+    polygons_of,
     running_along,
     silhouettes,
 )
@@ -34,6 +35,20 @@ def without_strays(network: Network, lines: list[int]) -> list[int]:
     shapes = as_lines([network.points(line) for line in lines])
     strays = suspects[shapely.STRtree(shapes).query(shapes[suspects], "crosses")[0]]
     return np.delete(lines, strays).tolist()
+
+
+def mesh_edges(network: Network, lines: list[int]) -> list[np.ndarray]:
+    """The outer edge of a mesh, and its gaps that are no element. Empty where its lines cross."""
+    ends = network.position[network.node.reshape(-1, 2)[lines], :2]
+    shapes = shapely.linestrings(ends)
+    curved = [n for n, line in enumerate(lines) if len(network.lines[line]) > 2]
+    shapes[curved] = as_lines([network.points(lines[n]) for n in curved])
+    faces = faces_of(shapes)
+    if len(faces) != len(lines) - len(np.unique(network.node.reshape(-1, 2)[lines])) + 1:
+        return []
+    corners = shapely.get_num_coordinates(faces)
+    rings = [*polygons_of(shapely.coverage_union_all(faces)), *faces[corners > 1.5 * np.median(corners)]]
+    return [shapely.get_coordinates(ring.exterior)[:-1] for ring in rings]
 
 
 def untangled(network: Network, lines: list[int]) -> Iterator[tuple[np.ndarray, list[int]]]:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import shapely
@@ -28,19 +28,20 @@ _MOST_CROSSINGS = 20_000
 _MOST_LINES_TO_CROSS = 20_000
 
 
-class Contour(NamedTuple):
-    """A closed ring as a polygon without holes. `order` is the number of its first stroke.
+# How a ring came about: as one stroke; as strokes end to end; as one of several areas in a network; closed
+# along a neighbour's edge; trimmed where lines overshoot; or as an area between lines that merely cross.
+Origin = Literal["drawn", "joined", "divided", "leaning", "trimmed", "crossed"]
 
-    It is `loose` if it was joined from several strokes, and `doubtful` if they merely cross.
-    """
+
+class Contour(NamedTuple):
+    """A closed ring as a polygon without holes. `order` is the number of its first stroke."""
 
     shape: shapely.Polygon
     layer: str
     order: int
     dashed: bool = False
     hatch: int = 0
-    loose: bool = False
-    doubtful: bool = False
+    origin: Origin = "drawn"
     stamp: Stamp | None = None
 
 
@@ -54,16 +55,18 @@ class OpenContour(NamedTuple):
 
 @dataclass
 class Tracing:
-    """`lines` are the strokes that belong to no closed contour. `twins` repeat a contour on another layer."""
+    """`lines` are the strokes that belong to no closed contour. `twins` repeat a contour on another layer.
+
+    `spare` are the solid strokes that close no ring end to end.
+    """
 
     contours: list[Contour] = field(default_factory=list)
     twins: list[tuple[Contour, Contour]] = field(default_factory=list)
     open_contours: list[OpenContour] = field(default_factory=list)
     lines: list[Stroke] = field(default_factory=list)
+    spare: list[Stroke] = field(default_factory=list)
     mends: list[Mend] = field(default_factory=list)
     self_crossings: list[Point] = field(default_factory=list)
-    leaning: list[Point] = field(default_factory=list)
-    crossed: list[Point] = field(default_factory=list)
 
 
 def trace(strokes: Sequence[Stroke], tolerance: float, noise: float, should_stop: ShouldStop) -> Tracing:
@@ -71,7 +74,7 @@ def trace(strokes: Sequence[Stroke], tolerance: float, noise: float, should_stop
     return _Tracer(strokes, tolerance, noise, should_stop).run()
 
 
-def shapes_of(contours: Sequence[Contour]) -> np.ndarray:
+def shapes_of(contours: Sequence[Contour] | Sequence[OpenContour]) -> np.ndarray:
     return np.array([contour.shape for contour in contours], dtype=object)
 
 
@@ -110,9 +113,10 @@ class _Tracer:
         self._join(lambda stroke: stroke.dashed)
         self._join(lambda stroke: None)
         self._join_without_specks()
+        self._found.spare += [self._strokes[n] for n in self._solid_left()[0]]
         self._join_crossing()
         self._drop_doubled_lines(self._tolerance / 2)
-        self._find_open_contours()
+        self._found.open_contours = self._open_contours()
         self._found.lines = [self._strokes[n] for n in sorted(self._left)]
         self._drop_doubled_contours()
         self._found.mends = list(dict.fromkeys(self._found.mends))
@@ -152,10 +156,10 @@ class _Tracer:
         network = Network([self._strokes[n].points for n in numbers], groups, self._noise)
         network.mend(self._tolerance)
         raise_if_cancelled(self._should_stop)
-        self._add([Loop(ring, [numbers[n] for n in own], mends) for ring, own, mends in find_loops(network)])
+        self._add([loop._replace(lines=[numbers[n] for n in loop.lines]) for loop in find_loops(network)])
         self._left.difference_update(numbers[n] for n in np.flatnonzero(~network.has_length))
 
-    def _add(self, loops: Sequence[Loop], doubtful: bool = False) -> None:
+    def _add(self, loops: Sequence[Loop], origin: Origin | None = None) -> None:
         raise_if_cancelled(self._should_stop)
         loops = [loop for loop in loops if len(loop.points) > 2]
         if not loops:
@@ -176,9 +180,9 @@ class _Tracer:
             self._left.difference_update(loop.lines)
             self._found.mends += loop.mends
             layer, dashed = self._style(loop.lines)
-            loose, order = len(loop.lines) > 1, min(loop.lines)
+            made = origin or ("divided" if loop.divided else "joined" if len(loop.lines) > 1 else "drawn")
             for piece in pieces:
-                contour = Contour(piece, layer, order, dashed, first.hatch, loose, doubtful, first.stamp)
+                contour = Contour(piece, layer, min(loop.lines), dashed, first.hatch, made, first.stamp)
                 self._found.contours.append(contour)
 
     def _style(self, numbers: Sequence[int]) -> tuple[str, bool]:
@@ -226,26 +230,32 @@ class _Tracer:
         layers = [self._strokes[n].layer for n in numbers]
         if numbers and (self._found.contours or len(set(layers)) > 1):
             found = leaning_outlines(lines, layers, self._solid_shapes(), self._tolerance, self._noise)
-            self._add([Loop(_ring(shape), [numbers[n] for n in own], []) for shape, own in found])
-            self._found.leaning += [corner(lines[own[0]]) for _, own in found]
+            self._add([Loop(_ring(shape), [numbers[n] for n in own], []) for shape, own in found], "leaning")
+            self._found.spare += [self._strokes[numbers[n]] for _, own in found for n in own]
 
     def _join_crossing(self) -> None:
         numbers, lines = self._lines_to_cross()
-        if numbers:
-            for shape, own, doubtful in crossed_outlines(lines, self._tolerance, self._noise):
-                self._add([Loop(_ring(shape), [numbers[n] for n in own], [])], doubtful)
-                if not doubtful:
-                    self._found.crossed.append(corner(shape))
-
-    def _find_open_contours(self) -> None:
-        numbers, lines = self._solid_left()
-        if not numbers:
+        if not (found := list(crossed_outlines(lines, self._tolerance, self._noise)) if numbers else []):
             return
+        unclosed = shapes_of(self._open_contours())
+        for shape, own, doubtful in found:
+            # A line across an open outline closes a piece of it, which is not the part.
+            around = unclosed[shapely.area(unclosed) > 1.05 * shape.area]
+            if not shapely.covers(shapely.buffer(around, self._tolerance), shape).any():
+                self._add(
+                    [Loop(_ring(shape), [numbers[n] for n in own], [])], "crossed" if doubtful else "trimmed"
+                )
+
+    def _open_contours(self) -> list[OpenContour]:
+        numbers, lines = self._solid_left()
+        found: list[OpenContour] = []
+        if not numbers:
+            return found
         network = Network([self._strokes[n].points for n in numbers], np.zeros(len(numbers)), self._noise)
         network.mend(self._tolerance)
         network.mends.clear()
         network.bridge_all()
-        for ring, own, gaps in find_loops(network):
+        for ring, own, gaps, _ in find_loops(network):
             gaps = sorted((gap for gap in gaps if gap.kind == "gap"), key=lambda gap: -gap.size)
             if len(ring) < 3 or not gaps:
                 continue
@@ -253,12 +263,14 @@ class _Tracer:
             drawn, missing = shapely.length(lines[own]).sum(), sum(gap.size for gap in gaps)
             if shape.area > 1e-3 * drawn**2 and missing < drawn / 2:
                 layer = self._style([numbers[n] for n in own])[0]
-                self._found.open_contours.append(OpenContour(shape, layer, gaps))
-        self._found.open_contours.sort(key=lambda contour: -contour.shape.area)
+                found.append(OpenContour(shape, layer, gaps))
+        return sorted(found, key=lambda contour: -contour.shape.area)
 
     def _drop_doubled_contours(self) -> None:
         """Keep one of each set of equal contours, a drawn one before a hatch's."""
-        contours = sorted(self._found.contours, key=lambda c: (c.hatch > 0, c.dashed, c.doubtful, c.order))
+        contours = sorted(
+            self._found.contours, key=lambda c: (c.hatch > 0, c.dashed, c.origin == "crossed", c.order)
+        )
         shapes = shapes_of(contours)
         boxes, areas, lengths = shapely.bounds(shapes), shapely.area(shapes), shapely.length(shapes)
         slack = np.minimum(np.maximum(self._tolerance, 2e-5 * lengths), 5e-3 * lengths)

@@ -6,16 +6,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sensorplacer.outlines.branches import untangled, without_strays
+from sensorplacer.outlines.branches import mesh_edges, untangled, without_strays
 from sensorplacer.outlines.network import Mend, Network, components
+
+# Lines that enclose more areas than this between them are a mesh, and no assembly.
+_MOST_AREAS = 500
 
 
 class Loop(NamedTuple):
-    """A ring of points without a closing repeat, and the lines that it is made of."""
+    """A ring of points without a closing repeat, and the lines that it is made of.
+
+    It is `divided` from its neighbours by nothing but edges that are drawn twice.
+    """
 
     points: np.ndarray
     lines: list[int]
     mends: list[Mend]
+    divided: bool = False
 
 
 def find_loops(network: Network) -> list[Loop]:
@@ -45,6 +52,8 @@ def find_loops(network: Network) -> list[Loop]:
             loops += [simple_loop(ends) for ends in _cycles(network.node, np.sort(block))]
         elif nodes > len(block):  # a single line from one loop to another
             continue
+        elif len(block) - nodes > _MOST_AREAS and (edges := mesh_edges(network, block)):
+            loops += [Loop(ring, lines if n == 0 else lines[:1], []) for n, ring in enumerate(edges)]
         elif runs := walker.loops_in_file_order(lines):
             loops += [Loop(walker.ring(ends), [end // 2 for end in ends], []) for ends in runs]
         elif len(rest := without_strays(network, block)) < len(block):
@@ -55,7 +64,7 @@ def find_loops(network: Network) -> list[Loop]:
                 drawn = np.linalg.norm(ring - np.roll(ring, 1, axis=0), axis=1).sum()
                 doubled = len(rings) == 1 and network.lengths[own].sum() > drawn * (1 + 1e-3)
                 mends = [Mend("doubled", tuple(ring[0].tolist()), 0.0)] if doubled else []
-                loops.append(Loop(ring, own, mends))
+                loops.append(Loop(ring, own, mends, len(rings) > 1))
     mended, node = defaultdict(list), network.node.tolist()
     for end, mend in network.mends:
         mended[node[end]].append(mend)

@@ -59,14 +59,24 @@ def running_along(lines: np.ndarray, edges: np.ndarray, distance: float) -> np.n
     along = np.full(len(lines), len(edges) > 0)
     if not along.any():
         return along
-    points, owner = shapely.get_coordinates(edges, return_index=True)
-    joined = owner[1:] == owner[:-1]
-    tree = shapely.STRtree(shapely.linestrings(np.stack((points[:-1][joined], points[1:][joined]), axis=1)))
+    tree = shapely.STRtree(shapely.linestrings(segments_of(edges)))
     for share in (0.5, 0.03, 0.27, 0.71, 0.97):
         left = np.flatnonzero(along)
         samples = shapely.line_interpolate_point(lines[left], share, normalized=True)
         along[left] = np.isin(np.arange(len(left)), tree.query(samples, "dwithin", distance)[0])
     return along
+
+
+def sizes_of(shapes: np.ndarray) -> np.ndarray:
+    """The longer side of each shape's box."""
+    boxes = shapely.bounds(shapes).reshape(-1, 4)
+    return (boxes[:, 2:] - boxes[:, :2]).max(axis=1)
+
+
+def segments_of(lines: np.ndarray) -> np.ndarray:
+    """The straight pieces (n, 2, 2) of lines or rings."""
+    points, owner = shapely.get_coordinates(lines, return_index=True)
+    return np.stack((points[:-1], points[1:]), axis=1)[owner[1:] == owner[:-1]]
 
 
 def scaled(shapes: np.ndarray, factor: float) -> np.ndarray:

@@ -6,13 +6,16 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sensorplacer.project.record import Record, since
+from sensorplacer.project.record import Point, Record, since
 
 # The axis of the source along which the gauge looks, which becomes the project's y.
 View = Literal["+x", "-x", "+y", "-y", "+z", "-z"]
 VIEWS: tuple[View, ...] = get_args(View)
 # From these sides, a plane's first axis runs to the right and its second upwards. None is a flat drawing.
-PLANES: dict[str, View | None] = {"xy": None, "xz": "+y", "yz": "-x"}
+Plane = Literal["xy", "xz", "yz"]
+PLANES: dict[Plane, View | None] = {"xy": None, "xz": "+y", "yz": "-x"}
+# A form line, such as that of a flange or a countersink, has material on both sides.
+Role = Literal["panel", "hole", "form", "keep_out", "ignored"]
 
 
 def turn(view: View | None) -> np.ndarray:
@@ -27,12 +30,30 @@ def turn(view: View | None) -> np.ndarray:
 
 
 @dataclass(frozen=True)
+class Pick(Record):
+    """A point on a wanted part, or a box from `at` to `to` round a view, in drawing units."""
+
+    at: Point
+    to: Point | None = None
+
+
+@dataclass(frozen=True)
+class Correction(Record):
+    """The role that the user gave to the contour whose box runs from `low` to `high`, in drawing units."""
+
+    role: Role
+    low: Point
+    high: Point
+
+
+@dataclass(frozen=True)
 class DrawingSource(Record):
     """How the panels were imported. `scale` is the project's mm per drawing unit.
 
     `sheet_scale`, true size over drawn size, is the part of `scale` that is not the unit.
     `view` is None for a flat drawing in XY. The project's y counts from `depth`, in mm along the view,
     so that outlines drawn beside the car's centre plane lie at y = 0.
+    The fields after it are what the user chose, to be applied again to a revised drawing.
     """
 
     file: str = ""
@@ -43,6 +64,12 @@ class DrawingSource(Record):
     sheet_scale: float = since(2, 1.0)
     view: View | None = since(2, None)
     depth: float = since(2, 0.0)
+    split_at_lines: bool = since(1, False)
+    chosen_units: str | None = since(1, None)
+    chosen_plane: Plane | None = since(1, None)
+    chosen_scale: float | None = since(1, None)
+    picks: tuple[Pick, ...] = since(1, ())
+    corrections: tuple[Correction, ...] = since(1, ())
 
     def to_project(self, points: ArrayLike) -> np.ndarray:
         """Points (…, 3) in the source's axes and units, as the project's (x, y, z) in mm."""

@@ -50,15 +50,15 @@ def pixel(dialog, point):
 
 
 def give_role(dialog, point, key):
-    click(dialog.preview, pixel(dialog, point))
+    QTest.mouseClick(dialog.preview, Qt.MouseButton.RightButton, pos=pixel(dialog, point))
     QTest.keyClick(QApplication.activePopupWidget(), key)
     return settled(dialog).project
 
 
 def toggle_layer(dialog, name):
-    (item,) = dialog.layers.findItems(name, Qt.MatchFlag.MatchStartsWith)
-    box = dialog.layers.visualItemRect(item)
-    click(dialog.layers.viewport(), QPoint(box.left() + 10, box.center().y()))
+    (item,) = dialog.fields.layers.findItems(name, Qt.MatchFlag.MatchStartsWith)
+    box = dialog.fields.layers.visualItemRect(item)
+    click(dialog.fields.layers.viewport(), QPoint(box.left() + 10, box.center().y()))
     return settled(dialog).project
 
 
@@ -87,7 +87,7 @@ def test_a_click_gives_a_contour_its_role_and_what_is_inside_follows(sketch, sho
     assert [(panel.outline[0], len(panel.holes)) for panel in project.panels] == [((100, 100), 1)]
     project = give_role(dialog, (175, 175), "k")
     assert (project.panels[0].holes, project.keep_outs[0].outline) == ((), rectangle(150, 150, 50, 50))
-    type_into(dialog.tolerance, "0.5")
+    type_into(dialog.fields.tolerance, "0.5")
     assert settled(dialog).project.keep_outs == project.keep_outs
     assert len(give_role(dialog, (175, 175), "p").panels) == 2
     assert len(give_role(dialog, (175, 175), "h").panels[0].holes) == 1
@@ -99,9 +99,9 @@ def test_a_drag_pans_and_asks_nothing(sketch, show):
     sketch.outline(PLATE)
     dialog = show(sketch.save())
     start, before = pixel(dialog, (300, 200)), pixel(dialog, (0, 0))
-    QTest.mousePress(dialog.preview, Qt.MouseButton.LeftButton, pos=start)
+    QTest.mousePress(dialog.preview, Qt.MouseButton.RightButton, pos=start)
     QTest.mouseMove(dialog.preview, start + QPoint(40, 0))
-    QTest.mouseRelease(dialog.preview, Qt.MouseButton.LeftButton, pos=start + QPoint(40, 0))
+    QTest.mouseRelease(dialog.preview, Qt.MouseButton.RightButton, pos=start + QPoint(40, 0))
     assert (pixel(dialog, (0, 0)) - before, QApplication.activePopupWidget()) == (QPoint(40, 0), None)
 
 
@@ -111,7 +111,7 @@ def test_layers_and_units(sketch, show):
     sketch.circle((100, 100), 50, layer="Old")
     dialog = show(sketch.save())
     assert len(toggle_layer(dialog, "Old").panels[0].holes) == 1
-    QTest.keyClicks(dialog.units, "in")
+    QTest.keyClicks(dialog.fields.units, "in")
     assert "15,240 × 10,160 mm" in settled(dialog).summary.text()
     toggle_layer(dialog, "Old")
     assert toggle_layer(dialog, "Door") is None
@@ -125,9 +125,9 @@ def test_an_open_contour_is_marked_at_its_gap_until_the_tolerance_closes_it(sket
     assert "gap of 20 at (300, 0)" in findings(dialog)
     mark = dialog.preview.grab().toImage().pixelColor(pixel(dialog, (300, 0)) - QPoint(0, 9))
     assert mark.red() > mark.green() + 60
-    type_into(dialog.tolerance, "wide")
+    type_into(dialog.fields.tolerance, "wide")
     assert "not a number" in settled(dialog).summary.text()
-    type_into(dialog.tolerance, "20,5")
+    type_into(dialog.fields.tolerance, "20,5")
     assert settled(dialog).isVisible() and dialog.import_button.isEnabled()
     assert "Closed 1 gap" in findings(dialog)
 
@@ -136,7 +136,7 @@ def test_splitting_at_lines(sketch, show):
     sketch.outline(PLATE)
     sketch.line((200, 0), (200, 400))
     dialog = show(sketch.save())
-    click(dialog.split, QPoint(8, dialog.split.height() // 2))
+    click(dialog.fields.split, QPoint(8, dialog.fields.split.height() // 2))
     assert len(settled(dialog).project.panels) == 2
 
 
@@ -168,7 +168,7 @@ def test_reading_is_off_the_ui_thread_and_escape_cancels_it(sketch, show, monkey
 def test_a_revision_keeps_the_work_and_repeats_the_units_that_were_chosen(tmp_path, show):
     sketch = Sketch(tmp_path / "part.dxf", units=6)
     sketch.outline(rectangle(0, 0, 450, 400))
-    current = replace(plate((50.0, 50.0)), drawing=DrawingSource("part.dxf", "mm", 1.0))
+    current = replace(plate((50.0, 50.0)), drawing=DrawingSource("part.dxf", "mm", 1.0, chosen_units="mm"))
     dialog = show(sketch.save(), current)
     assert dialog.is_new
     press_button(dialog, "Revise the open project's panels")

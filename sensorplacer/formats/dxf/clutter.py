@@ -1,122 +1,157 @@
-"""Closed contours that are probably no panel: the sheet's frame, arrowheads and drawn openings."""
+"""What is drawn with lines but is no part: exploded dimensions, the sheet, notes, symbols and lettering."""
 
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 import shapely
 
-from sensorplacer.formats.dxf.drawing import Label
-from sensorplacer.formats.dxf.layers import meaning
-from sensorplacer.outlines.contours import Tracing, shapes_of
-from sensorplacer.outlines.shapes import as_lines, is_round
+from sensorplacer.formats.dxf.notation import LETTER_WIDTH
+from sensorplacer.formats.dxf.sheet import Sheet, title_words
+from sensorplacer.outlines.contours import Tracing
+from sensorplacer.outlines.nesting import Nesting
+from sensorplacer.outlines.network import components
+from sensorplacer.outlines.shapes import MOST_PAIRS, as_lines, chains_of, estimated_pairs, sizes_of
+from sensorplacer.outlines.strokes import Stroke
 
-_PAPERS = {
-    "A4": (210, 297), "A3": (297, 420), "A2": (420, 594), "A1": (594, 841), "A0": (841, 1189),
-    "ANSI A": (215.9, 279.4), "ANSI B": (279.4, 431.8), "ANSI C": (431.8, 558.8), "ANSI D": (558.8, 863.6),
-}  # fmt: skip
-_MARGINS = np.array([(0, 0), (10, 10), (20, 20), (20, 30), (30, 20), (25.4, 25.4)])
-_MOST_BORDERS = 3
-_MOST_CONTOURS_OF_AN_ASSEMBLY = 1_000
-
-
-def find_arrowheads(tracing: Tracing, near: float) -> set[int]:
-    """Small triangles with a corner on an open line."""
-    shapes = shapes_of(tracing.contours)
-    lengths = shapely.length(shapes)
-    small = np.flatnonzero(
-        (shapely.get_num_coordinates(shapes) == 4) & (lengths < 0.03 * lengths.max(initial=0))
-    )
-    if not len(small):
-        return set()
-    lines = shapely.STRtree(as_lines([line.points for line in tracing.lines]))
-    return set(small[lines.query(shapely.extract_unique_points(shapes[small]), "dwithin", near)[0]].tolist())
+Clutter = Literal["frame", "grid", "note", "symbol", "lettering", "piece"]
+# The largest arrowhead, symbol, filled logo and letter, as shares of the sheet or of the part that bears it.
+_ARROWHEAD, _SYMBOL, _LOGO, _LETTER = 0.04, 0.04, 0.15, 0.1
+# Text covers at least this share of a box that was drawn round it.
+_TEXT_COVER = 0.035
 
 
-def find_enclosed(shapes: np.ndarray, near: float) -> set[int]:
-    """Contours whose whole edge is shared with their neighbours, as that of a door opening is."""
-    if not 2 < len(shapes) <= _MOST_CONTOURS_OF_AN_ASSEMBLY:
-        return set()
-    edges, found = shapely.boundary(shapes), set()
-    own, other = shapely.STRtree(edges).query(edges, "dwithin", near)
-    for index in np.flatnonzero(np.bincount(own) > 2).tolist():
-        neighbours = edges[other[(own == index) & (other != index)]]
-        samples = shapely.line_interpolate_point(edges[index], np.linspace(0, 1, 100), normalized=True)
-        if shapely.dwithin(shapely.multilinestrings(neighbours), samples, near).all():
-            found.add(index)
+def without_arrows(strokes: Sequence[Stroke], notation: Sequence[Stroke], size: float) -> list[Stroke]:
+    """Less the arrowheads of exploded dimensions and leaders, and the lines that run through them."""
+    every = [*strokes, *notation]
+    small = [
+        n
+        for n, stroke in enumerate(every)
+        if 4 <= len(stroke.points) <= 5 and (stroke.points[0] == stroke.points[-1]).all() and not stroke.stamp
+    ]
+    heads = shapely.convex_hull(as_lines([every[n].points for n in small]))
+    chosen = np.flatnonzero((shapely.get_num_coordinates(heads) == 4) & (sizes_of(heads) < _ARROWHEAD * size))
+    if not len(chosen):
+        return list(strokes)
+    heads, lines = heads[chosen], as_lines([stroke.points for stroke in strokes])
+    near = 0.02 * sizes_of(heads)
+    head, line = shapely.STRtree(lines).query(shapely.centroid(heads), "dwithin", near)
+    through = shapely.dwithin(
+        shapely.extract_unique_points(heads)[head], lines[line], near[head]
+    ) & ~shapely.is_closed(lines[line])
+    gone = {*line[through].tolist(), *(small[n] for n in chosen[head[through]])}
+    return [stroke for n, stroke in enumerate(strokes) if n not in gone]
+
+
+def sheet_clutter(nesting: Nesting, sheet: Sheet) -> dict[int, Clutter]:
+    """The contours of borders, title blocks, tables and grids."""
+    found: dict[int, Clutter] = dict.fromkeys(sheet.grids, "grid")
+    if not sheet.furniture.is_empty:
+        area = sheet.furniture.buffer(0.003 * nesting.sizes.max(initial=0))
+        found |= dict.fromkeys(np.flatnonzero(shapely.covers(area, nesting.shapes)).tolist(), "frame")
+    return found | {index: "frame" for frame in sheet.frames for index in frame.borders}
+
+
+def all_clutter(
+    tracing: Tracing, nesting: Nesting, sheet: Sheet, pieces: Sequence[int]
+) -> dict[int, Clutter]:
+    """`pieces` are the contours that a view's outer boundary has replaced."""
+    found = sheet_clutter(nesting, sheet)
+    found |= dict.fromkeys(pieces, "piece")
+    if sheet.is_drawing:
+        found = dict.fromkeys(_notes(nesting, sheet, found), "note") | found
+    found = dict.fromkeys(_lettering(tracing, nesting, found), "lettering") | found
+    if sheet.has_title:
+        found = dict.fromkeys(_symbols(tracing, nesting, sheet, found), "symbol") | found
     return found
 
 
-def paper_size(shape: shapely.Polygon, scale: float) -> str | None:
-    """The sheet that a rectangle with cut-outs matches, whole or inside the usual margins."""
-    left, bottom, right, top = shape.bounds
-    if shapely.Polygon(shape.exterior).area < 0.999 * (right - left) * (top - bottom):
-        return None
-    if is_round(shapely.polygons(shapely.get_rings(shape)[1:])).all():
-        return None
-    size = np.sort([right - left, top - bottom]) * scale
-    fitting = (
-        name for name, paper in _PAPERS.items() if np.abs(paper - size - _MARGINS).max(axis=1).min() < 0.6
-    )
-    return next(fitting, None)
+def _with_contents(nesting: Nesting, outer: Sequence[int]) -> list[int]:
+    return [*outer, *(n for index in outer for n in nesting.inside.get(index, ()))]
 
 
-def find_frame(tracing: Tracing, labels: Sequence[Label]) -> set[int]:
-    """The contours of the sheet: upright rectangles around everything else, and the title block.
-
-    A plate is also a rectangle around its holes, so a frame needs a layer that says so, or a title block.
-    """
-    contours = tracing.contours
-    shapes = shapes_of(contours)
-    if len(shapes) < 2 or any(contour.stamp for contour in contours):
-        return set()
-    boxes, areas = shapely.bounds(shapes), shapely.area(shapes)
-    upright = areas > 0.999 * np.prod(boxes[:, 2:] - boxes[:, :2], axis=1)
-    borders: list[int] = []
-    for index in np.argsort(-areas)[:_MOST_BORDERS].tolist():
-        if not upright[index] or (borders and areas[index] < 0.75 * areas[borders[0]]):
-            break
-        if borders and not shapes[borders[-1]].covers(shapes[index]):
-            break
-        borders.append(index)
-    if not borders:
-        return set()
-    layer = contours[borders[0]].layer
-    if meaning(layer) == "sheet":
-        sheet = {n for n, contour in enumerate(contours) if contour.layer == layer}
-    else:
-        sheet = _with_title_block(borders, tracing, shapes, labels)
-    rest = np.delete(shapes, list(sheet))
-    if not sheet or not len(rest) or not shapely.intersects(shapes[borders[0]], rest).all():
-        return set()
-    # "Frame" may as well be the part, with nothing but its bolt holes on other layers.
-    others = [contour for n, contour in enumerate(contours) if n not in sheet]
-    if all(meaning(contour.layer) == "holes" for contour in others) or is_round(rest).all():
-        return sheet if meaning(layer) != "sheet" else set()
-    return sheet
-
-
-def _with_title_block(
-    borders: list[int], tracing: Tracing, shapes: np.ndarray, labels: Sequence[Label]
-) -> set[int]:
-    """The borders and all in their title block: a box with text, in a bottom corner. Empty without one."""
-    texts = shapely.points(np.reshape([label.at for label in labels], (-1, 2)))
-    lines = np.concatenate(
-        (as_lines([line.points for line in tracing.lines]), shapely.boundary(np.delete(shapes, borders)))
-    )
-    for count in range(len(borders), 0, -1):
-        border = shapes[borders[count - 1]]
-        left, bottom, right, top = border.bounds
-        near, boxes = 1e-4 * (right - left), shapely.bounds(lines)
-        low = boxes[:, 3] < bottom + 0.4 * (top - bottom)
-        square = shapely.length(lines) <= 2.001 * (boxes[:, 2:] - boxes[:, :2]).sum(axis=1)
-        on_side = low & square & (np.abs(boxes[:, 2] - right) < near) & (boxes[:, 0] < right - near)
-        on_bottom = low & square & (np.abs(boxes[:, 1] - bottom) < near) & (boxes[:, 3] > bottom + near)
-        if not (on_side.any() and on_bottom.any()):
+def _notes(nesting: Nesting, sheet: Sheet, known: dict[int, Clutter]) -> list[int]:
+    """Boxes, balloons and tables round text. On a part, a circle with text in it is a hole with its name."""
+    spots = shapely.points(np.reshape([label.at for label in sheet.labels], (-1, 2)))
+    shape, label = shapely.STRtree(spots).query(nesting.shapes, "contains")
+    ink = np.array([len(each.text) * LETTER_WIDTH * each.height**2 for each in sheet.labels])
+    cover = np.bincount(shape, ink[label], len(nesting.shapes)) / nesting.areas
+    found = []
+    for index in np.unique(shape).tolist():
+        if index in known or sheet.is_measured(nesting.shapes[index]):
             continue
-        block = shapely.box(boxes[on_side, 0].min(), bottom, right, boxes[on_side, 3].max()).buffer(near)
-        if shapely.covers(block, lines[on_bottom]).any() and shapely.covers(block, texts).any():
-            in_block = shapely.covers(block, shapes)
-            in_margin = ~shapely.intersects(border.buffer(-near), shapes)
-            in_margin &= shapely.covers(shapes[borders[0]], shapes)
-            return {*borders[:count], *np.flatnonzero(in_block | in_margin).tolist()}
-    return set()
+        on_part = any(n not in known for n in nesting.around.get(index, ()))
+        has_holes = any(nesting.round[n] for n in nesting.inside.get(index, ()))
+        is_box = nesting.areas[index] > 0.999 * nesting.shapes[index].envelope.area
+        is_title = (
+            is_box
+            and cover[index] > _TEXT_COVER / 4
+            and title_words([sheet.labels[n] for n in label[shape == index]]) > 2
+        )
+        if is_title or (cover[index] > _TEXT_COVER and not has_holes and (is_box or not on_part)):
+            found.append(index)
+    return _with_contents(nesting, found)
+
+
+def _symbols(tracing: Tracing, nesting: Nesting, sheet: Sheet, known: dict[int, Clutter]) -> list[int]:
+    """Small or merely filled shapes that stand free on a sheet, with no dimension on them."""
+    size, filled = nesting.sizes.max(initial=0), {id(kept) for kept, copy in tracing.twins if copy.hatch}
+    found = [
+        index
+        for index, contour in enumerate(tracing.contours)
+        if nesting.sizes[index] < size * (_LOGO if contour.hatch or id(contour) in filled else _SYMBOL)
+        and all(n in known for n in (*nesting.around.get(index, ()), *nesting.crossed.get(index, ())))
+        and len(nesting.children(index)) < 2
+        and not sheet.is_measured(contour.shape)
+    ]
+    return _with_contents(nesting, found)
+
+
+def _lettering(tracing: Tracing, nesting: Nesting, known: dict[int, Clutter]) -> list[int]:
+    """Small, thin, crooked shapes of several kinds, side by side. Rows of slots or washers are all alike."""
+    whole = nesting.sizes.max(initial=0)
+    small, reference = [], []
+    for index in np.flatnonzero(nesting.sizes < _LETTER * whole).tolist():
+        bearers = [nesting.sizes[n] for n in nesting.around.get(index, ()) if n not in known]
+        # A letter's own counters come with it. Circles on a part are holes, and what has them is a part.
+        if index in known or (
+            bearers and (nesting.round[index] or nesting.sizes[index] > _LETTER * min(bearers))
+        ):
+            continue
+        if not any(nesting.round[n] and not nesting.round[index] for n in nesting.inside.get(index, ())):
+            small.append(index)
+            reference.append(max(bearers, default=whole))
+    shapes = nesting.shapes[small]
+    inner = [nesting.inside.get(index, []) for index in small]
+    areas = nesting.areas[small] - [nesting.areas[own].sum() if own else 0 for own in inner]
+    lengths = shapely.length(shapes) + [
+        shapely.length(nesting.shapes[own]).sum() if own else 0 for own in inner
+    ]
+    thin = (2 * areas < 0.25 * nesting.sizes[small] * lengths) & ~nesting.round[small]
+    crooked = thin.copy()
+    crooked[thin] = areas[thin] < 0.8 * shapely.area(shapely.convex_hull(shapes[thin]))
+    # In a single-stroke font most letters are open lines.
+    chains = chains_of(as_lines([line.points for line in tracing.lines if not line.dashed]))
+    chains = chains[(sizes_of(chains) < _LETTER * whole) & (shapely.length(chains) > 1.65 * sizes_of(chains))]
+    glyphs = np.concatenate((shapes, chains))
+    crooked = np.concatenate((crooked, np.ones(len(chains), dtype=bool)))
+    if not small or crooked.sum() < 2 or estimated_pairs(glyphs) > MOST_PAIRS:
+        return []
+    sizes, letters = sizes_of(glyphs), np.flatnonzero(crooked)
+    own, other = shapely.STRtree(glyphs).query(glyphs[letters], "dwithin", 0.8 * sizes[letters])
+    own = letters[own]
+    alike = (sizes[other] < 2 * sizes[own]) & ((sizes[other] > 0.4 * sizes[own]) | ~crooked[other])
+    word = components(len(glyphs), own[alike], other[alike])
+    kinds = (
+        np.round(10 * np.log(shapely.length(glyphs[letters])) + 0.1),
+        np.round(10 * np.log(sizes[letters]) + 0.1),
+        np.round(10 * shapely.area(glyphs[letters]) / sizes[letters] ** 2 + 0.1),
+    )
+    variety = np.bincount(
+        np.unique(np.column_stack((word[letters], *kinds)), axis=0)[:, 0].astype(int),
+        minlength=word.max() + 1,
+    )
+    share = np.bincount(word, crooked) / np.bincount(word)
+    word = word[: len(small)]
+    needed = np.where(nesting.sizes[small] < _LETTER / 2 * np.array(reference), 2, 3)
+    return _with_contents(nesting, np.array(small)[(variety[word] >= needed) & (share[word] >= 0.4)].tolist())

@@ -213,9 +213,8 @@ class Collector:
         kind = entity.dxftype()
         attributes = entity.attribs if kind == "INSERT" else ()
         tagged = tuple((unescape(each.dxf.tag), shown_text(each.dxf.text)) for each in attributes)
-        axis = None if kind == "POINT" else context.turned(entity.ocs().uz)[0]
         self.marks.append(
-            Mark(xyz[:2], layer.name, kind, context.instance > 0, stamp_of(entity), xyz, tagged, axis)
+            Mark(xyz[:2], layer.name, kind, context.instance > 0, stamp_of(entity), xyz, tagged)
         )
 
     def _add_label(self, text: Text, layer: _Layer, context: _Context, stamp: Stamp | None = None) -> None:
@@ -268,7 +267,7 @@ class Collector:
             return
         if re.match(r"\*[DT]\d", name):  # the picture of a dimension or a table
             context = context._replace(is_notation=True)
-        self._add(insert.attribs, context)
+        self._add((each for each in insert.attribs if not each.is_invisible), context)
         key, origin = self._layer_key(insert, context), insert.ocs().to_wcs(insert.dxf.insert)
         stretch = max(abs(insert.dxf.xscale), abs(insert.dxf.yscale), 1e-9)
         inside = context._replace(

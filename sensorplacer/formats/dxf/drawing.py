@@ -15,8 +15,7 @@ from sensorplacer.project.record import Vector
 class Mark(NamedTuple):
     """Something that can stand for a point: a POINT, a CIRCLE's centre or a block's insertion point.
 
-    `at` is its place in the drawing's view, and `xyz` in the file. `attributes` are a block's tags and texts,
-    and `axis` is the normal of a circle or a block.
+    `at` is its place in the drawing's view, and `xyz` in the file. `attributes` are a block's tags and texts.
     """
 
     at: Point
@@ -26,7 +25,6 @@ class Mark(NamedTuple):
     stamp: Stamp | None
     xyz: Vector = (0.0, 0.0, 0.0)
     attributes: tuple[tuple[str, str], ...] = ()
-    axis: Vector | None = None
 
 
 class Label(NamedTuple):

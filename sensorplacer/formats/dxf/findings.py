@@ -1,116 +1,205 @@
 """Telling the user what an import mended, guessed and left out. Places are in drawing units."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence, Set
+from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
+import shapely
 
-from sensorplacer.formats.dxf.clutter import paper_size
-from sensorplacer.formats.dxf.drawing import Drawing, place
+from sensorplacer.formats.dxf.drawing import place
+from sensorplacer.formats.dxf.finding import Finding, Weight
 from sensorplacer.formats.dxf.layers import LEFT_OUT_BECAUSE
-from sensorplacer.formats.dxf.panels import Piece
 from sensorplacer.formats.dxf.roles import Reason, Roles
-from sensorplacer.outlines.contours import Tracing, corner
+from sensorplacer.formats.dxf.sheet import paper_size
+from sensorplacer.formats.dxf.tracing import Shapes, Traced
+from sensorplacer.outlines.contours import OpenContour, Tracing, corner
+from sensorplacer.outlines.network import Mend
+from sensorplacer.outlines.shapes import as_lines, chains_of
 from sensorplacer.phrases import counted, listed, quoted
+from sensorplacer.project.drawing_source import PLANES, Pick, turn
+from sensorplacer.project.geometry import Bounds
+from sensorplacer.project.items import Point
 
-_MOST_OPEN_CONTOURS = 5
-_MOST_SHEETS = 100
-_REASONS: dict[Reason, str] = {
-    "frame": "Left out as the sheet's frame and title block",
-    "dashed": "Left out as centre, hidden or phantom lines, being dashed",
-    "shading": "Left out as hatching on a panel",
-    "crossing lines": "Left out, being only an area between lines that cross",
-    "bend lines": "Left out as bend lines from corner to corner",
-    "open outline": "Left out, being inside an outline that is open",
-    "stray hole": "Left out as holes that lie on no panel",
-    "arrowheads": "Left out as the arrowheads of dimensions",
-    "opening": "Left out as openings between the panels",
-    "enclosed": "Taken as panels, though others enclose them (if they are openings, leave them out)",
-    "hatch": "Taken from the boundary of a hatch, since no outline is drawn",
-    "island": "Taken as separate panels, lying inside a hole of another (if that one is the sheet's frame, "
-    "leave it out)",
-    "overlap": "Taken as separate panels, though they cross and overlap another; leave out their layer if "
-    "they are pockets or marks",
-    "inlay": "Taken as separate panels that lie on another, not as holes",
-    "notch": "Cut from the panel's edge, being holes that cross it",
+_RESULT, _MINOR, _DETAIL = Weight.RESULT, Weight.MINOR, Weight.DETAIL
+_REASONS: dict[Reason, tuple[str, Weight]] = {
+    "form": ("Taken as form lines, such as a flange or a countersink, and not as holes", _RESULT),
+    "wide opening": ("Taken as an opening, though it may be a flange line", _RESULT),
+    "island": ("Taken as separate panels that lie in an opening of another", _RESULT),
+    "overlap": ("Taken as separate panels that overlap another", _RESULT),
+    "inlay": ("Taken as separate panels that lie on another, and not as holes", _RESULT),
+    "notch": ("Cut from the panel's edge, being holes that cross it", _RESULT),
+    "hatch": ("Taken from the boundary of a hatch, since no outline is drawn", _MINOR),
+    "frame": ("Left out as the sheet's frame and title block", _MINOR),
+    "grid": ("Left out as a body grid", _MINOR),
+    "lettering": ("Left out as lettering", _MINOR),
+    "crossing": ("Left out as marks that cross the panel's edge", _MINOR),
+    "dashed": ("Left out as centre, hidden or phantom lines, being dashed", _MINOR),
+    "shading": ("Left out as hatching on a panel", _MINOR),
+    "stray hole": ("Left out as holes or openings that lie on no panel", _MINOR),
+    "open outline": ("Left out, being inside an outline that is open", _MINOR),
+    "note": ("Left out as boxes round text", _DETAIL),
+    "symbol": ("Left out as symbols and logos", _DETAIL),
+    "crossing lines": ("Left out, being only an area between lines that cross", _MINOR),
 }
+# A part is called flat while its depth stays within this share of its size.
+_FLAT = 0.02
 
 
-def tracing_warnings(tracing: Tracing, negligible: float) -> Iterator[str]:
-    for contour in tracing.open_contours[:_MOST_OPEN_CONTOURS]:
-        widest, others = contour.gaps[0], len(contour.gaps) - 1
-        yield (
-            f'A contour on layer "{contour.layer}" is open and was left out: '
-            f"it has a gap of {widest.size:.3g} "
-            f"at {place(widest.at)}{f' and {others} more' if others else ''}. "
-            "Close it in CAD, or raise the joining tolerance above that."
-        )
-    if (more := len(tracing.open_contours) - _MOST_OPEN_CONTOURS) > 0:
-        yield f"{more:,} smaller contours are open too, and were left out."
+def _around(points: Sequence[Point]) -> Bounds:
+    return shapely.multipoints(points).bounds
+
+
+def gap_finding(contours: Sequence[OpenContour]) -> Finding:
+    """Where the first of these open contours is open."""
+    widest, gaps = contours[0].gaps[0], len(contours[0].gaps)
+    more = f" So {'are' if contours[2:] else 'is'} {len(contours) - 1:,} more." if contours[1:] else ""
+    text = (
+        f'A contour on layer "{contours[0].layer}" is open and was left out: '
+        f"it has a gap of {widest.size:.3g} "
+        f"at {place(widest.at)}{f' and {gaps - 1} more' if gaps > 1 else ''}.{more} "
+        "Close it in CAD, or raise the joining tolerance."
+    )
+    return Finding(text, _RESULT, shapely.Point(widest.at).buffer(widest.size).bounds)
+
+
+def miss_finding(tracing: Tracing, pick: Pick) -> tuple[Finding, list[Point]]:
+    """Why a pick found no part, and the places where the outline round it is open."""
+    spot = shapely.Point(np.mean((pick.at, pick.to or pick.at), axis=0))
+    start = f"Nothing closed lies {'in the box from' if pick.to else 'round'} {place(pick.at)}"
+    if around := [contour for contour in tracing.open_contours if contour.shape.intersects(spot)]:
+        widest, gaps = around[0].gaps[0], [gap.at for gap in around[0].gaps]
+        text = f"{start}: the outline is open, with a gap of {widest.size:.3g} at {place(widest.at)}."
+        return Finding(
+            f"{text} Close it in CAD, or raise the joining tolerance.", _RESULT, _around(gaps[:1])
+        ), gaps
+    chains = chains_of(as_lines([line.points for line in tracing.spare]))
+    chains = chains[shapely.intersects(shapely.convex_hull(chains), spot)]
+    if not len(chains):
+        return Finding(f"{start}. Pick a point on the part, in drawing units.", _RESULT, spot.bounds), []
+    first, *_, last = map(tuple, shapely.get_coordinates(chains[shapely.length(chains).argmax()]).tolist())
+    text = f"{start}: the outline is open between {place(first)} and {place(last)}."
+    return Finding(text, _RESULT, _around([first, last])), [first, last]
+
+
+def unclosed_in(traced: Traced, area: shapely.Geometry | None) -> list[OpenContour]:
+    """The open contours in `area`, and larger ones elsewhere, which may be the part that was wanted."""
+    every = traced.tracing.open_contours
+    return [c for c in every if _lies_in(area, c.gaps[0].at) or (area and c.shape.area > area.area)]
+
+
+def mends_in(traced: Traced, area: shapely.Geometry | None) -> list[Mend]:
+    return [
+        mend for mend in traced.tracing.mends if mend.size > traced.negligible and _lies_in(area, mend.at)
+    ]
+
+
+def _lies_in(area: shapely.Geometry | None, point: Point) -> bool:
+    return area is None or bool(shapely.intersects_xy(area, *point))
+
+
+def mend_findings(mends: Sequence[Mend]) -> Iterator[Finding]:
     for kind, verb in (("gap", "Closed"), ("overlap", "Trimmed")):
-        if mends := [mend for mend in tracing.mends if mend.kind == kind and mend.size > negligible]:
-            widest = max(mends, key=lambda mend: mend.size)
-            yield (
-                f"{verb} {counted(len(mends), kind)} between line ends; "
-                f"the largest is {widest.size:.3g}, at {place(widest.at)}."
-            )
+        if own := [mend for mend in mends if mend.kind == kind]:
+            widest = max(own, key=lambda mend: mend.size)
+            text = f"{verb} {counted(len(own), kind)} between line ends; the largest is {widest.size:.3g}"
+            yield Finding(f"{text}, at {place(widest.at)}.", _MINOR, _around([widest.at]))
+
+
+def line_findings(traced: Traced, area: shapely.Geometry | None, split: bool) -> Iterator[Finding]:
+    """What happened to the lines in `area`, or without one to all."""
+    tracing, counts = traced.tracing, partial(_lies_in, area)
     doubled = [mend.at for mend in tracing.mends if mend.kind == "doubled"]
     doubled += [corner(copy.shape) for _, copy in tracing.twins if not copy.hatch]
-    for places, message in (
-        (doubled, "Doubled lines were taken once"),
-        (tracing.crossed, "Outlines were trimmed where their lines cross or overlap"),
-        (tracing.leaning, "Open outlines were closed along a neighbour's edge, as separate panels"),
-        (tracing.self_crossings, "Contours that cross themselves were split there"),
+    trimmed, leaning = (
+        [corner(c.shape) for c in tracing.contours if c.origin == how] for how in ("trimmed", "leaning")
+    )
+    slight = _MINOR if area is None else _DETAIL
+    for places, message, weight in (
+        (tracing.self_crossings, "Contours that cross themselves were split there", _RESULT),
+        (leaning, "Open outlines were closed along a neighbour's edge", slight),
+        (trimmed, "Outlines were trimmed where their lines cross or overlap", _MINOR),
+        (doubled, "Doubled lines were taken once", slight),
     ):
-        if places:
-            yield f"{message}: at {listed(map(place, places), 3)}."
-
-
-def line_warnings(tracing: Tracing, split: bool) -> Iterator[str]:
-    if lines := sorted(tracing.lines, key=lambda line: line.dashed):
+        if own := list(filter(counts, places)):
+            yield Finding(f"{message}: at {listed(map(place, own), 1)}.", weight, _around(own[:1]))
+    if lines := [line for line in tracing.lines if counts(line.points.mean(axis=0))]:
         effect = (
             "any that run right across a panel split it" if split else "they neither bound nor split a panel"
         )
-        yield (
-            f"{counted(len(lines), 'open line')} on layer {quoted(line.layer for line in lines)}, "
-            f"the first from {place(lines[0].points[0])} to {place(lines[0].points[-1])}: {effect}."
-        )
+        layers = quoted((line.layer for line in lines), 3)
+        text = f"{counted(len(lines), 'open line')} on layer {layers}: {effect}."
+        yield Finding(text, slight, _around(np.concatenate([line.points for line in lines])))
 
 
-def role_warnings(tracing: Tracing, roles: Roles) -> Iterator[str]:
-    groups = defaultdict(list)
+def role_findings(shapes: Shapes, roles: Roles, area: shapely.Geometry | None) -> Iterator[Finding]:
+    groups, outlines = defaultdict(list), shapes.nesting.shapes
     for index, reason in roles.reason.items():
-        groups[reason].append(tracing.contours[index])
-    for reason, contours in groups.items():
-        places = listed((place(corner(contour.shape)) for contour in contours), 2)
-        layers = quoted(contour.layer for contour in contours)
-        yield f"{_REASONS[reason]}: {counted(len(contours), 'contour')} on layer {layers}, at {places}."
-
-
-def sheet_warnings(pieces: Sequence[Piece], scale: float) -> Iterator[str]:
-    for piece in pieces[:_MOST_SHEETS]:
-        if paper := paper_size(piece.shape, scale):
-            yield (
-                f'The rectangle on layer "{piece.contour.layer}" at {place(corner(piece.shape))} is a panel, '
-                f"but has the size of an {paper} sheet. If it is the drawing's frame, leave it out."
+        groups[reason].append(index)
+    for reason, (message, weight) in _REASONS.items():
+        if own := groups.get(reason):
+            near = [n for n in own if area is None or area.intersects(outlines[n])]
+            layers = quoted((shapes.tracing.contours[n].layer for n in own), 3)
+            text = f"{message}: {counted(len(own), 'contour')} on layer {layers}."
+            yield Finding(
+                text, weight if near else _DETAIL, tuple(shapely.total_bounds(outlines[near or own]))
             )
 
 
-def layer_warnings(drawing: Drawing, taken: Set[str], reasons: Mapping[str, str | None]) -> Iterator[str]:
-    """`reasons` are those for leaving a layer out; the user's own choice of layers needs none."""
-    for key, because in LEFT_OUT_BECAUSE.items():
-        names = [name for name, reason in reasons.items() if reason == key and name not in taken]
-        if names and key != "points":
-            yield f"Layer {quoted(names, 8)} was left out: {because}."
+def paper_findings(shapes: Shapes, panels: Sequence[int], mm_per_unit: float) -> Iterator[Finding]:
+    """Question a panel that has nothing but its size to say that it is the sheet."""
+    nesting = shapes.nesting
+    if not panels or shapes.sheet.frames:
+        return
+    index = max(panels, key=nesting.areas.__getitem__)
+    shape = nesting.shapes[index]
+    is_box = (
+        shape.area > 0.999 * shape.envelope.area and not nesting.round[nesting.inside.get(index, [])].all()
+    )
+    if is_box and (paper := paper_size(shape, mm_per_unit)):
+        text = f"The largest panel has the size of an {paper} sheet. If it is the frame, pick the part in it."
+        yield Finding(text, _RESULT, shape.bounds)
+
+
+def depth_findings(traced: Traced, points: np.ndarray) -> Iterator[Finding]:
+    """What became of the third coordinate of these `points` of `traced.space`."""
+    view = traced.drawing.view
+    if traced.drawing.exported or not len(points):
+        return
+    along = turn(view)[1]
+    axis, plane = "XYZ"[np.abs(along).argmax()], next(name for name in PLANES if PLANES[name] == view).upper()
+    depths, size = points[:, 1] * along.sum() + 0.0, np.ptp(points[:, ::2], axis=0).max()
+    if np.ptp(depths) > 1e-6 * size:
+        text = (
+            f"The drawing is not flat in the XY plane. It was seen along {axis}, which runs from "
+            f"{depths.min():.6g} to {depths.max():.6g}, and laid flat at {np.median(depths):.6g}."
+        )
+        yield Finding(text, _RESULT if view or np.ptp(depths) > _FLAT * size else _DETAIL)
+    elif view:
+        yield Finding(
+            f"The drawing lies in the {plane} plane, at {axis} = {depths[0]:.6g}, and was seen along {axis}.",
+            _RESULT,
+        )
+
+
+def layer_findings(traced: Traced) -> Iterator[Finding]:
+    """The user's own choice of layers needs no reasons."""
+    drawing, taken, reasons = traced.drawing, traced.layers, traced.left_out
+    slight = _DETAIL if traced.sheet.is_drawing else _MINOR
+    if traced.options.layers is None:
+        if forced := [name for name in taken if reasons[name]]:
+            yield Finding(
+                f"Only layer {quoted(sorted(forced))} has closed outlines, though it looks like annotation.",
+                _RESULT,
+            )
+        for key, because in LEFT_OUT_BECAUSE.items():
+            names = [name for name, reason in reasons.items() if reason == key and name not in taken]
+            if names and key != "points":
+                yield Finding(f"Layer {quoted(names, 5)} was left out: {because}.", _MINOR)
     unread = Counter[str]()
     for (layer, kind), count in drawing.unread.items():
         if layer in taken or not (layer in reasons or layer in drawing.hidden):
             unread[kind] += count
     if kinds := [f"{count:,} {kind}" for kind, count in unread.items() if count]:
-        yield (
-            f"These entities cannot be read as outlines and were left out: {listed(kinds, 8)}. "
-            "If a panel is among them, explode or flatten it in CAD."
-        )
-    points = [stroke.xyz for stroke in drawing.strokes if stroke.layer in taken]
-    if points and (sizes := np.ptp(np.concatenate(points), axis=0))[2] > 0.02 * sizes.max():
-        yield "The drawing is not flat in the XY plane: lines with a slope in Z appear shorter than they are."
+        text = f"These entities cannot be read as outlines and were left out: {listed(kinds, 5)}."
+        yield Finding(f"{text} If a panel is among them, explode or flatten it in CAD.", slight)

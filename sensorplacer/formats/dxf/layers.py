@@ -51,6 +51,7 @@ _WHOLE_NAMES: dict[Meaning, str] = {
     "annotation": r"(tool|arc) cent(er|re)s?|altrep (front|back)|unconsumed sketches|bounding ?box"
     r"|(body|car) grid|sensor directions",
     "forms": r"flange ?lines?",
+    "holes": r"openings?$",
     "sensors": r"(edge|surface|hole|measur(ing|ement)) points",
 }
 LEFT_OUT_BECAUSE = {
@@ -92,7 +93,7 @@ class LayerInfo:
 
 
 def list_layers(drawings: Sequence[Drawing]) -> list[LayerInfo]:
-    counts = Counter(stroke.layer for drawing in drawings for stroke in drawing.strokes)
+    counts = Counter(item.layer for drawing in drawings for item in (*drawing.strokes, *drawing.facets))
     reasons: dict[str, str | None] = {}
     for drawing in drawings:
         for name, reason in reasons_to_leave_out(drawing).items():
@@ -102,7 +103,8 @@ def list_layers(drawings: Sequence[Drawing]) -> list[LayerInfo]:
 
 def reasons_to_leave_out(drawing: Drawing) -> dict[str, str | None]:
     """Every layer with lines on it, and why it is left out by default, or None."""
-    solid = {stroke.layer for stroke in drawing.strokes if not stroke.dashed}
+    surfaces = [facets.layer for facets in drawing.facets]
+    solid = {*surfaces, *(stroke.layer for stroke in drawing.strokes if not stroke.dashed)}
     ours = {stroke.layer for stroke in drawing.strokes if stroke.stamp and drawing.exported}
 
     def reason(name: str) -> str | None:
@@ -116,7 +118,10 @@ def reasons_to_leave_out(drawing: Drawing) -> dict[str, str | None]:
             return "annotation"
         return None if name in solid or meaning(name) == "keep_outs" else "dashed"
 
-    return {name: reason(name) for name in dict.fromkeys(stroke.layer for stroke in drawing.strokes)}
+    return {
+        name: reason(name)
+        for name in dict.fromkeys((*(stroke.layer for stroke in drawing.strokes), *surfaces))
+    }
 
 
 def _has_only_symbols(drawing: Drawing, layer: str) -> bool:

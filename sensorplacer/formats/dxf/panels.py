@@ -26,9 +26,9 @@ def cut_pieces(tracing: Tracing, roles: Roles) -> list[Piece]:
     """Each panel less its holes, from the bottom one to the top one."""
     holes = defaultdict(list)
     for hole, owners in sorted(roles.owners.items()):
-        for owner in owners:
+        for owner in owners if roles.role[hole] == "hole" else ():
             holes[owner].append(tracing.contours[hole].shape)
-    panels = [n for n, role in enumerate(roles.role) if role == "panel"]
+    panels = roles.having("panel")
     # A panel that lies on another would be hidden below it.
     panels.sort(key=lambda n: roles.reason.get(n) == "inlay")
     pieces = []

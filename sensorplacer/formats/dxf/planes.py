@@ -95,7 +95,8 @@ def _covered(faces: np.ndarray) -> np.ndarray:
     )
 
 
-def depths(drawing: Drawing, strokes: Sequence[Stroke]) -> np.ndarray:
-    """How far along the view the strokes' points lie."""
+def in_space(strokes: Sequence[Stroke], view: View | None) -> np.ndarray:
+    """The strokes' points (n, 3): across the view, along it, and up."""
+    # The rings of one surface share its corners.
     points = {id(stroke.xyz): stroke.xyz for stroke in strokes}
-    return np.concatenate(list(points.values())) @ turn(drawing.view)[1] + 0.0 if points else np.zeros(1)
+    return np.concatenate((np.empty((0, 3)), *points.values())) @ turn(view).T + 0.0

@@ -2,6 +2,7 @@
 
 import math
 
+from sensorplacer.errors import InputError
 from sensorplacer.formats.units import MM_PER_UNIT
 
 _BY_CODE = {
@@ -28,6 +29,23 @@ def is_plausible(size_mm: float) -> bool:
 
 def size_text(width: float, height: float) -> str:
     return " × ".join(f"{v:,.0f}" if v >= 1000 else f"{v:.4g}" for v in (width, height)) + " mm"
+
+
+def scale_text(ratio: float) -> str:
+    """True size over drawn size, as a title block gives it."""
+    return f"1:{ratio:.6g}" if ratio >= 1 else f"{1 / ratio:.6g}:1"
+
+
+def parse_scale(text: str) -> float:
+    """True size over drawn size, from that number or from a scale such as 1:5."""
+    try:
+        *drawn, true = (float(part.replace(",", ".")) for part in text.split(":", 1))
+        ratio = true / drawn[0] if drawn else true
+    except (ValueError, ZeroDivisionError):
+        ratio = math.nan
+    if not 0 < ratio < math.inf:
+        raise InputError(f'"{text}" is not a scale. Give one such as 1:5, or true size over drawn size: 5.')
+    return ratio
 
 
 def unit_warnings(

@@ -68,16 +68,20 @@ class ImportDialog(QDialog):
     def busy(self) -> bool:
         return self._runner.busy
 
-    def arrange(self, preview: QLayout, options: QWidget, characters: int = 46) -> None:
+    def arrange(
+        self, preview: QLayout, options: QWidget, characters: int = 46, beside_summary: Sequence[QWidget] = ()
+    ) -> None:
         options.setFixedWidth(characters * max(7, self.fontMetrics().averageCharWidth()))
         top = row(preview, options)
         top.setSpacing(12)
+        verdict = row(self.summary, *beside_summary)
+        verdict.setStretch(0, 1)
         layout = column(
-            top, self.summary, self.findings, row(self._progress, self._buttons), parent=self, margin=12
+            top, verdict, self.findings, row(self._progress, self._buttons), parent=self, margin=12
         )
         layout.setStretch(0, 1)
         room = self.screen().availableGeometry()
-        self.resize(min(1080, room.width() - 40), min(680, room.height() - 70))
+        self.resize(min(1200, room.width() - 40), min(720, room.height() - 70))
         self.import_button.setDefault(True)
 
     def work(self, task: Callable[[Job], Any]) -> None:

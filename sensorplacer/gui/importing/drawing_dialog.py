@@ -1,36 +1,37 @@
-"""Importing panels: the options, a live preview, and a role for any contour that is clicked."""
+"""Importing panels: the drawing with the guess on it, and the clicks and options that settle it."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import shapely
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QActionGroup
-from PySide6.QtWidgets import (
-    QCheckBox,
-    QFormLayout,
-    QLineEdit,
-    QListWidget,
-    QListWidgetItem,
-    QMenu,
-    QWidget,
-)
+from PySide6.QtWidgets import QListWidgetItem, QMenu, QWidget
 
 from sensorplacer.errors import InputError
-from sensorplacer.formats.dxf.layers import LEFT_OUT_BECAUSE
-from sensorplacer.formats.dxf.roles import Role
-from sensorplacer.formats.dxf.survey import Options
-from sensorplacer.gui.importing.dialog import ImportDialog, units_box
-from sensorplacer.gui.importing.drawing_work import ContourKey, DrawingWork, Outcome, Request
+from sensorplacer.formats.dxf.finding import Answer, Finding
+from sensorplacer.formats.dxf.options import Options
+from sensorplacer.gui.importing.dialog import ImportDialog
+from sensorplacer.gui.importing.drawing_options import OptionsPane
+from sensorplacer.gui.importing.drawing_work import DrawingWork, Outcome, Request
 from sensorplacer.gui.importing.legend import Legend
-from sensorplacer.gui.importing.modes import Mode, mode_buttons
-from sensorplacer.gui.importing.preview import DrawingPreview
-from sensorplacer.gui.render.units import parse_number
-from sensorplacer.gui.widgets.basics import PlainLabel, button, column, menu_text, row, tooltip
+from sensorplacer.gui.importing.sheet_view import SheetView
+from sensorplacer.gui.widgets.basics import PlainLabel, button, column, row
 from sensorplacer.phrases import listed
+from sensorplacer.project.drawing_source import Correction, Pick, Role
 from sensorplacer.project.items import Project
 
-_ROLES: dict[Role, str] = {"panel": "&Panel", "hole": "&Hole", "keep_out": "&Keep-out", "ignored": "&Ignored"}
-_NAME = Qt.ItemDataRole.UserRole
+_ROLES: dict[Role, str] = {
+    "panel": "&Panel", "hole": "&Hole", "form": "&Form line", "keep_out": "&Keep-out", "ignored": "&Ignored",
+}  # fmt: skip
+_HINT = (
+    "Click a part, or drag a box round a view; Ctrl adds or removes one. Click the line of a hole to make it "
+    "a form line, and back. The right button gives other roles, and pans."
+)
+_MEASURING = "Click two points, then type their true distance.\nCorners and the centres of circles snap."
+_MOST_ANSWERS = 3
 
 
 class DrawingDialog(ImportDialog):
@@ -40,157 +41,150 @@ class DrawingDialog(ImportDialog):
         names = listed((path.name for path in paths), 2)
         super().__init__(f"Import Drawing: {names}", parent)
         self._work = DrawingWork(paths, current)
-        self._current, self._repeated = current, False
+        self._to_repeat = current.drawing if current else None
         self._outcome: Outcome | None = None
-        self._chosen: dict[ContourKey, Role] = {}
-        self._chosen_layers: frozenset[str] | None = None
         self._request: Request | None = None
+        self._picks: tuple[Pick, ...] = ()
+        self._corrections: tuple[Correction, ...] = ()
+        self._answers: Sequence[Answer] = ()
 
-        self.preview = DrawingPreview()
-        self.preview.picked.connect(self._ask_role)
-        self.units = units_box("As the drawing declares")
-        self.units.currentIndexChanged.connect(self._refresh)
-        self.tolerance = QLineEdit(placeholderText="automatic")
-        self.tolerance.setToolTip(tooltip("Gaps up to this wide are closed. It is in the drawing's units."))
-        self.tolerance.editingFinished.connect(self._refresh)
-        self._tolerance_unit = PlainLabel("mm", wrap=False)
-        self.split = QCheckBox("&Split parts at lines that cross them")
-        self.split.setToolTip(tooltip("For an assembly whose seams are single open lines."))
-        self.split.toggled.connect(self._refresh)
-        self.layers = QListWidget()
-        self.layers.setAccessibleName("Layers")
-        self.layers.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.layers.itemChanged.connect(self._take_checked_layers)
-        self.modes = mode_buttons()
-        for choice in self.modes.values():
-            choice.clicked.connect(self._change_mode)
-
-        hint = PlainLabel("Click a contour to make it a panel, a hole, a keep-out or ignored.", "muted")
-        fit = button("&Fit", self.preview.fit, "Show the whole drawing. Drag to pan; turn the wheel to zoom.")
-        reset = button("R&eset", self._reset, "Go back to the automatic choice of layers and roles.")
-        for each in (fit, reset):
+        self.preview, self.fields = SheetView(), OptionsPane(current is not None)
+        self.preview.picked.connect(self._pick)
+        self.preview.turned.connect(self._turn)
+        self.preview.menu_wanted.connect(self._ask_role)
+        self.preview.measured.connect(self.fields.ask_distance)
+        self.fields.changed.connect(self._refresh)
+        self.fields.ruler.toggled.connect(self._set_measuring)
+        self.findings.itemClicked.connect(self._zoom_to_finding)
+        self.findings.itemActivated.connect(self._zoom_to_finding)
+        self._hint = PlainLabel(_HINT, "muted")
+        self.answer_buttons = [button("", partial(self._answer, n)) for n in range(_MOST_ANSWERS)]
+        tools = (
+            button("&Fit", self.preview.fit, "Show the whole drawing. Turn the wheel to zoom."),
+            button("All s&hapes", self._pick_all, "Take every shape as a part, as in a nest."),
+            button("Reset", self._reset, "Go back to the first guess."),
+        )
+        for each in (*tools, *self.answer_buttons):
             each.setAutoDefault(False)
-        view = column(self.preview, row(Legend(), None, fit, reset), hint)
+        view = column(self.preview, row(Legend(), None, *tools), self._hint)
         view.setStretch(0, 1)
-        self.arrange(view, self._options_pane(current is not None))
+        self.arrange(view, self.fields, beside_summary=self.answer_buttons)
+        self._offer_answers(())
         self.summary.say(f"Reading {names}…")
         self._refresh()
 
-    def _options_pane(self, has_project: bool) -> QWidget:
-        form, pane = QFormLayout(), QWidget()
-        form.addRow("&Units", self.units)
-        caption = PlainLabel("&Joining tolerance", wrap=False)
-        caption.setBuddy(self.tolerance)
-        form.addRow(caption, row(self.tolerance, self._tolerance_unit))
-        heading = PlainLabel("&Layers", bold=True)
-        heading.setBuddy(self.layers)
-        modes = list(self.modes.values()) if has_project else []
-        column(*modes, form, self.split, heading, self.layers, parent=pane)
-        return pane
-
     @property
     def is_new(self) -> bool:
-        return self._mode == "new"
-
-    @property
-    def _mode(self) -> Mode:
-        return next(mode for mode, choice in self.modes.items() if choice.isChecked())
+        return self.fields.mode == "new"
 
     def _refresh(self) -> None:
         try:
-            typed = self.tolerance.text().strip()
-            tolerance = parse_number(typed) if typed else None
-            options = Options(
-                self.units.currentData(), self._chosen_layers, tolerance, self.split.isChecked()
-            )
+            options = replace(self.fields.options(), picks=self._picks, corrections=self._corrections)
         except InputError as error:
             self._request = None
             self.refuse(str(error))
             return
-        request = Request(options, dict(self._chosen), self._mode)
+        if self.fields.mode == "revise" and self._to_repeat and self._outcome:
+            options, self._to_repeat = options.repeating(self._to_repeat, self._outcome.drawings), None
+            self._take(options)
+        request = Request(options, self.fields.mode, self.fields.measure.currentData())
         if request != self._request:
             self._request, work = request, self._work
             self.work(lambda job: work.run(request, job.should_stop))
 
+    def _take(self, options: Options) -> None:
+        self.fields.set_options(options)
+        self._picks, self._corrections = options.picks, options.corrections
+
     def show_outcome(self, outcome: Outcome) -> None:
         self._outcome = outcome
         self.preview.show_picture(outcome.picture)
-        first = outcome.traced[0]
-        declared = dict.fromkeys(traced.drawing.units for traced in outcome.traced)
-        stated = ", ".join(unit or "none" for unit in declared)
-        self.units.setItemText(0, f"As declared: {stated}" if any(declared) else "None declared: mm")
-        self._tolerance_unit.setText(first.options.units or first.drawing.units or "mm")
-        if first.options.tolerance is None:
-            self.tolerance.setPlaceholderText(f"automatic: {first.tolerance:g}")
-        self._list_layers(outcome)
+        self.fields.show_guesses(outcome.surveys, outcome.layers)
+        self._offer_answers(outcome.warnings)
         if outcome.project is None:
             self.refuse(outcome.summary)
         else:
-            self.offer(outcome.project, outcome.summary, outcome.notes)
-        if self._mode == "revise" and not self._repeated:
-            self._change_mode()
+            warnings, details = (
+                [each.text for each in group] for group in (outcome.warnings, outcome.details)
+            )
+            self.offer(outcome.project, outcome.summary, warnings, details)
+        if self.fields.mode == "revise" and self._to_repeat:
+            self._refresh()
 
-    def _list_layers(self, outcome: Outcome) -> None:
-        taken = {name for traced in outcome.traced for name in traced.layers}
-        self.layers.blockSignals(True)
-        for number, layer in enumerate(outcome.layers):
-            item = self.layers.item(number) or QListWidgetItem(self.layers)
-            why = f"  ({LEFT_OUT_BECAUSE[layer.left_out]})" if layer.left_out else ""
-            item.setText(layer.name + why)
-            item.setToolTip(tooltip(f"{layer.name}{why}\nLines and curves: {layer.strokes:,}"))
-            item.setData(_NAME, layer.name)
-            item.setCheckState(Qt.CheckState.Checked if layer.name in taken else Qt.CheckState.Unchecked)
-        self.layers.blockSignals(False)
+    def _offer_answers(self, warnings: Sequence[Finding]) -> None:
+        self._answers = next((finding.answers for finding in warnings if finding.answers), ())
+        for number, each in enumerate(self.answer_buttons):
+            each.setVisible(number < len(self._answers))
+            if number < len(self._answers):
+                each.setText(self._answers[number].title)
 
-    def _take_checked_layers(self) -> None:
-        items = map(self.layers.item, range(self.layers.count()))
-        self._chosen_layers = frozenset(
-            i.data(_NAME) for i in items if i.checkState() == Qt.CheckState.Checked
+    def _answer(self, number: int) -> None:
+        assert self._outcome is not None
+        answer, options = self._answers[number], self._outcome.surveys[0].options
+        self._take(replace(options, units=answer.units or options.units, scale=answer.scale or options.scale))
+        self._refresh()
+
+    def _zoom_to_finding(self, item: QListWidgetItem) -> None:
+        findings = (*self._outcome.warnings, *self._outcome.details) if self._outcome else ()
+        if place := next((finding.place for finding in findings if finding.text == item.text()), None):
+            self.preview.zoom_to(place)
+
+    def _set_measuring(self, measuring: bool) -> None:
+        self.preview.set_measuring(measuring)
+        self._hint.setText(_MEASURING if measuring else _HINT)
+
+    def _pick(self, pick: Pick, adding: bool) -> None:
+        assert self.preview.picture is not None
+        panels = self.preview.picture.materials
+        hit = shapely.intersects_xy(shapely.polygons(shapely.get_exterior_ring(panels)), *pick.at) & (
+            not pick.to
         )
+        others = tuple(
+            Pick((x, z)) for x, z in shapely.get_coordinates(shapely.point_on_surface(panels[~hit])).tolist()
+        )
+        if not adding:
+            self._picks = (pick,)
+        elif hit.any():
+            self._picks = others
+        else:
+            self._picks = (*(self._picks if self._picks and self.project else others), pick)
         self._refresh()
 
-    def _change_mode(self) -> None:
-        self._repeat_last_import()
-        self._refresh()
-
-    def _repeat_last_import(self) -> None:
-        """A revision is read as the first drawing was, where the user has not chosen otherwise."""
-        current = self._current
-        if self._repeated or self._mode != "revise" or not (self._outcome and current and current.drawing):
-            return
-        self._repeated, source = True, current.drawing
-        if self._chosen_layers is None and {layer.name for layer in self._outcome.layers} & set(
-            source.layers
-        ):
-            self._chosen_layers = frozenset(source.layers)
-        if source.tolerance is not None and not self.tolerance.text():
-            self.tolerance.setText(f"{source.tolerance:g}")
-        if self.units.currentData() is None and self._outcome.fits_better_at(source.scale, current):
-            self.units.setCurrentIndex(max(0, self.units.findData(source.units)))
+    def _pick_all(self) -> None:
+        if box := self.preview.content_bounds():
+            self._pick(Pick(box[:2], box[2:]), False)
 
     def _reset(self) -> None:
-        self._chosen, self._chosen_layers = {}, None
+        self._take(Options())
+        self.fields.ruler.setChecked(False)
         self._refresh()
 
+    def _turn(self, number: int) -> None:
+        assert self.preview.picture is not None
+        self._correct(
+            self.preview.picture.contours[number],
+            "form" if self.preview.picture.roles[number] == "hole" else "hole",
+        )
+
     def _ask_role(self, number: int, position: QPoint) -> None:
-        assert self._outcome is not None
-        key, present = self._outcome.keys[number], self._outcome.picture.roles[number]
+        picture = self.preview.picture
+        assert picture is not None
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        menu.addAction(menu_text(f"Contour on layer {key.layer[:60]}")).setEnabled(False)
-        menu.addSeparator()
         choices = QActionGroup(menu)
         for role, title in _ROLES.items():
-            action = menu.addAction(title, partial(self._set_role, key, role))
+            action = menu.addAction(title, partial(self._correct, picture.contours[number], role))
             choices.addAction(action).setCheckable(True)
-            action.setChecked(role == present)
+            action.setChecked(role == picture.roles[number])
         menu.popup(position)
 
-    def _set_role(self, key: ContourKey, role: Role) -> None:
-        self._chosen[key] = role
+    def _correct(self, contour: shapely.Polygon, role: Role) -> None:
+        low, high = contour.bounds[:2], contour.bounds[2:]
+        earlier = (fix for fix in self._corrections if (fix.low, fix.high) != (low, high))
+        self._corrections = (*earlier, Correction(role, low, high))
         self._refresh()
 
     def accept(self) -> None:
-        # A tolerance that was typed but not yet applied must be seen in the preview first.
+        # A number that was typed but not yet applied must be seen in the preview first.
         self._refresh()
         super().accept()

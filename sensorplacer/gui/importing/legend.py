@@ -8,7 +8,7 @@ from sensorplacer.gui.render import symbols
 from sensorplacer.gui.render.symbols import pen
 from sensorplacer.gui.render.theme import colours, faded
 
-_ENTRIES = ("Panel", "Keep-out", "Ignored", "Open line", "Open gap", "Mended")
+_ENTRIES = ("Panel", "Form line", "Keep-out", "Open gap", "Mended")
 _SWATCH, _GAP = 16, 14
 
 
@@ -26,9 +26,8 @@ class Legend(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         theme, left, middle = colours(), 1.0, self.height() / 2
         boxes = {
-            "Panel": (pen(theme.ink), faded(theme.locator, 0.2)),
+            "Panel": (pen(theme.locator, 1.5), faded(theme.locator, 0.2)),
             "Keep-out": (pen(theme.keep_out), faded(theme.keep_out, 0.35)),
-            "Ignored": (pen(theme.muted, 1, Qt.PenStyle.DashLine), faded(theme.paper, 0)),
         }
         rings = {"Open gap": (theme.error, 6), "Mended": (theme.good, 4)}
         with QPainter(self) as painter:
@@ -41,7 +40,7 @@ class Legend(QWidget):
                 elif text in rings:
                     symbols.paint_ring(painter, QPointF(left + _SWATCH / 2, middle), *rings[text])
                 else:
-                    painter.setPen(pen(theme.warning, 1.5))
+                    painter.setPen(pen(theme.sensor, 1.5))
                     painter.drawLine(QPointF(left, middle), QPointF(left + _SWATCH, middle))
                 painter.setPen(QColor(theme.ink))
                 box = QRectF(left + _SWATCH + 5, 0, self._width(text), self.height())

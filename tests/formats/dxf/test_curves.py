@@ -194,10 +194,6 @@ def test_what_cannot_be_read_is_named(sketch):
     )
 
 
-def test_a_tilted_panel_is_questioned_and_an_upright_one_refused(sketch):
-    tilted = sketch.space.add_polyline3d([(x, y, y) for x, y in PLATE], close=True)
-    assert "not flat in the XY plane" in said(sketch.read())
-    tilted.destroy()
-    sketch.space.add_polyline3d([(x, 0, y) for x, y in PLATE], close=True)
-    with pytest.raises(InputError, match="not flat in the XY plane"):
-        sketch.read()
+def test_a_tilted_panel_is_questioned(sketch):
+    sketch.space.add_polyline3d([(x, y, y) for x, y in PLATE], close=True)
+    assert "not flat in the XY plane. It was seen along Z, which runs from 0 to 400" in said(sketch.read())

@@ -1,0 +1,269 @@
+"""The sheet that a part is drawn on: its borders, its title block and its grid.
+
+A plate is also a rectangle round other contours, so a frame needs evidence, of which no one kind is sure.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from sensorplacer.formats.dxf.drawing import Drawing, Label
+from sensorplacer.formats.dxf.layers import meaning
+from sensorplacer.formats.dxf.planes import flattened
+from sensorplacer.formats.units import MM_PER_UNIT
+from sensorplacer.outlines.contours import Tracing
+from sensorplacer.outlines.nesting import Nesting
+from sensorplacer.outlines.shapes import as_lines, faces_of, noded, segments_of, silhouettes
+
+_PAPERS = {
+    "A4": (210, 297), "A3": (297, 420), "A2": (420, 594), "A1": (594, 841), "A0": (841, 1189),
+    "ANSI A": (215.9, 279.4), "ANSI B": (279.4, 431.8), "ANSI C": (431.8, 558.8), "ANSI D": (558.8, 863.6),
+    "ANSI E": (863.6, 1117.6),
+}  # fmt: skip
+_MARGINS = np.array(
+    [(0, 0), (10, 10), (20, 20), (20, 30), (30, 20), (10, 25), (25, 10), (12.7, 12.7), (25.4, 25.4)]
+)
+SCALE_WORD = r"scale|ma(?:ß|ss)stab|[ée]chelle|e?scala|schaal|skala|масштаб|比例|尺度"
+_TITLE_WORD = re.compile(
+    rf"\b({SCALE_WORD}|drawn|checked|approved|designed|sheet|title|dwg|drawing|rev(?:ision)?|date|material"
+    r"|weight|tolerances?|projection|gezeichnet|bearb|gepr(?:üft)?|blatt|datum(?!\s+\w\b)"
+    r"|werkstoff|benennung|dessiné|feuille|dibujado|hoja|fecha|лист|разраб|设计|审核|材料)\b",
+    re.IGNORECASE,
+)
+CAPTION = re.compile(
+    r"\b(view|(top|bottom) side|section|detail|\w*ansicht|schnitt|vue|coupe|vista)\b|^([A-Z]) ?- ?\3\b",
+    re.IGNORECASE,
+)
+# Points of evidence that make a rectangle a frame, and that make it one beyond doubt.
+_ENOUGH, _SURE = 2, 4
+_MOST_FRAMES = 40
+_MOST_RULES = 5_000
+
+
+class Frame(NamedTuple):
+    """`borders` are the numbers of its contours, from the outside in."""
+
+    box: shapely.Polygon
+    borders: list[int]
+    is_sure: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """`furniture` covers margins, title blocks and tables. `grids` are the contours round a body grid.
+
+    `measured` are the points that dimensions measure. A cut file is no `is_drawing`.
+    """
+
+    frames: list[Frame]
+    furniture: shapely.Geometry
+    grids: list[int]
+    labels: list[Label]
+    measured: np.ndarray
+    has_title: bool
+    has_captions: bool
+
+    @property
+    def is_drawing(self) -> bool:
+        return bool(self.has_title or self.has_captions or self.grids or len(self.measured))
+
+    def is_measured(self, shape: shapely.Polygon) -> bool:
+        """Whether a dimension ends on the shape's edge."""
+        return bool(shapely.dwithin(shape.exterior, self.measured, 5e-4 * shape.length).any())
+
+
+def paper_size(shape: shapely.Geometry, mm_per_unit: float) -> str | None:
+    """The paper that a shape's box matches, whole or inside the usual margins."""
+    left, bottom, right, top = shape.bounds
+    size = np.sort([right - left, top - bottom]) * mm_per_unit
+    fitting = (
+        name for name, paper in _PAPERS.items() if np.abs(paper - size - _MARGINS).max(axis=1).min() < 0.6
+    )
+    return next(fitting, None)
+
+
+def title_words(labels: Sequence[Label]) -> int:
+    return len({word.casefold() for label in labels for word in _TITLE_WORD.findall(label.text)})
+
+
+def find_sheet(drawing: Drawing, tracing: Tracing, nesting: Nesting) -> Sheet:
+    labels = [
+        label for label in (*drawing.labels, *drawing.notation.labels) if label.layer not in drawing.hidden
+    ]
+    ends = [flattened(dimension.xyz, drawing.view) for dimension in drawing.notation.dimensions]
+    measured = shapely.points(np.reshape(ends, (-1, 2)))
+    if drawing.exported:
+        return Sheet([], shapely.Polygon(), [], [], measured[:0], False, False)
+    captions = any(len(label.text) < 40 and CAPTION.search(label.text) for label in labels)
+    bare = Sheet([], shapely.Polygon(), [], labels, measured, False, captions)
+    return _Finder(drawing, tracing, nesting, bare).run()
+
+
+class _Finder:
+    def __init__(self, drawing: Drawing, tracing: Tracing, nesting: Nesting, bare: Sheet) -> None:
+        self._drawing, self._tracing, self._nesting, self._bare = drawing, tracing, nesting, bare
+        self._texts = shapely.points(np.reshape([label.at for label in bare.labels], (-1, 2)))
+        largest = [
+            n for n in nesting.order[: 4 * _MOST_FRAMES] if nesting.sizes[n] > 0.1 * nesting.sizes.max()
+        ]
+        self._upright = [
+            n for n in largest if not tracing.contours[n].hatch and _is_upright(nesting.shapes[n])
+        ]
+
+    def run(self) -> Sheet:
+        frames: list[Frame] = []
+        grids, shapes = [], self._nesting.shapes
+        furniture = [
+            shapely.multipoints(flattened(table, self._drawing.view)).envelope
+            for table in self._drawing.notation.tables
+        ]
+        for index in self._upright[:_MOST_FRAMES]:
+            if any(index in frame.borders for frame in frames) or self._bare.is_measured(shapes[index]):
+                continue
+            box, borders = shapes[index].envelope, self._borders(index)
+            blocks = self._blocks(box, shapes[borders[-1]])
+            points = self._evidence(box, borders, blocks)
+            if points >= (_SURE if any(frame.box.covers(box) for frame in frames) else _ENOUGH):
+                frames.append(Frame(box, borders, points >= _SURE))
+                furniture += [box.difference(shapes[borders[-1]]), *(block for block, _ in blocks)]
+            elif self._is_grid(index):
+                grids.append(index)
+        labels, measured = self._bare.labels, self._bare.measured
+        has_title = bool(frames) or title_words(labels) > 2
+        return Sheet(
+            frames, shapely.union_all(furniture), grids, labels, measured, has_title, self._bare.has_captions
+        )
+
+    def _labels_in(self, area: shapely.Geometry) -> list[Label]:
+        return [self._bare.labels[n] for n in np.flatnonzero(shapely.intersects(area, self._texts))]
+
+    def _bores(self, index: int) -> list[int]:
+        return [n for n in self._nesting.children(index)[:_MOST_RULES] if self._nesting.is_bore(n)]
+
+    def _borders(self, outer: int) -> list[int]:
+        """The rectangles close inside one another, up to one that is dimensioned or is a plate with holes."""
+        nesting, borders = self._nesting, [outer]
+        for index in self._upright:
+            shape = nesting.shapes[index]
+            if borders[-1] in nesting.around.get(index, ()) and shape.area > 0.6 * nesting.areas[outer]:
+                if self._bare.is_measured(shape) or (self._bores(index) and not self._labels_in(shape)):
+                    break
+                borders.append(index)
+        return borders
+
+    @cached_property
+    def _rules(self) -> np.ndarray:
+        """The longer level and upright pieces (n, 2, 2) of all lines."""
+        shapes, least = self._nesting.shapes, 0.005 * self._nesting.sizes.max()
+        lines = as_lines([line.points for line in (*self._tracing.spare, *self._tracing.lines)])
+        pieces = segments_of(np.concatenate((lines, shapely.boundary(shapes[~self._nesting.round]))))
+        steps = np.abs(pieces[:, 1] - pieces[:, 0])
+        rules = pieces[(steps.max(axis=1) > least) & (steps.min(axis=1) < 1e-4 * steps.max(axis=1))]
+        return rules if len(rules) <= _MOST_RULES else rules[:0]
+
+    @cached_property
+    def _cells(self) -> np.ndarray:
+        # Drawn a little too long, since rules often stop just short of one another.
+        rules, reach = self._rules, 5e-4 * self._nesting.sizes.max()
+        steps = rules[:, 1] - rules[:, 0]
+        longer = rules + reach * np.sign(np.round(steps / np.abs(steps).max(axis=1, keepdims=True)))[
+            :, None
+        ] * [[-1], [1]]
+        return faces_of(noded(shapely.linestrings(longer), self._nesting.near))
+
+    def _blocks(self, box: shapely.Polygon, border: shapely.Polygon) -> list[tuple[shapely.Polygon, int]]:
+        """The groups of small cells that hang on a frame's inner border, with the number of cells in each."""
+        near = 1e-4 * box.length
+        cells = self._cells[shapely.area(shapely.envelope(self._cells)) < 0.2 * box.area]
+        cells = cells[shapely.covers(box.buffer(near), cells)]
+        found = []
+        for group in silhouettes(cells):
+            gap, labels = group.distance(border.exterior), self._labels_in(group)
+            hangs = gap < near or (gap < 0.005 * box.length and title_words(labels))
+            if hangs and group.area < 0.4 * box.area and not self._bare.is_measured(group):
+                found.append((group, int(shapely.covers(group, cells).sum())))
+        return found
+
+    def _evidence(
+        self, box: shapely.Polygon, borders: list[int], blocks: list[tuple[shapely.Polygon, int]]
+    ) -> int:
+        nesting, contours, labels = self._nesting, self._tracing.contours, self._labels_in(box)
+        inner, layer = nesting.shapes[borders[-1]], contours[borders[0]].layer
+        contents = [n for n in nesting.children(borders[-1])[:_MOST_RULES] if not nesting.is_bore(n)]
+        parts = [
+            n
+            for n in contents
+            if meaning(contours[n].layer) != "holes" and not nesting.follows(borders[-1], n)
+        ]
+        units = {MM_PER_UNIT[unit] for unit in ("mm", "in", self._drawing.units or "mm")}
+        points = [
+            min(max(title_words(labels) - 1, 0), 3),
+            2 * _has_zone_letters(box, labels),
+            max(
+                (_as_title_block(block, cells, inner, self._labels_in(block)) for block, cells in blocks),
+                default=0,
+            ),
+            any(paper_size(nesting.shapes[n], unit) for n in borders for unit in units),
+            any(n in nesting.inside for n in parts),
+            bool(parts) and shapely.contains(inner, self._bare.measured).any(),
+            meaning(layer) in ("sheet", "annotation") and 1 + any(contours[n].layer != layer for n in parts),
+            -(len(self._bores(borders[-1])) > 1),
+        ]
+        return int(sum(points))
+
+    def _is_grid(self, index: int) -> bool:
+        """Whether the rectangle is ruled into equal squares, with a part in it and no holes of its own."""
+        if not self._nesting.children(index) or self._bores(index):
+            return False
+        box, rules = np.reshape(self._nesting.shapes[index].bounds, (2, 2)), self._rules
+        size, pitches = box[1] - box[0], list[float]()
+        rules = np.unique(np.sort(np.round((rules - box[0]) / size, 4), axis=1), axis=0)
+        for axis in (0, 1):
+            spans = np.diff(np.clip(rules[:, :, 1 - axis], 0, 1))[:, 0]
+            places, line = np.unique(rules[:, 0, axis], return_inverse=True)
+            full = places[(np.bincount(line, spans) > 0.99) & (places >= 0) & (places <= 1)]
+            pitches += (np.diff(full) * size[axis]).tolist()
+        return len(pitches) > 5 and max(pitches) < 1.02 * min(pitches)
+
+
+def _is_upright(shape: shapely.Polygon) -> bool:
+    """A rectangle along the axes, which may lack the corner where its title block is."""
+    if shape.area < 0.8 * shape.envelope.area:
+        return False
+    steps = np.abs(np.diff(shapely.get_coordinates(shape.exterior), axis=0))
+    return bool(steps[steps.min(axis=1) < 1e-4 * steps.max(axis=1)].sum() > 0.95 * shape.envelope.length)
+
+
+def _has_zone_letters(box: shapely.Polygon, labels: Sequence[Label]) -> bool:
+    """Whether A, B and C stand in a row along an edge."""
+    edge, near = box.exterior, 0.03 * box.length
+    found = [
+        [
+            label.at
+            for label in labels
+            if label.text == letter and edge.distance(shapely.Point(label.at)) < near
+        ]
+        for letter in "ABC"
+    ]
+    return any(
+        np.abs(np.subtract(a, b) - np.subtract(b, c)).max() < near
+        and np.ptp((a, b, c), axis=0).min() < near / 20
+        for a in found[0][:4]
+        for b in found[1][:4]
+        for c in found[2][:4]
+    )
+
+
+def _as_title_block(
+    block: shapely.Polygon, cells: int, border: shapely.Polygon, labels: Sequence[Label]
+) -> int:
+    """The points of evidence from a group of cells. Bend lines give cells too, but right across the plate."""
+    own, whole = np.reshape(block.bounds, (2, 2)), np.reshape(border.bounds, (2, 2))
+    size = whole[1] - whole[0]
+    in_corner = (np.abs(own - whole) < 0.02 * size).any(axis=0).all() and (own[1] - own[0] < 0.8 * size).all()
+    return 2 * bool(title_words(labels) or (in_corner and labels)) + bool(in_corner and cells > 2)
