@@ -2,6 +2,7 @@
 
 import os
 import threading
+import time
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from functools import cache
@@ -23,7 +24,9 @@ if TYPE_CHECKING:
     from sensorplacer.model.shell import Sheet, Shell
 
 DEFAULT_THICKNESS = 1.0  # mm
-_NODES_KEPT = 100_000  # over all factorisations; a node takes about 25 kB
+# Nodes kept over all factorisations, at about 25 kB each: of those in use, and of those long unused.
+_NODES_KEPT, _IDLE_NODES_KEPT = 150_000, 20_000
+_IDLE_AFTER = 30  # s
 _POLL = 0.02  # s
 _DISTINCT = 1e-9  # the least singular value, over the largest, of contacts that hold a panel
 _STIFFEST = 3e-14  # the least flexibility, over the largest, that is more than rounding error
@@ -45,6 +48,7 @@ _lock = threading.Lock()
 class _Entry(NamedTuple):
     panel: str
     shell: "Future[Shell]"
+    used: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,12 +135,12 @@ def _shell(panel: Panel, should_stop: ShouldStop) -> "Shell":
             entry = _shells.pop(key, None) or _Entry(
                 panel.name, _factoriser(os.getpid()).submit(_factorised, panel)
             )
-            _shells[key] = entry
+            _shells[key] = entry._replace(used=time.monotonic())
             if entry.shell.done():
                 break
         if should_stop():
             with _lock:
-                if _shells.get(key) is entry and entry.shell.cancel():
+                if key in _shells and _shells[key].shell.cancel():
                     del _shells[key]
             raise Cancelled
         wait([entry.shell], _POLL)
@@ -165,10 +169,11 @@ def _factorised(panel: Panel) -> "Shell":
 def _make_room(panel: str, nodes: int) -> None:
     """Drop this panel's earlier shapes, and whatever was used longest ago beyond what may be kept."""
     with _lock:
-        for key, (name, shell) in reversed(list(_shells.items())):
+        for key, (name, shell, used) in reversed(list(_shells.items())):
             if not shell.done():
                 continue
             if name != panel and not shell.exception():
                 nodes += len(shell.result().sheet.vertices)
-            if name == panel or nodes > _NODES_KEPT:
+            is_idle = time.monotonic() - used > _IDLE_AFTER
+            if name == panel or nodes > (_IDLE_NODES_KEPT if is_idle else _NODES_KEPT):
                 del _shells[key]

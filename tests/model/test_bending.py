@@ -99,6 +99,21 @@ def test_a_moved_panel_keeps_its_factorisation_and_a_moved_clamp_costs_one_solve
     assert bend(moved, places + 1000 * X, directions).at([(1200, 30, 150)]) == pytest.approx(first, abs=1e-7)
 
 
+def test_earlier_shapes_and_idle_panels_give_up_their_memory(monkeypatch):
+    first, second, other = (
+        channel(),
+        replace(channel(), thickness=2),
+        replace(channel(), name="B", thickness=3),
+    )
+    for panel in (first, other, second):
+        bend(panel, *contacts(CLAMPS))
+    assert list(map(is_ready, (first, other, second))) == [False, True, True]
+    monkeypatch.setattr(bending, "_IDLE_AFTER", -1)
+    monkeypatch.setattr(bending, "_IDLE_NODES_KEPT", 0)
+    bend(first, *contacts(CLAMPS))
+    assert not is_ready(other)
+
+
 def test_stop_ends_the_wait_and_the_work_is_not_lost(monkeypatch):
     begun, may_end, factorise = threading.Semaphore(0), threading.Event(), shell.factorise
 
