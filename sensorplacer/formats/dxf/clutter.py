@@ -17,6 +17,8 @@ from sensorplacer.outlines.strokes import Stroke
 Clutter = Literal["frame", "grid", "note", "symbol", "lettering", "piece"]
 # The largest arrowhead, symbol, filled logo and letter, as shares of the sheet or of the part that bears it.
 _ARROWHEAD, _SYMBOL, _LOGO, _LETTER = 0.04, 0.04, 0.15, 0.1
+# The widest space between words, in letter heights.
+_SPACE = 1.5
 # Text covers at least this share of a box that was drawn round it.
 _TEXT_COVER = 0.035
 
@@ -138,9 +140,10 @@ def _lettering(tracing: Tracing, nesting: Nesting, known: dict[int, Clutter]) ->
     if not small or crooked.sum() < 2 or estimated_pairs(glyphs) > MOST_PAIRS:
         return []
     sizes, letters = sizes_of(glyphs), np.flatnonzero(crooked)
-    own, other = shapely.STRtree(glyphs).query(glyphs[letters], "dwithin", 0.8 * sizes[letters])
+    own, other = shapely.STRtree(glyphs).query(glyphs[letters], "dwithin", _SPACE * sizes[letters])
     own = letters[own]
     alike = (sizes[other] < 2 * sizes[own]) & ((sizes[other] > 0.4 * sizes[own]) | ~crooked[other])
+    alike &= crooked[other] | shapely.dwithin(glyphs[own], glyphs[other], _SPACE / 2 * sizes[own])
     word = components(len(glyphs), own[alike], other[alike])
     kinds = (
         np.round(10 * np.log(shapely.length(glyphs[letters])) + 0.1),

@@ -13,10 +13,10 @@ from PySide6.QtWidgets import QListWidgetItem, QMenu, QWidget
 from sensorplacer.errors import InputError
 from sensorplacer.formats.dxf.finding import Answer, Finding
 from sensorplacer.formats.dxf.options import Options
-from sensorplacer.gui.importing.dialog import ImportDialog
 from sensorplacer.gui.importing.drawing_options import OptionsPane
 from sensorplacer.gui.importing.drawing_work import DrawingWork, Outcome, Request
 from sensorplacer.gui.importing.legend import Legend
+from sensorplacer.gui.importing.modes import PanelDialog
 from sensorplacer.gui.importing.sheet_view import SheetView
 from sensorplacer.gui.widgets.basics import PlainLabel, button, column, row
 from sensorplacer.phrases import listed
@@ -34,9 +34,7 @@ _MEASURING = "Click two points, then type their true distance.\nCorners and the 
 _MOST_ANSWERS = 3
 
 
-class DrawingDialog(ImportDialog):
-    """After it is accepted, `project` is a new project if `is_new`, or else a changed `current`."""
-
+class DrawingDialog(PanelDialog):
     def __init__(self, paths: list[Path], current: Project | None, parent: QWidget | None = None) -> None:
         names = listed((path.name for path in paths), 2)
         super().__init__(f"Import Drawing: {names}", parent)
@@ -48,7 +46,7 @@ class DrawingDialog(ImportDialog):
         self._corrections: tuple[Correction, ...] = ()
         self._answers: Sequence[Answer] = ()
 
-        self.preview, self.fields = SheetView(), OptionsPane(current is not None)
+        self.preview, self.fields = SheetView(), OptionsPane(list(self.modes.values()) if current else [])
         self.preview.picked.connect(self._pick)
         self.preview.turned.connect(self._turn)
         self.preview.menu_wanted.connect(self._ask_role)
@@ -73,10 +71,6 @@ class DrawingDialog(ImportDialog):
         self.summary.say(f"Reading {names}…")
         self._refresh()
 
-    @property
-    def is_new(self) -> bool:
-        return self.fields.mode == "new"
-
     def _refresh(self) -> None:
         try:
             options = replace(self.fields.options(), picks=self._picks, corrections=self._corrections)
@@ -84,10 +78,10 @@ class DrawingDialog(ImportDialog):
             self._request = None
             self.refuse(str(error))
             return
-        if self.fields.mode == "revise" and self._to_repeat and self._outcome:
+        if self.mode == "revise" and self._to_repeat and self._outcome:
             options, self._to_repeat = options.repeating(self._to_repeat, self._outcome.drawings), None
             self._take(options)
-        request = Request(options, self.fields.mode, self.fields.measure.currentData())
+        request = Request(options, self.mode, self.fields.measure.currentData())
         if request != self._request:
             self._request, work = request, self._work
             self.work(lambda job: work.run(request, job.should_stop))
@@ -100,6 +94,7 @@ class DrawingDialog(ImportDialog):
         self._outcome = outcome
         self.preview.show_picture(outcome.picture)
         self.fields.show_guesses(outcome.surveys, outcome.layers)
+        self.fields.measure.setEnabled(self.is_new and not outcome.drawings[0].exported)
         self._offer_answers(outcome.warnings)
         if outcome.project is None:
             self.refuse(outcome.summary)
@@ -108,7 +103,7 @@ class DrawingDialog(ImportDialog):
                 [each.text for each in group] for group in (outcome.warnings, outcome.details)
             )
             self.offer(outcome.project, outcome.summary, warnings, details)
-        if self.fields.mode == "revise" and self._to_repeat:
+        if self.mode == "revise" and self._to_repeat:
             self._refresh()
 
     def _offer_answers(self, warnings: Sequence[Finding]) -> None:

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import (
     QListWidget,
     QListWidgetItem,
     QPushButton,
+    QRadioButton,
     QWidget,
 )
 
@@ -19,7 +20,6 @@ from sensorplacer.formats.dxf.options import Options
 from sensorplacer.formats.dxf.survey import Survey
 from sensorplacer.formats.dxf.units import parse_scale, scale_text
 from sensorplacer.gui.importing.dialog import measure_box, units_box
-from sensorplacer.gui.importing.modes import Mode, mode_buttons
 from sensorplacer.gui.render.units import parse_number
 from sensorplacer.gui.widgets.basics import PlainLabel, column, compact_combo, row, tooltip
 from sensorplacer.project.drawing_source import PLANES
@@ -32,11 +32,11 @@ class OptionsPane(QWidget):
 
     changed = Signal()
 
-    def __init__(self, has_project: bool) -> None:
+    def __init__(self, modes: Sequence[QRadioButton]) -> None:
         super().__init__()
         self.chosen_layers: frozenset[str] | None = None
         self._drawn_mm, self._unit_mm = 0.0, 1.0
-        self.modes, self.measure = mode_buttons(), measure_box()
+        self._modes, self.measure = modes, measure_box()
         self.units, self.plane = units_box("As the drawing declares"), compact_combo()
         self.plane.addItem("Automatic", None)
         for plane in PLANES:
@@ -52,10 +52,10 @@ class OptionsPane(QWidget):
         self.layers = QListWidget()
         self.layers.setAccessibleName("Layers")
         self.layers.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self._arrange(has_project)
+        self._arrange()
         self._connect()
 
-    def _arrange(self, has_project: bool) -> None:
+    def _arrange(self) -> None:
         self._form = QFormLayout()
         self._distance_row = row(self.distance, PlainLabel("mm", wrap=False))
         for title, field, layout in (
@@ -67,25 +67,20 @@ class OptionsPane(QWidget):
         ):
             self._form.addRow(_caption(title, field), layout)
         self._form.setRowVisible(self._distance_row, False)
-        modes = list(self.modes.values()) if has_project else []
         sensors = _caption("Sensors &measure", self.measure, bold=True), self.measure
         layers = _caption("&Layers", self.layers, bold=True), self.layers
-        column(*modes, self._form, self.split, *layers, *sensors, parent=self)
+        column(*self._modes, self._form, self.split, *layers, *sensors, parent=self)
 
     def _connect(self) -> None:
         for box in (self.units, self.plane, self.measure):
             box.activated.connect(self.changed)
         for field in (self.scale, self.tolerance):
             field.editingFinished.connect(self.changed)
-        for button in (self.split, *self.modes.values()):
+        for button in (self.split, *self._modes):
             button.clicked.connect(self.changed)
         self.distance.editingFinished.connect(self.changed)
         self.ruler.toggled.connect(self._forget_distance)
         self.layers.itemChanged.connect(self._take_checked_layers)
-
-    @property
-    def mode(self) -> Mode:
-        return next(mode for mode, choice in self.modes.items() if choice.isChecked())
 
     def options(self) -> Options:
         """Raises InputError for a field that cannot be read."""
@@ -131,7 +126,6 @@ class OptionsPane(QWidget):
         """Say in each field what it is while left to itself."""
         first, size, chosen = surveys[0].traced, surveys[0].size, surveys[0].options
         self._unit_mm = size.scale / size.sheet_scale
-        self.measure.setEnabled(self.mode == "new" and not first.drawing.exported)
         self._tolerance_unit.setText(size.units or "mm")
         if chosen.units is None:
             declared = dict.fromkeys(one.traced.drawing.units for one in surveys)
