@@ -75,7 +75,9 @@ def import_parts(
     thickness: float | None = None,
     bodies: Iterable[str] | None = None,
     measure: Measure | None = None,
+    revises: Project | None = None,
 ) -> ImportedParts:
+    """A part that `revises` a project is seen, and scaled, as the first one was. The caller merges them."""
     options = PartOptions(
         parse_unit(units) if units else None,
         parse_view(view) if view else None,
@@ -84,6 +86,9 @@ def import_parts(
         measure or "features",
     )
     parts = [read_part(path) for path in paths]
+    if source := revises.drawing if revises else None:
+        units = options.units or units_as_before(parts, source)
+        options = replace(options, units=units, view=options.view or source.view)
     if wanted := [bodies] if isinstance(bodies, str) else list(bodies or ()):
         known = {name.casefold(): name for name in named_bodies(parts)}
         if unknown := [name for name in wanted if name.casefold() not in known]:
@@ -92,6 +97,12 @@ def import_parts(
             )
         options = replace(options, bodies=frozenset(known[name.casefold()] for name in wanted))
     return build_project(parts, options)
+
+
+def units_as_before(parts: Sequence[Part], source: DrawingSource) -> str | None:
+    """The units of the last import, for files of the same kind that declare none."""
+    same_kind = Path(source.file).suffix.lower() == Path(parts[0].file).suffix.lower()
+    return source.units if same_kind and not any(part.units for part in parts) else None
 
 
 def named_bodies(parts: Sequence[Part]) -> dict[str, tuple[Part, Body]]:

@@ -24,7 +24,10 @@ class PanelDialog(ImportDialog):
 
     def __init__(self, title: str, parent: QWidget | None) -> None:
         super().__init__(title, parent)
-        self.modes = mode_buttons()
+        self.modes = {mode: QRadioButton(text) for mode, (text, _) in _MODES.items()}
+        for mode, choice in self.modes.items():
+            choice.setToolTip(tooltip(_MODES[mode][1]))
+        self.modes["new"].setChecked(True)
 
     @property
     def mode(self) -> Mode:
@@ -33,12 +36,3 @@ class PanelDialog(ImportDialog):
     @property
     def is_new(self) -> bool:
         return self.mode == "new"
-
-
-def mode_buttons() -> dict[Mode, QRadioButton]:
-    """With "new" chosen."""
-    buttons = {mode: QRadioButton(text) for mode, (text, _) in _MODES.items()}
-    for mode, choice in buttons.items():
-        choice.setToolTip(tooltip(_MODES[mode][1]))
-    buttons["new"].setChecked(True)
-    return buttons

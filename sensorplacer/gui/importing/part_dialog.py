@@ -7,7 +7,7 @@ from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QFormLayout, QLineEdit, QListWidget, QListWidgetItem, QWidget
 
 from sensorplacer.errors import InputError
-from sensorplacer.formats.parts.importer import PartOptions, named_bodies
+from sensorplacer.formats.parts.importer import PartOptions, named_bodies, units_as_before
 from sensorplacer.gui.importing.dialog import measure_box, units_box
 from sensorplacer.gui.importing.modes import Mode, PanelDialog
 from sensorplacer.gui.importing.part_work import PartOutcome, PartWork
@@ -170,11 +170,10 @@ class PartDialog(PanelDialog):
         if source and source.view:
             self.view.setCurrentIndex(self.view.findData(source.view))
         self.view.setEnabled(not (source and source.view and self.mode == "add"))
-        if source and self._outcome and self.mode == "revise":
-            undeclared = not any(part.units for part in self._outcome.parts)
-            same_kind = Path(source.file).suffix.lower() == Path(self._outcome.parts[0].file).suffix.lower()
-            if undeclared and same_kind and self.units.currentData() is None:
-                self.units.setCurrentIndex(max(0, self.units.findData(source.units)))
+        if source and self._outcome and self.mode == "revise" and self.units.currentData() is None:
+            self.units.setCurrentIndex(
+                max(0, self.units.findData(units_as_before(self._outcome.parts, source)))
+            )
         self._refresh()
 
     def accept(self) -> None:

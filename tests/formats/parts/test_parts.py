@@ -152,11 +152,11 @@ def test_bodies_are_stacked_by_depth_and_an_edge_is_no_panel(imported):
 
 
 def test_a_revised_part_replaces_the_surface_under_the_locators(imported):
-    first = imported("a.stl", stl(*CHANNEL), thickness=0.8).project
-    deeper = imported("b.stl", stl(CHANNEL[0] + (0, 7, 0), CHANNEL[1])).project
+    first = imported("a.stl", stl(*CHANNEL), thickness=0.8, view="-y", units="cm").project
+    deeper = imported("b.stl", stl(CHANNEL[0] + (0, 7, 0), CHANNEL[1]), revises=first).project
     revised, notes = revise(first, deeper)
     assert revised.panels[0].surface == deeper.panels[0].surface and revised.panels[0].thickness == 0.8
-    assert [each.y for each in revised.locators] == pytest.approx([each.y + 7 for each in first.locators])
+    assert [each.y for each in revised.locators] == pytest.approx([each.y - 70 for each in first.locators])
     assert "same as before" not in notes[0]
 
 
