@@ -59,10 +59,10 @@ def _exact(ring: Ring, stored: Sequence[Ring]) -> Ring:
     return next((old for old in near if same_place(ring, old)), ring)
 
 
-def restore_items(project: Project, drawing: Drawing, scale: float = 1.0) -> tuple[Project, list[str]]:
+def restore_items(project: Project, drawing: Drawing) -> tuple[Project, list[str]]:
     """Add the locators and sensors on layers named for them, and the process and settings of our export."""
     try:
-        return _with_items(project, drawing, project.drawing or DrawingSource(scale=scale))
+        return _with_items(project, drawing, project.drawing or DrawingSource())
     except InputError as error:
         return project, [f"The locators and sensors in the drawing were left out. {error}"]
 
