@@ -9,11 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-_CORRELATIONS = np.array([0.3, 0.5, 0.65, 0.8, 0.9, 0.95, 0.98, 0.995])
+# Each with its weight in the first prior. The slowest can hardly be told from none, and are not steady.
+_CORRELATIONS = {0.3: 1, 0.5: 1, 0.65: 1, 0.8: 1, 0.9: 0.4, 0.95: 0.1, 0.98: 0.03, 0.995: 0.01}
 _SHARES = np.array([0.1, 0.2, 0.4, 0.6, 0.8, 0.97])  # of the variance, in the autoregression
 _GRID = np.array([(0.0, 0.0), *((rho, share) for rho in _CORRELATIONS for share in _SHARES)])
-_FIRST_PRIOR = np.array([len(_GRID) - 1.0] + [1.0] * (len(_GRID) - 1)) / (2 * len(_GRID) - 2)
+_WEIGHTS = np.array([_CORRELATIONS[rho] for rho, _ in _GRID[1:]])
+_FIRST_PRIOR = np.append(1, _WEIGHTS / _WEIGHTS.sum()) / 2  # white noise has half
 _ROUNDS = 8
+_MOST_DOUBT = 0.5  # more means two rival shapes, and then a t test's allowance is far too large
 _OPEN_MIND = 0.05  # what stays of the first prior, for a track that is unlike the others
 
 
@@ -32,7 +35,7 @@ class Persistence(NamedTuple):
 def _spectra(parts: int) -> np.ndarray:
     """(shapes, frequencies) for a variance of 1. The first frequency is that of a mean, half a wave a run."""
     rho, share = _GRID.T[..., None]
-    frequencies = 2 * np.pi / parts * np.maximum(np.arange((parts + 1) // 2), 0.25)
+    frequencies = 2 * np.pi / parts * np.maximum(np.arange((parts + 1) // 2), 0.5)
     return 1 - share + share * (1 - rho**2) / (1 - 2 * rho * np.cos(frequencies) + rho**2)
 
 
@@ -52,7 +55,7 @@ def persistence(tracks: np.ndarray, kinds: np.ndarray) -> Persistence:
         prior = (1 - _OPEN_MIND) * chances @ alike + _OPEN_MIND * _FIRST_PRIOR[:, None]
     logs = scales + np.log(spectra[:, :1])
     centre = (chances * logs).sum(axis=0)
-    doubt = (chances * (logs - centre) ** 2).sum(axis=0) + 2 / (parts - 1)
+    doubt = np.minimum((chances * (logs - centre) ** 2).sum(axis=0), _MOST_DOUBT) + 2 / (parts - 1)
     squares = (waves**2).mean(axis=1) / waves.mean(axis=1) ** 2 @ chances
     # A track that happened to be calm understates both, so neither may fall below what is usual for its kind.
     variances = np.log(np.maximum(power.mean(axis=0), 1e-300))

@@ -118,6 +118,11 @@ def _dated(fitter: Fitter, cause: int, pulls: np.ndarray) -> Term:
     merits[0, max(later - _SHORTEST_STEP + 1, 1) :] = -np.inf
     merits[1, max(later - _SHORTEST_WEAR + 1, 0) :] = -np.inf
     gradual, onset = divmod(int(merits.argmax()), later)
+    if onset:
+        # The likeliest start of slow wear jumps about. The middle of the likelihood is nearer the truth.
+        chances = np.cumsum(np.exp((merits[:, 1:] - merits.max()) / (2 * scale)), axis=1)
+        gradual = int(chances[:, -1].argmax())
+        onset = 1 + int(chances[gradual].searchsorted(chances[gradual, -1] / 2))
     return Term(cause, history.start + onset, bool(gradual))
 
 
