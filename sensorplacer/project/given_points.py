@@ -18,7 +18,7 @@ from sensorplacer.project.sources import has_clamps
 Kind = Literal["point", "target", "hole", "edge", "surface", "clamp"]
 ON_AN_EDGE = 2.0  # mm; a plan and a drawing of one part agree that well
 _SAME_DIRECTION = 1e-9
-_DEPTH_DECIMALS = 9  # so that a depth is what it was after an offset has been added and taken off
+_DECIMALS = 9  # so that a coordinate is what it was after a scale or an offset has been undone
 
 
 class GivenPoint(NamedTuple):
@@ -60,9 +60,11 @@ def turned(point: GivenPoint, source: DrawingSource) -> GivenPoint:
 
     absent = abs(rotation) @ np.isnan(point.xyz) > 0
     x, y, z = np.where(absent, np.nan, source.to_project(np.nan_to_num(point.xyz))).tolist()
+    if source.scale != 1:
+        x, z = round(x, _DECIMALS) + 0.0, round(z, _DECIMALS) + 0.0
     return point._replace(
         at=(x, z),
-        y=round(y, _DEPTH_DECIMALS) + 0.0 if source.depth else y,
+        y=round(y, _DECIMALS) + 0.0 if source.depth or source.scale != 1 else y,
         vector=point.vector and direction(point.vector),
         sheet_normal=point.sheet_normal and direction(point.sheet_normal),
         reads=point.reads and tuple(Reading(read.name, direction(read.along)) for read in point.reads),

@@ -27,7 +27,7 @@ from sensorplacer.project.readings import reads_of
 
 _TEXT_SHARE = 1 / 130  # of the drawing's diagonal
 _CIRCLE_WITH_CROSS = 34
-_ARROW = 3.0  # text heights
+_ARROW, _NOTE_BELOW = 3.0, 7.0  # text heights
 _RADIUS = 0.6  # of a symbol, in text heights
 _CROSS: tuple[list[Point], ...] = ([(-1.4, 0), (1.4, 0)], [(0, -1.4), (0, 1.4)])
 # For each block: whether it has a circle, and its lines, in radii.
@@ -82,6 +82,10 @@ class _Sheet:
         # The default font has no letters beyond Latin.
         self.document.styles.get("Standard").dxf.font = "arial.ttf"
         self.document.appids.add(APP_ID)
+        if (sheet := source.sheet_scale) != 1:
+            ratio = f"1:{sheet:.12g}" if sheet > 1 else f"{1 / sheet:.12g}:1"
+            below = box[0], box[1] - _NOTE_BELOW * self._height * source.scale
+            self._label(f"SCALE {ratio}", below, 0.0, self._on("NOTES", colors.WHITE))
 
     def _drawn(self, at: Point, y: float = 0.0) -> tuple[float, float, float]:
         """In object coordinates."""
