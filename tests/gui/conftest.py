@@ -5,6 +5,7 @@ from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
 from sensorplacer.gui.startup.launch import prepare
+from sensorplacer.gui.state import proof
 from sensorplacer.gui.state.worker import Job
 
 
@@ -12,6 +13,7 @@ from sensorplacer.gui.state.worker import Job
 def application(qapp, tmp_path, monkeypatch):
     """As the real program runs: themed, and collecting garbage only in the UI thread. No thread may leak."""
     monkeypatch.setenv("SENSORPLACER_DATA", str(tmp_path / "user data"))
+    monkeypatch.setattr(proof, "_TIGHTEN_AFTER_MS", 10**6)  # it would use a core for as long as a test runs
     prepare()
     gc.disable()
     yield qapp

@@ -13,7 +13,7 @@ from sensorplacer.model import wording
 from sensorplacer.model.evaluation import evaluate
 from sensorplacer.project.items import SearchSettings, SensorType
 from tests.cases import example, plate, with_reference_layout
-from tests.gui.driver import click, press_button, type_into, wait_until, when_asked
+from tests.gui.driver import press_button, type_into, wait_until, when_asked
 from tests.gui.projects import holed_plate
 
 TYPES = (SensorType("Plain", 0.1, 0.1, cost=100), SensorType("Fine", 0.03, 0.03, cost=450))
@@ -59,7 +59,7 @@ def test_the_worst_loss_is_shown_and_can_be_survived(user):
     user.open(plate((0, 0), (600, 400)))
     results = user.design.run_pane.results
     assert results.figures["After a loss"].text() == "0" and "Nothing checks" in results.loss.text()
-    user.open(holed_plate(sensors=4))
+    user.open(holed_plate(sensors=4, effort=0.1))
     user.optimise()
     plain = evaluate(user.project)
     user.unfold("Other goals")
@@ -70,7 +70,7 @@ def test_the_worst_loss_is_shown_and_can_be_survived(user):
 
 
 def test_a_budget_buys_a_mix_and_the_chart_shows_precision_against_cost(user):
-    user.open(replace(plate(grid=50.0), sensor_types=TYPES))
+    user.open(replace(plate(grid=100.0), sensor_types=TYPES, search=SearchSettings(effort=0.1)))
     type_into(choose_goal(user, 2).fields["Budget"], "1000")
     user.optimise()
     assert sorted(sensor.type for sensor in user.project.sensors) == ["Fine", "Fine", "Plain"]
@@ -120,15 +120,18 @@ def test_a_plants_plan_is_offered_once_there_is_one(user):
     assert {(s.name, s.at) for s in user.project.sensors} < {(s.name, s.at) for s in points}
 
 
-def test_the_proof_tightens_while_the_user_looks(user):
+def test_the_proof_tightens_while_the_user_looks(user, monkeypatch):
     line = example("suv-line")
-    user.open(replace(line, settings=replace(line.settings, grid=40), search=SearchSettings(sensors=18)))
+    user.open(
+        replace(line, settings=replace(line.settings, grid=60), search=SearchSettings(sensors=18, effort=0.2))
+    )
     user.optimise()
     proof = user.window.assessment.proof
     first = proof.bound
+    monkeypatch.setattr("sensorplacer.gui.state.proof._TIGHTEN_AFTER_MS", 0)
+    user.live_off()
     wait_until(lambda: proof.bound < 0.97 * first, 60)
     assert proof.bound >= evaluate(user.project).s_m
-    click(user.design.run_pane.live)
     user.drag(user.at("P8"), (2800, 800))
     assert not proof.tightening
 

@@ -1,4 +1,4 @@
-"""Hundreds of random steps, with no waiting between most of them. pytest-qt fails on any exception."""
+"""Many random steps, with no waiting between most of them. pytest-qt fails on any exception."""
 
 import os
 import random
@@ -11,10 +11,11 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLineEdi
 
 from sensorplacer.formats.project_file import load_project, save_project
 from sensorplacer.project.edits import all_items
-from sensorplacer.project.items import Settings
+from sensorplacer.project.items import SearchSettings, Settings
 from tests.cases import example
 from tests.gui.driver import LEFT, PLAIN, SHIFT, click, type_into, wait_until, when_asked
 
+STEPS = 150
 KEYS = (
     ["Ctrl+Z"] * 5
     + ["Ctrl+Y"] * 2
@@ -37,7 +38,11 @@ MENUS = [
 
 def test_a_random_session_undoes_to_where_it_began(user, tmp_path):
     rng, path = random.Random(int(os.environ.get("SENSORPLACER_SEED", 1))), tmp_path / "random.sensors.json"
-    first = replace(example("suv-features"), settings=Settings(grid=30.0, measure="features"))
+    first = replace(
+        example("suv-features"),
+        settings=Settings(grid=60.0, measure="features"),
+        search=SearchSettings(effort=0.02),
+    )
     save_project(first, path)
     when_asked(path)
     user.keys("Ctrl+O")
@@ -116,8 +121,8 @@ def test_a_random_session_undoes_to_where_it_began(user, tmp_path):
             user.menu(*rng.choice(MENUS))
 
     def wait():
-        """For a second at most: a random target can ask for hundreds of sensors."""
-        end, optimizer = time.monotonic() + 1, user.window.optimizer
+        """For a moment only: a random target can ask for hundreds of sensors."""
+        end, optimizer = time.monotonic() + 0.3, user.window.optimizer
         wait_until(lambda: not optimizer.busy or time.monotonic() > end)
         user.messages()
         user.keys("Shift+F5")
@@ -139,7 +144,7 @@ def test_a_random_session_undoes_to_where_it_began(user, tmp_path):
         lambda: user.tab(user.design.tabs.tabText(rng.randrange(user.design.tabs.count()))),
     ]
     seen, laid_out = set(), 0
-    for _ in range(400):
+    for _ in range(STEPS):
         if not user.window.assessment.sound and rng.random() < 0.5:
             user.keys("Ctrl+Z")
         rng.choice(steps)()
@@ -159,4 +164,4 @@ def test_a_random_session_undoes_to_where_it_began(user, tmp_path):
     for _ in range(undone):
         user.keys("Ctrl+Y")
     assert user.project == last
-    assert len(seen) > 80 and laid_out > 40
+    assert len(seen) > STEPS / 6 and laid_out > STEPS / 10

@@ -141,7 +141,6 @@ def paint_points(
     for sensor in sensors:
         at = viewport.to_screen(sensor.at)
         symbols.paint_sensor(painter, at, sensor.locked, theme, sensor.feature)
-        symbols.paint_readings(painter, at, (read.along for read in reads_of(project, sensor)), theme)
         text = f"{sensor.name} · {sensor.station}" if several else sensor.name
         labels[ItemRef("sensors", sensor.name)] = Label(at, text, theme.ink)
     for locator in project.locators:
@@ -170,6 +169,9 @@ def paint_points(
         marks = [label.anchor for label in ordered]
         symbols.paint_labels(painter, [*ordered, *_zone_labels(viewport, project, theme)], marks,
                              viewport.rect, theme)  # fmt: skip
+    for sensor in sensors:  # last, so that no label hides a direction
+        directions = (read.along for read in reads_of(project, sensor))
+        symbols.paint_readings(painter, viewport.to_screen(sensor.at), directions, theme)
 
 
 def _zone_labels(viewport: Viewport, project: Project, theme: Colours) -> Iterable[Label]:

@@ -26,7 +26,7 @@ from sensorplacer.project.rules import find_violations
 
 _MAP_POINTS = 300_000  # a finer map would take seconds, and have more cells than the canvas has pixels
 # During a drag the map is coarser and comes less often than the layout, which must not wait for it.
-_DRAG_MAP_POINTS, _DRAG_MAP_EVERY_MS, _DRAG_MAP_HEAD_START_MS = 4000, 60, 20
+_DRAG_MAP_POINTS, _DRAG_MAP_EVERY_MS, _DRAG_MAP_HEAD_START_MS = 4000, 100, 20
 
 
 @dataclass(frozen=True)

@@ -79,16 +79,18 @@ class Runner(QObject):
         self._launch()
 
     def hurry(self, work: Callable[[Job], Any], milliseconds: int) -> None:
-        """Like `follow`, but the job first gets the interpreter to itself for a moment.
+        """Like `follow`, but the job at work gets the interpreter to itself for a moment.
 
         If it ends in that time, its result is delivered before this returns.
         Threads that pass the interpreter lock back and forth each run at a third of their speed.
         """
-        if self.busy or self._closed:
-            self.follow(work)
+        if self._closed:
             return
+        self._waiting = work
         with _RIGHT_OF_WAY:
-            self._begin(work, favoured=True).wait(milliseconds)
+            job = self._job or self._begin(work, favoured=True)
+            job.favoured = True
+            job.wait(milliseconds)
         self._deliver()
 
     def stop(self) -> None:

@@ -46,6 +46,10 @@ _PAPER_EXAMPLES = {
     "suv-line": "SUV: Line of Three Stations",
     "suv-end-of-line": "SUV: Measured at the End of the Line",
 }
+_DRAWINGS = {
+    "quarter-panel-sheet": "Drawing Sheet of a Quarter Panel…",
+    "suv-side-frame": "SUV as a DXF Drawing…",
+}
 _ZONES = [name for name in TOOLS if name.startswith("zone")]
 _DRAWING = (*(name for name in TOOLS if name not in _ZONES), "-", *_ZONES, "-", "snap")
 # A name is an action, "-" a separator, and a pair a submenu. Empty submenus are filled as they open.
@@ -73,7 +77,7 @@ MENUS: dict[str, _Entries] = {
     ),
     "&Layout": ("optimize", "stop", "live", "-", "how-many", "keep-layout", "covariance"),
     "&Diagnose": ("measurements", "folder", "baseline", "-", "simulate", "template"),
-    "E&xamples": (*EXAMPLES, "-", *_PAPER_EXAMPLES, "-", "example-drawing", "example-worn"),
+    "E&xamples": (*EXAMPLES, "-", *_PAPER_EXAMPLES, "-", *_DRAWINGS, "example-worn"),
     "&Help": ("manual", "about"),
 }  # fmt: skip
 _TOOLBAR = ("open", "save", "import", "export", "-", "undo", "redo", "-", *_DRAWING, "fit", "solid")
@@ -118,7 +122,8 @@ def _file_specs(window: Workbench) -> Iterator[Spec]:
     yield Spec("quit", "&Quit", window.close, "Ctrl+Q")
     for name, text in (EXAMPLES | _PAPER_EXAMPLES).items():
         yield Spec(name, text, partial(window.open_example, name))
-    yield Spec("example-drawing", "SUV as a DXF Drawing…", window.import_example_drawing)
+    for name, text in _DRAWINGS.items():
+        yield Spec(name, text, partial(window.import_example_drawing, name))
     yield Spec("example-worn", "Diagnose a Worn Locator (Simulated)", window.diagnose_example)
     yield Spec("manual", "&Manual", window.show_manual, "F1")
     yield Spec("about", "&About SensorPlacer", window.show_about)

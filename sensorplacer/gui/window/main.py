@@ -106,7 +106,7 @@ class MainWindow(Workbench):
             "forget-plan": bool(document.project.plan),
             "remove-clamps": has_clamps(document.project),
             "covariance": self.assessment.evaluation is not None,
-            **dict.fromkeys(("clear-sensors", "keep-layout", ".csv", ".dmi", ".pdf"), has_sensors),
+            **dict.fromkeys(("clear-sensors", "keep-layout", ".csv", ".xlsx", ".dmi", ".pdf"), has_sensors),
         }
         for key, on in enabled.items():
             command[key].setEnabled(on)

@@ -108,8 +108,8 @@ class Workbench(QMainWindow):
     def open_example(self, name: str) -> bool:
         return self.files.open(EXAMPLES / f"{name}{SUFFIX}")
 
-    def import_example_drawing(self) -> None:
-        self.transfers.import_panels([EXAMPLES / "suv-side-frame.dxf"])
+    def import_example_drawing(self, name: str) -> None:
+        self.transfers.import_panels([EXAMPLES / f"{name}.dxf"])
 
     def diagnose_example(self) -> None:
         if self.open_example("worn-locator"):
