@@ -47,8 +47,11 @@ def diagnose(
     accepted, warnings = _accepted(project, run, baseline)
     if part_range:
         run = run.between(*part_range)
-    elif accepted and 0 < (shared := parts_in_baseline(run, accepted)) <= run.parts - MIN_PARTS:
-        run = run.between(shared + 1, run.parts)
+    elif accepted and (shared := parts_in_baseline(run, accepted)):
+        if run.parts - shared >= MIN_PARTS:
+            run = run.between(shared + 1, run.parts)
+        else:
+            warnings.append("These parts are the baseline's own. Open later ones, or follow the line.")
     parts = int((~np.isnan(run.deviations)).any(axis=1).sum())
     require_parts(parts)
     run, misreads = _without_misreads(gauge, run, accepted)

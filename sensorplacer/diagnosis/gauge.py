@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sensorplacer.diagnosis.measurements import required_readings
-from sensorplacer.errors import InputError, ShouldStop, never_stop, raise_if_cancelled
-from sensorplacer.model.diagnosability import NEGLIGIBLE
+from sensorplacer.errors import InputError, ShouldStop, never_stop
 from sensorplacer.model.evaluation import eigensystem
 from sensorplacer.model.kinematics import build_kinematics, system_matrix
 from sensorplacer.model.noise import noise_covariance
@@ -68,7 +67,7 @@ def by_pattern(deviations: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]
             yield present[parts[0]], parts
 
 
-def pseudo_inverse(information: np.ndarray) -> np.ndarray:
+def _pseudo_inverse(information: np.ndarray) -> np.ndarray:
     values, vectors = eigensystem(information)
     seen = values > 0
     return vectors[:, seen] / values[seen] @ vectors[:, seen].T
@@ -80,28 +79,8 @@ def standardised_residuals(gauge: Gauge, deviations: np.ndarray) -> np.ndarray:
     for present, parts in by_pattern(deviations):
         precision = gauge.precision(present)
         weighted = precision @ gauge.matrix
-        leftover = precision - weighted @ pseudo_inverse(gauge.matrix.T @ weighted) @ weighted.T
+        leftover = precision - weighted @ _pseudo_inverse(gauge.matrix.T @ weighted) @ weighted.T
         checked = np.diag(leftover) > 1e-4 * np.diag(precision)
         scaled = leftover[:, checked] / np.sqrt(np.diag(leftover)[checked])
         residuals[np.ix_(parts, checked)] = np.nan_to_num(deviations[parts]) @ scaled
     return residuals
-
-
-def source_tracks(gauge: Gauge, deviations: np.ndarray, should_stop: ShouldStop = never_stop) -> np.ndarray:
-    """(parts, p): each source on each part, and NaN where missing readings hide it.
-
-    A source that the layout mixes with others gets the error that it would need to explain their sum alone.
-    """
-    tracks = np.full((len(deviations), len(gauge.sources)), np.nan)
-    whole = gauge.matrix.T @ gauge.precision(~np.isnan(deviations).all(axis=0)) @ gauge.matrix
-    shares = np.diag(pseudo_inverse(whole) @ whole)
-    for present, parts in by_pattern(deviations):
-        raise_if_cancelled(should_stop)
-        weighted = gauge.precision(present) @ gauge.matrix
-        information = gauge.matrix.T @ weighted
-        inverse = pseudo_inverse(information)
-        shown = (shares > NEGLIGIBLE) & (np.diag(inverse @ information) > shares - 1e-5)
-        tracks[np.ix_(parts, shown)] = np.nan_to_num(deviations[parts]) @ (
-            weighted @ inverse[:, shown] / shares[shown]
-        )
-    return tracks

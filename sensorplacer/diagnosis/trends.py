@@ -7,13 +7,16 @@ import numpy as np
 from sensorplacer.diagnosis.comparison import accepted_readings
 from sensorplacer.diagnosis.courses import courses_of
 from sensorplacer.diagnosis.findings import Diagnosis, Disturbance
-from sensorplacer.diagnosis.gauge import Gauge, source_tracks
+from sensorplacer.diagnosis.gauge import Gauge
 from sensorplacer.diagnosis.measurements import Measurements
 from sensorplacer.diagnosis.misreads import find_misreads
+from sensorplacer.diagnosis.weights import Weights
 from sensorplacer.errors import ShouldStop, raise_if_cancelled
 from sensorplacer.project.items import Project
 
 _MOST_POINTS = 2000
+_FREE = 1e6  # times the noise variance: a source that may scatter so much is estimated by least squares
+_HIDDEN = 0.01  # of what the gauge shows of a source
 _WINDOWS = 20  # in a run, for the running average
 
 
@@ -31,6 +34,19 @@ class Trends:
     averages: np.ndarray
     window: int
     disturbances: tuple[Disturbance, ...]
+
+
+def source_tracks(gauge: Gauge, deviations: np.ndarray) -> np.ndarray:
+    """(parts, p): each source on each part, and NaN where missing readings hide it.
+
+    A source that the layout mixes with others gets the error that it would need to explain their sum alone.
+    """
+    free, missing = _FREE * np.diag(gauge.noise).min(), np.isnan(deviations)
+    weights = Weights(gauge.noise + free * gauge.matrix @ gauge.matrix.T, missing)
+    shares = free * weights.along(gauge.matrix)
+    shown = shares > np.maximum((1 - _HIDDEN) * shares.max(axis=0), _HIDDEN**2)
+    tracks = free * weights.times(np.nan_to_num(deviations)) @ gauge.matrix
+    return np.divide(tracks, shares, out=np.full(tracks.shape, np.nan), where=shown)
 
 
 def trends_of(
@@ -54,7 +70,7 @@ def trends_of(
     shown = np.linspace(0, run.parts - 1, count).round().astype(int)
     low, high = np.maximum(shown - window // 2, 0), np.minimum(shown + window // 2 + 1, run.parts)
     values, averages = [], []
-    for track in (*source_tracks(gauge, undisturbed, should_stop).T, *readings.T):
+    for track in (*source_tracks(gauge, undisturbed).T, *readings.T):
         raise_if_cancelled(should_stop)
         sums, counts = (np.append(0, np.cumsum(each)) for each in (np.nan_to_num(track), ~np.isnan(track)))
         values.append(track[shown])

@@ -5,9 +5,10 @@ import pytest
 from scipy import linalg, optimize, stats
 
 from sensorplacer.diagnosis.analysis import diagnose
-from sensorplacer.diagnosis.gauge import Gauge, source_tracks
+from sensorplacer.diagnosis.gauge import Gauge
 from sensorplacer.diagnosis.power import detection_limits
 from sensorplacer.diagnosis.simulation import simulate
+from sensorplacer.diagnosis.trends import source_tracks
 from sensorplacer.errors import Cancelled, InputError
 from sensorplacer.project.items import SensorType
 from tests.cases import plate
@@ -133,8 +134,8 @@ def test_tracks_recover_each_part(line):
     errors = np.random.default_rng(0).normal(size=(6, 18))
     deviations = errors @ trials.system_matrix(line).T
     deviations[2] = np.nan
-    errors[2] = np.nan
-    np.testing.assert_allclose(source_tracks(Gauge.of(line), deviations), errors, atol=1e-6)
+    errors[2] = deviations[4, 7] = np.nan
+    np.testing.assert_allclose(source_tracks(Gauge.of(line), deviations), errors, atol=1e-4)
 
 
 @pytest.mark.parametrize("sensor", range(12))

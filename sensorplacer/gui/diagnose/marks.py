@@ -19,6 +19,7 @@ from sensorplacer.project.problem import ItemRef
 
 _LONGEST_ARROW, _SHORTEST_ARROW, _WIDEST_ELLIPSE = 46.0, 24.0, 32.0  # pixels
 _CLAMP_RING, _SENSOR_RING, _GROUP_RING = 12.0, 17.0, 20.0  # pixels
+_FEW_SENSORS = 16
 _SLOT_WIDTH = 6.0  # pixels: along its slot a two-way locator has no error to draw
 
 
@@ -50,7 +51,9 @@ def paint_diagnosis(
     paint_project(
         painter, viewport, project, theme, SceneOptions(selection=selection, spacing=False, labels=False)
     )
-    names = _point_names(viewport, project, theme)
+    names = _point_names(
+        viewport, project, theme, {*diagnosis.sensor_faults, *(item.name for item in selection)}
+    )
     pins = list(_flagged_pins(diagnosis))
     longest = max((float(np.linalg.norm(_shift(pin))) for pin in pins), default=0)
     widest = max((each.spread or 0 for each in diagnosis.sources if each.variance_flag), default=1)
@@ -125,8 +128,12 @@ def _paint_ellipses(
     painter.restore()
 
 
-def _point_names(viewport: Viewport, project: Project, theme: Colours) -> list[Label]:
-    kinds = (project.locators, theme.locator), (project.sensors, theme.ink)
+def _point_names(viewport: Viewport, project: Project, theme: Colours, wanted: set[str]) -> list[Label]:
+    """Among many sensors, only the `wanted` ones are named."""
+    sensors = [
+        each for each in project.sensors if len(project.sensors) <= _FEW_SENSORS or each.name in wanted
+    ]
+    kinds = (project.locators, theme.locator), (sensors, theme.ink)
     return [
         Label(viewport.to_screen(each.at), each.name, colour) for items, colour in kinds for each in items
     ]

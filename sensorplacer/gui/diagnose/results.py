@@ -42,7 +42,7 @@ class Results(QSplitter):
         column(self.plan, self.legend, parent=drawing).setStretch(0, 1)
         left = _split(QSplitter(Qt.Orientation.Vertical), (self.tabs, 400), (self.notes, 120))
         right = _split(QSplitter(Qt.Orientation.Vertical), (drawing, 290), (self.trend, 240))
-        _split(self, (left, 640), (right, 710))
+        _split(self, (left, 700), (right, 650))
         self.sources.chosen_changed.connect(self._plot)
         self.plan.picked.connect(self._pick)
 

@@ -67,7 +67,7 @@ class SimulateDialog(QDialog):
         lead = PlainLabel("Type the faults to try. An empty field is healthy.", "muted")
         column(lead, self.tabs, form, self.problem, buttons, parent=self, margin=12)
         go.setDefault(True)
-        self.resize(500, 640)
+        self.resize(520, 580)
 
     def _locator_faults(self, project: Project) -> QWidget:
         holder, unit = QWidget(), self._unit
