@@ -5,17 +5,20 @@ design parts a sensor is split again. The highest bound of any branch holds for 
 """
 
 import heapq
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import islice, pairwise
+from itertools import islice, pairwise, product
 
 import numpy as np
 
 from sensorplacer.search.sharing import Sharings
+from sensorplacer.search.spacing import Spacing
 from sensorplacer.search.witness import Limit, Round, Witness, Witnesses
 
 _PRECISION = 3e-4
 _MOST_ROUNDS = 8
 _WHOLE = 0.02  # how far from a whole number a share of sensors may be through the solver alone
+_CROWDED = 1.1  # sensors on a spot that has room for one
 _SETTLED = 0.3  # a branch is left once further rounds could close only this share of its gap
 # A witness that knows nothing of an empty group would give a cut that says nothing about it.
 _LEEWAY = 0.01
@@ -42,6 +45,7 @@ class Tree:
             *(Witness(np.outer(probe, probe)) for probe in witnesses.problem.probes),
         ):
             self._sharings.cut(witness, np.zeros(self._sharings.groups, dtype=int))
+        self._groups = [np.arange(*ends) for ends in pairwise(witnesses.starts)]
         self._tried: dict[tuple[int, ...], _Branch] = {}
         self._guesses_left = 0
         self._branches: list[_Branch] = []
@@ -93,8 +97,8 @@ class Tree:
             self._try(counts)
 
     def _try(self, counts: np.ndarray) -> None:
-        groups = zip(pairwise(self._witnesses.starts), counts.tolist(), strict=True)
-        limits = tuple(Limit(*edges, most) for edges, most in groups)
+        groups = zip(self._groups, counts.tolist(), strict=True)
+        limits = tuple(Limit(*group) for group in groups)
         loose = [limit._replace(most=limit.most + _LEEWAY) for limit in limits]
         for design in islice(
             self._witnesses.exact_rounds(self._latest.wanted, self._count, loose, _PRECISION), _MOST_ROUNDS
@@ -105,18 +109,19 @@ class Tree:
         self._tried[tuple(counts)], self._latest = _Branch(-bound, limits, design), design
 
     def _split(self, branch: _Branch) -> None:
-        problem, halves = self._witnesses.problem, []
-        if parted := _parted_sensor(problem.sites_of(branch.design.options), branch.design.weights):
-            site, before = parted
-            halves = [
-                self._solved(branch, Limit(0, site, before)),
-                self._solved(branch, Limit(site, problem.blocks.sites, self._count - before - 1)),
-            ]
+        problem, design = self._witnesses.problem, branch.design
+        used = design.weights > _WHOLE / 10
+        sites, weights = problem.sites_of(design.options[used]), design.weights[used]
+        if crowded := _crowded_discs(problem.spacing, sites, weights):
+            successors = [self._solved(branch, *crowded)]
         else:
+            halves = _halves(problem.spacing, branch.limits[: len(self._groups)], sites, weights)
+            successors = [self._solved(branch, half) for half in halves]
+        if not successors:
             self._stuck = max(self._stuck, -branch.rank)
         heapq.heappop(self._branches)
-        for half in halves:
-            heapq.heappush(self._branches, half)
+        for successor in successors:
+            heapq.heappush(self._branches, successor)
 
     def _solved(self, parent: _Branch, *more: Limit) -> _Branch:
         bound, design, limits = -parent.rank, parent.design, parent.limits + more
@@ -132,14 +137,32 @@ class Tree:
         return bound <= self._floor or bound - design.value <= slack
 
 
-def _parted_sensor(sites: np.ndarray, weights: np.ndarray) -> tuple[int, int] | None:
-    """A site in a wide gap between two parts of one sensor, and the whole sensors before it."""
-    order = np.argsort(sites)
-    order = order[weights[order] > _WHOLE / 10]
-    sites, shares = sites[order], weights[order].cumsum()[:-1]
-    apart = np.minimum(shares % 1, 1 - shares % 1)
-    promise = (apart > _WHOLE) * apart * np.diff(sites)
-    if not promise.any():
-        return None
-    best = int(promise.argmax())
-    return int(sites[best] + sites[best + 1] + 1) // 2, int(shares[best])
+def _crowded_discs(spacing: Spacing, sites: np.ndarray, weights: np.ndarray) -> list[Limit]:
+    """A disc narrower than the spacing holds one sensor. These are discs in which the design has more."""
+    points, radius = spacing.x + 1j * spacing.z, spacing.reach / 2 * (1 - 1e-6)
+    first, second = np.nonzero(np.triu(spacing.clash(sites[:, None], sites)))
+    centres = (points[sites[first]] + points[sites[second]]) / 2
+    inside = np.abs(centres[:, None] - points[sites]) < radius
+    discs = []
+    while len(centres) and (loads := inside @ weights).max() > _CROWDED:
+        fullest = loads.argmax()
+        discs.append(Limit(np.flatnonzero(np.abs(points - centres[fullest]) < radius), 1))
+        weights = weights * ~inside[fullest]
+    return discs
+
+
+def _halves(spacing: Spacing, groups: Sequence[Limit], sites: np.ndarray, weights: np.ndarray) -> list[Limit]:
+    """Two limits, of which every layout keeps one and the design neither: it parts a sensor across a line."""
+    best, halves = 0.0, []
+    for group, axis in product(groups, (spacing.x, spacing.z)):
+        own = group.covers(sites)
+        order = np.argsort(axis[sites[own]])
+        places, shares = axis[sites[own]][order], weights[own][order].cumsum()[:-1]
+        parted = np.minimum(shares % 1, 1 - shares % 1)
+        promise = (parted > _WHOLE) * parted * np.diff(places) * (shares < group.most)
+        if promise.max(initial=0) > best:
+            gap = int(promise.argmax())
+            before, whole = axis[group.sites] < places[gap : gap + 2].mean(), int(shares[gap])
+            best = promise[gap]
+            halves = [Limit(group.sites[before], whole), Limit(group.sites[~before], group.most - whole - 1)]
+    return halves

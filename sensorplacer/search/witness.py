@@ -26,11 +26,13 @@ _KEPT_SHARE, _KEPT_PER_COLUMN, _NEW_WEIGHT, _LEAST_WEIGHT = 0.7, 10, 0.01, 0.001
 
 
 class Limit(NamedTuple):
-    """At most `most` sensors on the sites from `first` up to `end`."""
+    """At most `most` sensors on these sites, which are in rising order."""
 
-    first: int
-    end: int
+    sites: np.ndarray
     most: float
+
+    def covers(self, sites: np.ndarray) -> np.ndarray:
+        return self.sites.searchsorted(sites, "right") > self.sites.searchsorted(sites)
 
 
 class Witness(NamedTuple):
@@ -160,9 +162,7 @@ class Witnesses:
         problem, merged = self.problem, _merged(count)
         scarce = np.flatnonzero((problem.quotas > 0) & (problem.quotas < count))
         closed, priced = [each for each in limits if not each.most], [each for each in limits if each.most]
-        edges = np.unique([0, problem.blocks.sites, *(edge for each in limits for edge in each[:2])])
         allowed = np.array([limit.most for limit in priced])
-        barred = np.where(_coverage(closed, edges[:-1]).any(axis=0), np.inf, 0)
         while True:
             usable = ~_coverage(closed, problem.sites_of(options)).any(axis=0)
             options = options[usable & (problem.quotas[problem.kinds_of(options)] > 0)]
@@ -182,7 +182,9 @@ class Witnesses:
                 relaxed.prices, np.cumsum([len(scarce), 1, len(priced)])
             )
             witness = Witness(relaxed.witness, np.bincount(scarce, of_kinds, problem.blocks.kinds), of_ration)
-            by_site = np.repeat(prices @ _coverage(priced, edges[:-1]) + barred, np.diff(edges))
+            by_site = np.zeros(problem.blocks.sites)
+            for limit, price in zip(priced + closed, [*prices, *[np.inf] * len(closed)], strict=True):
+                by_site[limit.sites] += price
             curve, new = self._weigh(witness, by_site, count)
             keeping = 2 * (count // merged) + _OPTIONS_PER_COLUMN * problem.blocks.columns
             new = np.setdiff1d(new, options)
@@ -199,5 +201,4 @@ def _merged(count: int) -> int:
 
 
 def _coverage(limits: Sequence[Limit], sites: np.ndarray) -> np.ndarray:
-    first, end, _ = np.reshape(limits, (-1, 3, 1)).swapaxes(0, 1)
-    return (first <= sites) & (sites < end)
+    return np.array([limit.covers(sites) for limit in limits], dtype=bool).reshape(len(limits), len(sites))
