@@ -19,6 +19,7 @@ if TYPE_CHECKING:
         Locator,
         Panel,
         Project,
+        Reading,
         SearchSettings,
         Sensor,
         SensorType,
@@ -42,6 +43,7 @@ _HOMES = {
         "Locator",
         "Panel",
         "Project",
+        "Reading",
         "SearchSettings",
         "Sensor",
         "SensorType",
@@ -52,9 +54,9 @@ _HOMES = {
 }
 __all__ = [
     "Diagnosis", "Evaluation", "Fixture", "ImportedDrawing", "InputError", "KeepOut", "Locator",
-    "Optimization", "Panel", "Project", "SearchSettings", "Selection", "Sensor", "SensorType", "Settings",
-    "Station", "diagnose", "evaluate", "import_drawing", "load_project", "optimize", "read_measurements",
-    "save_project", "select",
+    "Optimization", "Panel", "Project", "Reading", "SearchSettings", "Selection", "Sensor", "SensorType",
+    "Settings", "Station", "diagnose", "evaluate", "import_drawing", "load_project", "optimize",
+    "read_measurements", "save_project", "select",
 ]  # fmt: skip
 
 
