@@ -10,8 +10,8 @@ from sensorplacer.gui.render.scene import shown_sensors
 from sensorplacer.gui.state.document import Document
 from sensorplacer.gui.widgets.table import Table
 from sensorplacer.project import edits, process_edits
-from sensorplacer.project.checks import ItemRef
 from sensorplacer.project.items import Project, Station
+from sensorplacer.project.problem import ItemRef
 
 
 def delete_selection(document: Document) -> None:

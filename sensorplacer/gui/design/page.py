@@ -22,8 +22,8 @@ from sensorplacer.gui.state.optimizer import Optimizer
 from sensorplacer.gui.state.worker import Runner
 from sensorplacer.gui.widgets.basics import column, row, scrolling
 from sensorplacer.gui.widgets.drawer import Drawer
-from sensorplacer.project.checks import ItemRef
 from sensorplacer.project.edits import all_items
+from sensorplacer.project.problem import ItemRef
 
 if TYPE_CHECKING:
     from sensorplacer.gui.design.panes.count_chart import CountChart

@@ -25,7 +25,8 @@ _SHARES = np.linspace(0, 1, 33)
 _GAIN = "#1fb487"
 _STRONGEST = 0.62  # the opacity of the best grid points
 _MARK_SHADES = 6
-_SMALL_DOT = 4  # pixels
+_SMALL_DOT, _RING = 4, 9  # pixels
+_MOST_RINGS = 400  # more would be slow to draw, and run together
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,22 +149,24 @@ def paint_map(painter: QPainter, viewport: Viewport, overlay: Overlay) -> None:
             )
 
 
-def _paint_dots(
-    painter: QPainter, viewport: Viewport, points: np.ndarray, colour: QColor, size: float
-) -> None:
-    """One dot for all the points that would fall within half its size."""
-    origin = viewport.to_screen((0.0, 0.0))
-    pixels = points * (viewport.scale, -viewport.scale) + origin.toTuple()
+def _thinned(viewport: Viewport, points: np.ndarray, size: float) -> np.ndarray:
+    """In pixels: one visible mark for all the points that would fall within half its size."""
+    pixels = points * (viewport.scale, -viewport.scale) + viewport.to_screen((0.0, 0.0)).toTuple()
     room = viewport.rect.adjusted(-size, -size, size, size)
     pixels = pixels[
         ((pixels >= room.topLeft().toTuple()) & (pixels <= room.bottomRight().toTuple())).all(axis=1)
     ]
-    if len(pixels):
-        cells = (pixels * 2 / size).astype(np.int64)
-        xs, ys = pixels[np.unique((cells[:, 0] << 32) + cells[:, 1], return_index=True)[1]].T.copy()
+    cells = (pixels * 2 / size).astype(np.int64)
+    return pixels[np.unique((cells[:, 0] << 32) + cells[:, 1], return_index=True)[1]]
+
+
+def _paint_dots(
+    painter: QPainter, viewport: Viewport, points: np.ndarray, colour: QColor, size: float
+) -> None:
+    if len(points) and len(pixels := _thinned(viewport, points, size)):
         # A small dot looks the same when it is square, and takes a fraction of the time.
         painter.setPen(pen(colour, size) if size > _SMALL_DOT else QPen(colour, size))
-        painter.drawPointsNp(xs, ys)  # type: ignore[arg-type]
+        painter.drawPointsNp(*pixels.T.copy())
 
 
 def paint_candidates(painter: QPainter, viewport: Viewport, overlay: Overlay, theme: Colours) -> None:
@@ -172,10 +175,14 @@ def paint_candidates(painter: QPainter, viewport: Viewport, overlay: Overlay, th
     _paint_grid(painter, viewport, overlay, theme)
     _paint_dots(painter, viewport, overlay.edges.points, QColor(theme.edge), 2)
     painter.restore()
+    rings = _thinned(viewport, overlay.spots.points, _RING)
+    if len(rings) > _MOST_RINGS:
+        _paint_dots(painter, viewport, overlay.spots.points, QColor(theme.ink), 3)
+        return
     painter.setPen(pen(theme.ink, 1.2))
     painter.setBrush(Qt.BrushStyle.NoBrush)
-    for point in np.unique(overlay.spots.points, axis=0).tolist():
-        painter.drawEllipse(viewport.to_screen(point), 4.5, 4.5)
+    for centre in rings.tolist():
+        painter.drawEllipse(QPointF(*centre), _RING / 2, _RING / 2)
 
 
 def _paint_grid(painter: QPainter, viewport: Viewport, overlay: Overlay, theme: Colours) -> None:

@@ -13,10 +13,10 @@ from sensorplacer.gui.render.shading import paint_shading
 from sensorplacer.gui.render.symbols import Label, pen, plan_pen
 from sensorplacer.gui.render.theme import Colours, faded
 from sensorplacer.gui.render.viewport import Viewport
-from sensorplacer.project.checks import ItemRef
 from sensorplacer.project.geometry import slot_angle
 from sensorplacer.project.items import Project, Ring, Sensor, Station
 from sensorplacer.project.names import by_name
+from sensorplacer.project.problem import ItemRef
 from sensorplacer.project.readings import reads_of
 from sensorplacer.project.sources import Source
 
@@ -31,6 +31,7 @@ class SceneOptions:
     sensors: bool = True
     spacing: bool = True
     labels: bool = True
+    readings: bool = True
 
 
 @lru_cache(maxsize=4096)
@@ -169,7 +170,7 @@ def paint_points(
         marks = [label.anchor for label in ordered]
         symbols.paint_labels(painter, [*ordered, *_zone_labels(viewport, project, theme)], marks,
                              viewport.rect, theme)  # fmt: skip
-    for sensor in sensors:  # last, so that no label hides a direction
+    for sensor in sensors if options.readings else ():  # last, so that no label hides a direction
         directions = (read.along for read in reads_of(project, sensor))
         symbols.paint_readings(painter, viewport.to_screen(sensor.at), directions, theme)
 

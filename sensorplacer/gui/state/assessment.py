@@ -199,7 +199,7 @@ class Assessment(QObject):
                 self.overlay_changed.emit()
 
     def _lose_overlay(self, message: str) -> None:
-        self.overlay, self.overlay_error = None, message
+        self.findings, self.overlay, self.overlay_error = self.current, None, message
         self.overlay_changed.emit()
 
 

@@ -9,10 +9,10 @@ from PySide6.QtCore import QObject, Signal
 from sensorplacer.errors import InputError
 from sensorplacer.gui.render.units import MILLIMETRES, LengthUnit
 from sensorplacer.model.wording import USUAL_PARTS
-from sensorplacer.project.checks import ItemRef
 from sensorplacer.project.edits import all_items, same_problem
 from sensorplacer.project.items import Project
 from sensorplacer.project.names import by_name
+from sensorplacer.project.problem import ItemRef
 
 
 @dataclass

@@ -46,9 +46,10 @@ _PAPER_EXAMPLES = {
     "suv-line": "SUV: Line of Three Stations",
     "suv-end-of-line": "SUV: Measured at the End of the Line",
 }
-_DRAWINGS = {
-    "quarter-panel-sheet": "Drawing Sheet of a Quarter Panel…",
-    "suv-side-frame": "SUV as a DXF Drawing…",
+_EXAMPLES_TO_IMPORT = {
+    "quarter-panel-sheet.dxf": "Drawing Sheet of a Quarter Panel…",
+    "pressed-door.inp": "Pressed Door as a Mesh…",
+    "suv-side-frame.dxf": "SUV as a DXF Drawing…",
 }
 _ZONES = [name for name in TOOLS if name.startswith("zone")]
 _DRAWING = (*(name for name in TOOLS if name not in _ZONES), "-", *_ZONES, "-", "snap")
@@ -77,7 +78,7 @@ MENUS: dict[str, _Entries] = {
     ),
     "&Layout": ("optimize", "stop", "live", "-", "how-many", "keep-layout", "covariance"),
     "&Diagnose": ("measurements", "folder", "baseline", "-", "simulate", "template"),
-    "E&xamples": (*EXAMPLES, "-", *_PAPER_EXAMPLES, "-", *_DRAWINGS, "example-worn"),
+    "E&xamples": (*EXAMPLES, "-", *_PAPER_EXAMPLES, "-", *_EXAMPLES_TO_IMPORT, "example-worn"),
     "&Help": ("manual", "about"),
 }  # fmt: skip
 _TOOLBAR = ("open", "save", "import", "export", "-", "undo", "redo", "-", *_DRAWING, "fit", "solid")
@@ -122,8 +123,8 @@ def _file_specs(window: Workbench) -> Iterator[Spec]:
     yield Spec("quit", "&Quit", window.close, "Ctrl+Q")
     for name, text in (EXAMPLES | _PAPER_EXAMPLES).items():
         yield Spec(name, text, partial(window.open_example, name))
-    for name, text in _DRAWINGS.items():
-        yield Spec(name, text, partial(window.import_example_drawing, name))
+    for name, text in _EXAMPLES_TO_IMPORT.items():
+        yield Spec(name, text, partial(window.import_example, name))
     yield Spec("example-worn", "Diagnose a Worn Locator (Simulated)", window.diagnose_example)
     yield Spec("manual", "&Manual", window.show_manual, "F1")
     yield Spec("about", "&About SensorPlacer", window.show_about)

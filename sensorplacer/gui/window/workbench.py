@@ -44,7 +44,7 @@ if TYPE_CHECKING:
 _ABOUT = (
     f"SensorPlacer {__version__}\n\nPlaces optical coordinate sensors so that a worn or shifted "
     "fixture locator can be found. The method is that of Liu, Ding and Chen (2005).\n\n"
-    "MIT licence. Built with Qt (LGPL 3)."
+    "MIT licence. Built with Qt (LGPL 3). It makes use of Open CASCADE Technology (LGPL 2.1)."
 )
 
 
@@ -108,8 +108,8 @@ class Workbench(QMainWindow):
     def open_example(self, name: str) -> bool:
         return self.files.open(EXAMPLES / f"{name}{SUFFIX}")
 
-    def import_example_drawing(self, name: str) -> None:
-        self.transfers.import_panels([EXAMPLES / f"{name}.dxf"])
+    def import_example(self, name: str) -> None:
+        self.open_paths([EXAMPLES / name])
 
     def diagnose_example(self) -> None:
         if self.open_example("worn-locator"):

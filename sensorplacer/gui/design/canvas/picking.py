@@ -7,11 +7,11 @@ import numpy as np
 import shapely
 
 from sensorplacer.gui.render.scene import shown_sensors
-from sensorplacer.project.checks import ItemRef
 from sensorplacer.project.edits import find
 from sensorplacer.project.geometry import covers, enclosed, top_panel
 from sensorplacer.project.items import Point, Project
 from sensorplacer.project.outlines import Vertex, nearest_on_segments, rings_of
+from sensorplacer.project.problem import ItemRef
 
 POINT_REACH, VERTEX_REACH = 11, 6  # pixels
 

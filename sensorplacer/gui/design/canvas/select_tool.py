@@ -16,10 +16,10 @@ from sensorplacer.gui.design.canvas.tool import Pointer, Tool, ToolContext
 from sensorplacer.gui.render.symbols import pen
 from sensorplacer.gui.render.theme import colours, faded
 from sensorplacer.project import edits, outlines
-from sensorplacer.project.checks import ItemRef
 from sensorplacer.project.geometry import slot_angle
 from sensorplacer.project.items import Point, Project
 from sensorplacer.project.outlines import Vertex
+from sensorplacer.project.problem import ItemRef
 from sensorplacer.project.process_edits import slots_of, turn_slot
 
 POINT_KINDS, SHAPE_KINDS = ("locators", "sensors"), ("panels", "keep_outs")

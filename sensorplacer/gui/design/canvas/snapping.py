@@ -10,10 +10,10 @@ from PySide6.QtGui import QPainter, QPolygonF
 
 from sensorplacer.gui.render.symbols import pen
 from sensorplacer.gui.render.theme import Colours
-from sensorplacer.project.checks import ItemRef
 from sensorplacer.project.geometry import enclosed
 from sensorplacer.project.items import KeepOut, Panel, Point, Project
 from sensorplacer.project.outlines import nearest_on_segments
+from sensorplacer.project.problem import ItemRef
 
 # Pixels. Edges reach least, or they would swallow a narrow pillar.
 _REACH = {"hole centre": 8, "vertex": 6, "edge": 3}

@@ -10,8 +10,8 @@ from PySide6.QtGui import QPainter
 from sensorplacer.gui.design.canvas.snapping import Snap, snap, to_grid
 from sensorplacer.gui.state.document import Document
 from sensorplacer.gui.widgets.plan_view import PlanView
-from sensorplacer.project.checks import ItemRef
 from sensorplacer.project.items import Point, Sensor
+from sensorplacer.project.problem import ItemRef
 
 DRAG_THRESHOLD = 4  # pixels
 

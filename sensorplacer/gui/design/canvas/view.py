@@ -20,9 +20,9 @@ from sensorplacer.gui.widgets.plan_view import PlanView
 from sensorplacer.model import wording
 from sensorplacer.model.diagnosability import Diagnosability
 from sensorplacer.project import edits
-from sensorplacer.project.checks import ItemRef
 from sensorplacer.project.geometry import Bounds, bounds
 from sensorplacer.project.items import Point
+from sensorplacer.project.problem import ItemRef
 
 _Key, _Modifier = Qt.Key, Qt.KeyboardModifier
 _ARROWS = {_Key.Key_Left: (-1, 0), _Key.Key_Right: (1, 0), _Key.Key_Up: (0, 1), _Key.Key_Down: (0, -1)}

@@ -7,9 +7,9 @@ from typing import Any
 from sensorplacer.gui.design.fields import Binding
 from sensorplacer.gui.state.document import Document
 from sensorplacer.project import edits
-from sensorplacer.project.checks import ItemRef
 from sensorplacer.project.items import Point, Project
 from sensorplacer.project.names import Named
+from sensorplacer.project.problem import ItemRef
 from sensorplacer.project.process_edits import update_fixture
 
 

@@ -17,9 +17,9 @@ from sensorplacer.gui.widgets.basics import PlainLabel, column
 from sensorplacer.gui.widgets.table import Column, Table
 from sensorplacer.model.wording import loss_in_words, sensor_notes
 from sensorplacer.project import outlines
-from sensorplacer.project.checks import ItemRef
 from sensorplacer.project.items import Locator, Project, Sensor
 from sensorplacer.project.outlines import Vertex
+from sensorplacer.project.problem import ItemRef
 from sensorplacer.project.readings import reads_of
 
 _EDIT_TIP = "Double-click to type a value."

@@ -9,9 +9,9 @@ from sensorplacer.gui.render.units import direction_text, parse_direction
 from sensorplacer.gui.state.document import Document
 from sensorplacer.gui.widgets.basics import PlainLabel
 from sensorplacer.project import clamp_edits, edits, feature_edits, process_edits
-from sensorplacer.project.checks import ItemRef
 from sensorplacer.project.items import FEATURES, Project, Reading
 from sensorplacer.project.names import by_name
+from sensorplacer.project.problem import ItemRef
 from sensorplacer.project.readings import natural_reads, reads_of
 from sensorplacer.project.sources import has_clamps
 

@@ -7,7 +7,7 @@ from sensorplacer.gui.render.theme import colours, icon
 from sensorplacer.gui.state.assessment import Assessment
 from sensorplacer.gui.widgets.basics import PlainLabel, column
 from sensorplacer.model.candidates import why_no_candidates
-from sensorplacer.project.checks import Problem
+from sensorplacer.project.problem import Problem
 
 
 class ProblemList(QWidget):

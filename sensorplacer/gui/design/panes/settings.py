@@ -5,8 +5,8 @@ from sensorplacer.gui.design.panes.bindings import setting
 from sensorplacer.gui.render import glossary
 from sensorplacer.gui.state.document import Document
 from sensorplacer.gui.widgets.basics import button
-from sensorplacer.project.checks import ItemRef
 from sensorplacer.project.items import Project
+from sensorplacer.project.problem import ItemRef
 from sensorplacer.project.process_edits import add_sensor_type
 from sensorplacer.project.sources import has_clamps
 

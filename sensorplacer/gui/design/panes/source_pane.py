@@ -14,7 +14,7 @@ from sensorplacer.gui.widgets.basics import PlainLabel, button, column, row, scr
 from sensorplacer.gui.widgets.table import Column
 from sensorplacer.model import wording
 from sensorplacer.model.diagnosability import SPREAD_PARTS, Diagnosability
-from sensorplacer.project.checks import ItemRef
+from sensorplacer.project.problem import ItemRef
 
 
 def precision_table(found: Diagnosability | None, unit: LengthUnit) -> tuple[list[Column], list[list[str]]]:
