@@ -22,12 +22,12 @@ _DESCRIPTION = ("i", "j", "k", "Feature", *_PLAIN, *_READINGS, "Own directions")
 
 def export_plan(project: Project, path: PathLike, suffix: str = ".csv") -> None:
     if suffix == ".xlsx":
-        write_workbook(path, _lines(project), "Plan")
+        write_workbook(path, plan_lines(project), "Plan")
     else:
-        write_table(path, _lines(project))
+        write_table(path, plan_lines(project))
 
 
-def _lines(project: Project) -> list[Line]:
+def plan_lines(project: Project) -> list[Line]:
     # Programs written for the first release count on the plain columns.
     axes, headings = ("xz", _PLAIN) if is_plain(project) else ("xyz", _DESCRIPTION)
     frame = Frame.of(project)
