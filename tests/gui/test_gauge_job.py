@@ -105,6 +105,12 @@ def test_a_dragged_sensor_snaps_to_features_and_its_readings_can_be_set(user):
     assert "M1.n has no length" in user.messages()
     click(user.field("Reset Readings"))
     assert list_readings(user.project).directions.tolist() == [[0, 0, 1], [0, 1, 0]]
+    copied = sensor(user, "M1")
+    user.canvas.setFocus()
+    for keys in ("Ctrl+C", "Del", "Ctrl+V"):
+        user.keys(keys)
+    confirm_import(user)
+    assert user.project.sensors == (copied,)
 
 
 def test_typed_directions():

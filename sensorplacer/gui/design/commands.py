@@ -59,17 +59,20 @@ def forget_plan(document: Document) -> None:
 
 def copy(document: Document) -> None:
     """The table that has the focus, or else the selected sensors and locators."""
+    from sensorplacer.formats.plan_table import plan_lines
     from sensorplacer.formats.point_table import clipboard_text
 
+    project, clipboard = document.project, QGuiApplication.clipboard()
+    points = [
+        edits.find(project, item) for item in document.selection if item.kind in ("sensors", "locators")
+    ]
     if isinstance(table := QApplication.focusWidget(), Table):
         table.copy()
-    elif points := [
-        edits.find(document.project, i) for i in document.selection if i.kind in ("sensors", "locators")
-    ]:
+    elif points and len(points) == len(selected_sensors(document)):
+        clipboard.setText(clipboard_text(plan_lines(replace(project, sensors=tuple(points)))))
+    elif points:
         rows = [[point.name, *point.at, getattr(point, "station", ""), point.panel] for point in points]
-        QGuiApplication.clipboard().setText(
-            clipboard_text([["Name", "x (mm)", "z (mm)", "Station", "Panel"], *rows])
-        )
+        clipboard.setText(clipboard_text([["Name", "x (mm)", "z (mm)", "Station", "Panel"], *rows]))
 
 
 def add_station(document: Document) -> None:

@@ -1,11 +1,12 @@
 """Paints a project. The canvas, the pictures and the report all draw through here."""
 
+import math
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import lru_cache
 
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPainterPath, QPolygonF
 
 from sensorplacer.gui.render import symbols
@@ -138,10 +139,13 @@ def paint_points(
         clamps_in_use(project, options.station),
         {},
     )
+    arrows: list[QRectF] = []
     several = len({sensor.station for sensor in sensors}) > 1
     for sensor in sensors:
         at = viewport.to_screen(sensor.at)
         symbols.paint_sensor(painter, at, sensor.locked, theme, sensor.feature)
+        if options.readings:
+            arrows += symbols.paint_readings(painter, at, (r.along for r in reads_of(project, sensor)), theme)
         text = f"{sensor.name} · {sensor.station}" if several else sensor.name
         labels[ItemRef("sensors", sensor.name)] = Label(at, text, theme.ink)
     for locator in project.locators:
@@ -169,10 +173,7 @@ def paint_points(
         ordered = [labels[item] for item in by_priority]
         marks = [label.anchor for label in ordered]
         symbols.paint_labels(painter, [*ordered, *_zone_labels(viewport, project, theme)], marks,
-                             viewport.rect, theme)  # fmt: skip
-    for sensor in sensors if options.readings else ():  # last, so that no label hides a direction
-        directions = (read.along for read in reads_of(project, sensor))
-        symbols.paint_readings(painter, viewport.to_screen(sensor.at), directions, theme)
+                             viewport.rect, theme, arrows)  # fmt: skip
 
 
 def _zone_labels(viewport: Viewport, project: Project, theme: Colours) -> Iterable[Label]:
@@ -189,4 +190,8 @@ def paint_source_shift(
     """An arrow, with a ring for the part of the shift that is along y. `amount` is from -1 to 1."""
     start, (x, y, z) = viewport.to_screen(source.at), source.along
     symbols.paint_depth(painter, start, _LARGEST_RING * amount * y, colour, theme)
-    symbols.paint_arrow(painter, start, start + QPointF(x, -z) * _LONGEST_ARROW * amount, colour, theme)
+    whole = QPointF(x, -z) * _LONGEST_ARROW
+    # It ends on the locator, rather than starting there, where it would leave the view.
+    if not viewport.rect.contains(start + whole * math.copysign(1, amount)):
+        start -= whole * amount
+    symbols.paint_arrow(painter, start, start + whole * amount, colour, theme)

@@ -94,27 +94,31 @@ def paint_sensor(
         painter.drawPolygon(QPolygonF([at + QPointF(*corner) for corner in _SENSOR_SHAPES[feature]]))
 
 
-def paint_readings(painter: QPainter, at: QPointF, directions: Iterable[Vector], theme: Colours) -> None:
-    """An arrow for each direction as the gauge sees it, and a dot for one that is mostly depth."""
-    arrows, dot = _reading_marks(tuple(directions))
+def paint_readings(
+    painter: QPainter, at: QPointF, directions: Iterable[Vector], theme: Colours
+) -> list[QRectF]:
+    """An arrow for each direction as the gauge sees it, and a dot for depth. Returns the arrows' boxes."""
+    arrows, dot, boxes = _reading_marks(tuple(directions))
     painter.fillPath(arrows.translated(at), QColor(theme.sensor))
     painter.fillPath(dot.translated(at), QColor(theme.paper))
+    return [box.translated(at) for box in boxes]
 
 
 # Cached, and filled rather than stroked: every frame of a drag draws them all.
 @lru_cache(maxsize=1024)
-def _reading_marks(directions: tuple[Vector, ...]) -> tuple[QPainterPath, QPainterPath]:
-    arrows, dot = QPainterPath(), QPainterPath()
+def _reading_marks(directions: tuple[Vector, ...]) -> tuple[QPainterPath, QPainterPath, list[QRectF]]:
+    arrows, dot, boxes = QPainterPath(), QPainterPath(), []
     arrows.setFillRule(Qt.FillRule.WindingFill)
     for x, y, z in directions:
         if (tip := _READING_ARROW * math.hypot(x, z)) > 1.5 * MARK_RADIUS:
             side = [(MARK_RADIUS - 1, 0.8), (tip - 6, 0.8), (tip - 6, 3.2)]
             outline = [*side, (tip, 0), *((along, -across) for along, across in reversed(side))]
             turn = QTransform().rotateRadians(math.atan2(-z, x))
-            arrows.addPolygon(turn.map(QPolygonF([QPointF(*corner) for corner in outline])))
+            arrows.addPolygon(arrow := turn.map(QPolygonF([QPointF(*corner) for corner in outline])))
+            boxes.append(arrow.boundingRect().adjusted(1, 1, -1, -1))
         if y**2 > 0.5 and dot.isEmpty():
             dot.addEllipse(QPointF(), 2, 2)
-    return arrows, dot
+    return arrows, dot, boxes
 
 
 def paint_depth(painter: QPainter, at: QPointF, radius: float, colour: str, theme: Colours) -> None:
@@ -171,14 +175,21 @@ class _Room:
 
 
 def paint_labels(
-    painter: QPainter, labels: Iterable[Label], marks: Sequence[QPointF], area: QRectF, theme: Colours
+    painter: QPainter,
+    labels: Iterable[Label],
+    marks: Sequence[QPointF],
+    area: QRectF,
+    theme: Colours,
+    arrows: Iterable[QRectF] = (),
 ) -> None:
-    """Put each label beside its anchor, clear of marks and earlier labels, or leave it out."""
+    """Put each label beside its anchor, clear of marks, arrows and earlier labels, or leave it out."""
     metrics, gap, room = QFontMetricsF(painter.font()), MARK_RADIUS + 2, _Room(area)
     for mark in marks:
         room.take(
             mark.x() - MARK_RADIUS, mark.y() - MARK_RADIUS, 2 * MARK_RADIUS, 2 * MARK_RADIUS, anyway=True
         )
+    for box in arrows:
+        room.take(box.x(), box.y(), box.width(), box.height(), anyway=True)
     backing, height, ascent = faded(theme.paper, 0.88), metrics.height(), metrics.ascent()
     above, level, below = -gap - height + 3, -height / 2, gap - 3
     for anchor, text, colour in labels:

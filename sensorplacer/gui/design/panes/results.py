@@ -39,6 +39,7 @@ class Results(QFrame):
         self.figures = {name: PlainLabel(wrap=False, bold=True) for name in _FIGURES}
         grid = QGridLayout()
         grid.setVerticalSpacing(0)
+        grid.setHorizontalSpacing(12)
         for n, (name, tip) in enumerate(_FIGURES.items()):
             for line, label in enumerate((self._titles[name], self.figures[name])):
                 label.setToolTip(tooltip(tip))

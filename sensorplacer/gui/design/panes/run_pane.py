@@ -31,6 +31,7 @@ class RunPane(QWidget):
         self.results = Results(document, optimizer, assessment)
         buttons = row(self.run_button, self.stop_button, self.live)
         buttons.setStretch(0, 1)
+        self._has_other_goal = False
         self._other_goals = Foldout("Other goals", self.goal)
         foldouts = [
             Foldout("Placement rules", self.rules),
@@ -40,13 +41,16 @@ class RunPane(QWidget):
         parts = self.task, self._other_goals, buttons, self.progress, self.results, *foldouts, None
         column(*parts, parent=self, margin=6)
         document.changed.connect(self._show_settings)
-        document.opened.connect(lambda: self._other_goals.unfold(goals.has_other_goal(document.project)))
+        document.opened.connect(lambda: self._other_goals.unfold(self._has_other_goal))
         assessment.changed.connect(self._show_run)
         self._show_settings()
 
     def _show_settings(self) -> None:
         for form in (self.goal, self.rules, self.noise, self.algorithm):
             form.refresh()
+        before, self._has_other_goal = self._has_other_goal, goals.has_other_goal(self._document.project)
+        if self._has_other_goal and not before:
+            self._other_goals.unfold(True)
         self._show_run()
 
     def _show_run(self) -> None:
