@@ -8,7 +8,15 @@ import numpy as np
 
 from sensorplacer.diagnosis.causes import STEEL
 from sensorplacer.diagnosis.changes import Change, History
-from sensorplacer.diagnosis.findings import Disturbance, FaultKind, Group, SourceEstimate, Start, Suspect
+from sensorplacer.diagnosis.findings import (
+    Disturbance,
+    FaultKind,
+    Group,
+    Interval,
+    SourceEstimate,
+    Start,
+    Suspect,
+)
 from sensorplacer.diagnosis.gauge import Gauge
 from sensorplacer.diagnosis.likelihood import Structure
 from sensorplacer.diagnosis.measurements import Measurements
@@ -18,11 +26,11 @@ from sensorplacer.model.wording import source_in_words
 from sensorplacer.phrases import listed
 
 _THERMAL = "thermal growth"
+_UNKNOWN: tuple[float | None, Interval | None] = None, None
 _Z_95 = 1.96
-_THERMAL_REACH = (
-    1.25  # times a fixture's usual span: how far the true centre of growth may be from the fitted one
-)
+_THERMAL_REACH = 1.25  # times a fixture's usual span: how far off the fitted centre of growth may be
 _SAME_EVENT = 0.25  # of the later parts, within which two changes may have begun together
+_SLIGHT = 0.1  # of the largest of several shifts
 _UNCHECKED = 1e-3  # the share of a sensor's offset that is left when the locators explain all that they can
 
 
@@ -35,7 +43,10 @@ class Blame:
         self._matrix = np.zeros((len(history.causes.signatures), len(gauge.sources)))
         self._matrix[:, list(self._cause_of)] = history.causes.signatures[:, seen]
         information = self._matrix.T @ self._matrix
-        self._structures = {"mean": Structure.of(information), "variance": Structure.of(information**2)}
+        self._structures: dict[FaultKind, Structure] = {
+            "mean": Structure.of(information),
+            "variance": Structure.of(information**2),
+        }
         self.names = [self._name(cause) for cause in range(len(history.causes.kinds))]
 
     def _name(self, cause: int) -> str:
@@ -56,8 +67,8 @@ class Blame:
         serial = run.labels[index] if run.labels else ""
         start = Start(run.first_part + index, serial, run.time_of(index), change.gradual, change.over)
         sources = [cause for cause in sizes if kinds[cause] == "source"]
-        # Thermal growth that a locator would explain as well is not allowed to excuse it.
         sensors = [cause for cause in sizes if kinds[cause] == "sensor"]
+        # Thermal growth is named only where no locator or sensor would explain the change as well.
         for cause in sources[:1] + sensors[:1] or [change.cause]:
             rivals = tuple(dict.fromkeys(self.names[n] for n in sizes if self.names[n] != self.names[cause]))
             if kinds[cause] == "source":
@@ -105,7 +116,7 @@ class Blame:
         shifts = np.linalg.lstsq(self._matrix, offset, rcond=1e-9)[0]
         if ((offset - self._matrix @ shifts) ** 2).sum() > _UNCHECKED * (offset @ offset):
             return ()
-        needed = np.flatnonzero(np.abs(shifts) > 0.1 * np.abs(shifts).max())
+        needed = np.flatnonzero(np.abs(shifts) > _SLIGHT * np.abs(shifts).max())
         return (f"shifts of {listed((self._gauge.sources[n].name for n in needed), 4)} together",)
 
     def _with_thermal_doubt(self, found: list[Suspect | Disturbance]) -> list[Suspect | Disturbance]:
@@ -125,49 +136,44 @@ class Blame:
         ]
 
     def groups(self, changes: Sequence[Suspect | Disturbance]) -> list[Group]:
-        groups, kinds = [], list[FaultKind](("mean", "variance"))
-        for kind in kinds:
-            for members in self._structures[kind].groups:
+        suspects, groups = [each for each in changes if isinstance(each, Suspect)], []
+        for kind, structure in self._structures.items():
+            for members in structure.groups:
                 sources = tuple(self._gauge.sources[n] for n in members)
-                flags = [
-                    c for c in changes if isinstance(c, Suspect) and (c.kind, c.sources) == (kind, sources)
-                ]
-                alone = tuple((source.name, shift) for flag in flags for source, shift in flag.candidates)
-                groups.append(
-                    Group(kind, tuple(s.name for s in sources), bool(flags), alone if len(flags) == 1 else ())
-                )
+                flags = [each for each in suspects if (each.kind, each.sources) == (kind, sources)]
+                alone = flags[0].candidates if len(flags) == 1 else ()
+                candidates = tuple((source.name, shift) for source, shift in alone)
+                groups.append(Group(kind, tuple(source.name for source in sources), bool(flags), candidates))
         return groups
 
     def estimates(
         self, shifts: Shifts, spreads: Spreads, changes: Sequence[Suspect | Disturbance]
     ) -> list[SourceEstimate]:
-        flags = {(each.kind, *each.sources): each for each in changes if isinstance(each, Suspect)}
-        errors = {
-            cause: change.error for change in shifts.changes for cause in (change.cause, *change.rivals)
-        }
-        has_mean, has_variance = (self._structures[kind].separable for kind in ("mean", "variance"))
+        """Without flags, which depend on the alarm size."""
+        suspects = {(each.kind, *each.sources): each for each in changes if isinstance(each, Suspect)}
+        errors = {cause: each.error for each in shifts.changes for cause in (each.cause, *each.rivals)}
+        has_mean, has_variance = (structure.separable for structure in self._structures.values())
         estimates = []
         for n, source in enumerate(self._gauge.sources):
-            shifted, loose = flags.get(("mean", source)), flags.get(("variance", source))
-            estimate = SourceEstimate(source.name, None, None, None, None, bool(shifted), bool(loose), source)
-            if (cause := self._cause_of.get(n)) is None:
-                estimates.append(estimate)
-                continue
-            healthy = float(self._history.healthy.variances[cause])
-            if has_mean[n]:
-                mean, error = shifts.unexplained[cause], shifts.errors[cause]
+            cause, mean, variance = self._cause_of.get(n, -1), _UNKNOWN, _UNKNOWN
+            healthy = float(self._history.healthy.variances[cause]) if cause >= 0 else 0.0
+            if cause >= 0 and has_mean[n]:
+                shifted, size, error = (
+                    suspects.get(("mean", source)),
+                    shifts.unexplained[cause],
+                    shifts.errors[cause],
+                )
                 if shifted and shifted.start and not shifted.start.over:
-                    mean, error = shifted.size, errors[cause]
-                interval = float(mean - _Z_95 * error), float(mean + _Z_95 * error)
-                estimate = replace(estimate, mean=float(mean), mean_interval=interval)
-            if has_variance[n]:
-                variance = max(healthy + (loose.severity**2 if loose else spreads.rises[cause]), 0)
+                    size, error = shifted.size, errors[cause]
+                mean = float(size), (float(size - _Z_95 * error), float(size + _Z_95 * error))
+            if cause >= 0 and has_variance[n]:
+                loose = suspects.get(("variance", source))
+                size = max(healthy + float(loose.severity**2 if loose else spreads.rises[cause]), 0.0)
                 # The track's variance, which also holds the noise, is what is known to within a factor.
-                noise = max(spreads.floors[cause] - healthy, 0)
-                ends = (variance + noise) * np.exp(
-                    _Z_95 * spreads.log_errors[cause] * np.array([-1, 1])
-                ) - noise
-                interval = max(float(ends[0]), 0.0), float(ends[1])
-                estimate = replace(estimate, variance=float(variance), variance_interval=interval)
-            estimates.append(replace(estimate, healthy_spread=healthy**0.5))
+                noise = max(float(spreads.before[cause]) - healthy, 0.0)
+                factor = math.exp(_Z_95 * spreads.log_errors[cause])
+                variance = size, (max((size + noise) / factor - noise, 0.0), (size + noise) * factor - noise)
+            estimates.append(
+                SourceEstimate(source.name, *mean, *variance, False, False, source, healthy**0.5)
+            )
         return estimates

@@ -1,4 +1,7 @@
-"""What the searches for shifts and for scatter share: the parts that they look at, and what they find."""
+"""What the searches for shifts and for scatter share: the parts that they look at, and what they find.
+
+A cause's *track* is its best estimate on each part, were it the only one at work.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -13,6 +16,7 @@ from sensorplacer.diagnosis.healthy import Healthy
 AT_ONCE, LATER = 0.5, 0.025
 NEARLY = 0.7  # of its threshold, at which a rough score earns an exact look
 RIVAL = 6.0  # a cause whose χ² is short of the best by less than this explains a change about as well
+ALIKE = 0.5  # the share of a signature that another cause must explain to be tried as its rival
 _GRID_STEP = 1.35
 
 
@@ -39,13 +43,17 @@ class History:
         return len(self.values)
 
     @property
+    def later(self) -> int:
+        return self.parts - self.start
+
+    @property
     def batch_length(self) -> float:
         """The usual one in the baseline."""
         return self.start / np.count_nonzero(self.edges < self.start)
 
     def onsets(self, shortest: int) -> np.ndarray:
         """The first later part, and a grid that is finer towards the last."""
-        count = np.log((self.parts - self.start) / shortest) / np.log(_GRID_STEP)
+        count = np.log(self.later / shortest) / np.log(_GRID_STEP)
         lengths = np.round(shortest * _GRID_STEP ** np.arange(count)).astype(int)
         return np.unique(np.append(self.parts - lengths, self.start))
 
@@ -61,7 +69,7 @@ class Change(NamedTuple):
     cause: int
     onset: int
     sizes: np.ndarray
-    error: float
     rivals: dict[int, np.ndarray]
+    error: float = 0.0
     gradual: bool = False
     over: bool = False

@@ -21,7 +21,7 @@ from sensorplacer.phrases import listed
 
 # Chance keeps the mismatch under 1 + 10 / readings, and ordinary plant effects under 1.4, given 30 parts.
 _MISMATCH, _CHANCE_MISMATCH, _MISMATCH_PARTS = 1.4, 10, 30
-_MOST_SENSORS_KNOCKED = 1 / 3  # of all, or two
+_MOST_SENSORS_KNOCKED, _FEW_SENSORS = 1 / 3, 2  # a share of all, or so many, may be knocked at once
 _OTHER_UNITS = 5.0  # a ratio of spreads
 
 
@@ -67,7 +67,7 @@ def _search(history: History, should_stop: ShouldStop) -> tuple[Shifts, Spreads]
     if spreads.changes and shifts.changes:
         # A source that scatters more also wanders more, which may have passed for a shift.
         first, shifts = shifts, find_shifts(Fitter(history, spreads.extra), should_stop)
-        if [change[:2] for change in shifts.changes] != [change[:2] for change in first.changes]:
+        if [(c.cause, c.onset) for c in shifts.changes] != [(c.cause, c.onset) for c in first.changes]:
             spreads = find_spreads(history, shifts.residuals, should_stop)
     return shifts, spreads
 
@@ -76,19 +76,16 @@ def _misfits(history: History, shifts: Shifts, spreads: Spreads) -> tuple[list[s
     """Warnings, and whether the two periods are too unlike for any change to mean much."""
     kinds, ratio = history.causes.kinds, spreads.general**0.5
     if not 1 / _OTHER_UNITS < ratio < _OTHER_UNITS:
-        return [
-            f"These parts scatter {ratio:.3g} times as much as the baseline. Check the units of both."
-        ], True
+        warning = f"These parts scatter {ratio:.3g} times as much as the baseline. Check the units of both."
+        return [warning], True
     knocked = sum(
         kinds[change.cause] == "sensor" and change.onset == history.start for change in shifts.changes
     )
-    many = knocked > max(2, _MOST_SENSORS_KNOCKED * np.count_nonzero(kinds == "sensor"))
+    many = knocked > max(_FEW_SENSORS, _MOST_SENSORS_KNOCKED * np.count_nonzero(kinds == "sensor"))
     bar = max(_MISMATCH, 1 + _CHANCE_MISMATCH / history.used.sum())
-    unlike = spreads.mismatch > bar and history.parts - history.start >= _MISMATCH_PARTS
-    if many or (shifts.crowded and knocked > 2) or unlike:
-        how = (
-            "The readings go together differently than in" if unlike else "Many sensors read differently from"
-        )
+    unlike = spreads.mismatch > bar and history.later >= _MISMATCH_PARTS
+    if many or (shifts.crowded and knocked > _FEW_SENSORS) or unlike:
+        how = "The readings go together otherwise than in" if unlike else "Many sensors differ from"
         warning = (
             f"{how} the baseline, which may have been taken with another layout, part or gauge set-up. "
             "Check the columns, or take a new baseline."

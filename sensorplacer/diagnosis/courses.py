@@ -13,6 +13,7 @@ _FALSE_ALARMS: dict[Kind, float] = {"source": 0.025, "sensor": 0.004, "thermal":
 _WEAR_AT_ONCE = 0.15  # beside AT_ONCE and LATER
 # Where batches differ, a run is only a few values, and every onset raises much the same alarms.
 _AT_ONCE_IN_BATCHES = 1.2
+ANY_LATER = 2  # the last column of `Fitter.thresholds`, after a step and wear from the first later part on
 
 
 class Term(NamedTuple):
@@ -78,12 +79,11 @@ class Fitter:
         self.history, causes, healthy = history, history.causes, history.healthy
         signatures, count = causes.signatures, len(causes.kinds)
         short, long = extra or np.zeros((2, len(causes.owners)))
+        # `inflation` will multiply by `within` again.
         long = np.maximum(long / np.maximum(healthy.within, 1), short)
         self.weights = Weights(healthy.weighting + signatures * long @ signatures.T, history.missing)
-        self._pulls, self._mean_weight = (
-            self.weights.times(history.values),
-            self.weights.total() / history.parts,
-        )
+        self._pulls = self.weights.times(history.values)
+        self._mean_weight = self.weights.total() / history.parts
         self._levels = np.linalg.inv(self._mean_weight) / history.parts
         self.by_cause = causes.owners[:, None] == np.arange(count)
         overlap = signatures.T @ self._mean_weight @ signatures
@@ -134,7 +134,8 @@ class Fitter:
         """Later parts that scatter more than the baseline did have less certain means too."""
         steps = np.diff(pulls[self.history.start :], axis=0)
         seen = (steps.T @ steps @ self._tracks * self._tracks).sum(axis=0) / len(steps)
-        self._unrest = np.maximum(seen / self._expected_steps / (1 + 2 * np.sqrt(3 / len(steps))), 1)
+        chance = 1 + 2 * np.sqrt(3 / len(steps))  # two standard errors of a variance from differences
+        self._unrest = np.maximum(seen / self._expected_steps / chance, 1)
 
     def inflation(self, courses: np.ndarray) -> np.ndarray:
         """(n, causes): the true variance of each course's score, over what the weights assume."""
@@ -148,15 +149,14 @@ class Fitter:
 
     def threshold(self, term: Term) -> float:
         return float(
-            self.thresholds[term.cause, int(term.gradual) if term.onset == self.history.start else 2]
+            self.thresholds[term.cause, int(term.gradual) if term.onset == self.history.start else ANY_LATER]
         )
 
     def bars(self, onsets: np.ndarray, gradual: np.ndarray) -> np.ndarray:
         """(n, causes): the χ² that chance does not give, before `inflation`. Doubt raises it."""
-        thresholds = self.thresholds.T[np.where(onsets == self.history.start, gradual, 2)]
-        return thresholds * (
-            1 + np.maximum.reduceat(self.history.healthy.doubt, self._firsts) * (thresholds + 1) / 4
-        )
+        thresholds = self.thresholds.T[np.where(onsets == self.history.start, gradual, ANY_LATER)]
+        doubts = np.maximum.reduceat(self.history.healthy.doubt, self._firsts)
+        return thresholds * (1 + doubts * (thresholds + 1) / 4)
 
     def is_real(self, fit: Fit, number: int) -> bool:
         """Whether this term explains more than chance would."""
@@ -173,8 +173,7 @@ def least_shifts(history: History, parts: int, power: float) -> np.ndarray:
 
     healthy, start, fitter = history.healthy, history.start, Fitter(history)
     sources, length = slice(np.count_nonzero(history.causes.kinds == "source")), history.batch_length
-    variances = healthy.within * (1 / parts + 1 / start) + healthy.between * (
-        min(length / parts, 1) + length / start
-    )
+    batches = min(length / parts, 1) + length / start
+    variances = healthy.within * (1 / parts + 1 / start) + healthy.between * batches
     threshold = fitter.bars(np.array([start]), np.array([False]))[0, sources]
     return (np.sqrt(threshold) + ndtri(power)) * np.sqrt(variances / fitter.information)[sources]

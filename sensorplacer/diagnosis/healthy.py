@@ -12,6 +12,9 @@ _ROUNDS = 12
 _PRIOR_PARTS = 8  # how far each variance is drawn towards the typical one of its kind
 _LEAST_NOISE = 1e-8  # mm², the square of the finest reading that a baseline keeps
 _MOST_PRIOR_BATCHES = 100
+_CHANCE_TAILS = 1.5
+_MOST_STEP = 5.0  # the factor by which a variance may change in a round
+_UNLIKE_CHANCE = 0.02  # a variance is drawn down no further than its bound at this level
 _WANDERING = 2.0  # times the usual long-run variance
 _NORMAL_KURTOSIS = 3.0
 
@@ -35,7 +38,7 @@ class Healthy:
     squares: np.ndarray
 
 
-def segment_means(values: np.ndarray, missing: np.ndarray, edges: np.ndarray) -> np.ndarray:
+def _segment_means(values: np.ndarray, missing: np.ndarray, edges: np.ndarray) -> np.ndarray:
     """(segments, readings), where `edges` run from 0 to the number of parts. 0 where there is no reading."""
     counts = np.add.reduceat(~missing, edges[:-1], dtype=int)
     return np.add.reduceat(np.where(missing, 0, values), edges[:-1]) / np.maximum(counts, 1)
@@ -44,7 +47,7 @@ def segment_means(values: np.ndarray, missing: np.ndarray, edges: np.ndarray) ->
 def centred(values: np.ndarray, missing: np.ndarray, edges: np.ndarray) -> np.ndarray:
     """Less each segment's mean, and enlarged by the scatter that this takes away. Missing readings are 0."""
     lengths = np.diff(edges)
-    residuals = np.where(missing, 0, values - np.repeat(segment_means(values, missing, edges), lengths, 0))
+    residuals = np.where(missing, 0, values - np.repeat(_segment_means(values, missing, edges), lengths, 0))
     residuals *= np.repeat(np.sqrt(lengths / np.maximum(lengths - 1, 1)), lengths)[:, None]
     return residuals
 
@@ -59,7 +62,7 @@ def _refined(
     for _ in range(_ROUNDS):
         pulls = np.linalg.inv(known + signatures * variances @ signatures.T) @ signatures
         seen, expected = (scatter @ pulls * pulls).sum(axis=0), (signatures * pulls).sum(axis=0)
-        variances = variances * np.clip((tied @ seen) / (tied @ expected), 0.2, 5)
+        variances = variances * np.clip((tied @ seen) / (tied @ expected), 1 / _MOST_STEP, _MOST_STEP)
     return variances
 
 
@@ -97,13 +100,30 @@ def _moderated(variances: np.ndarray, freedom: int) -> tuple[np.ndarray, float]:
     unlike = logs.var() - float(polygamma(1, freedom / 2))
     prior = 2 / max(unlike, 2 / _MOST_PRIOR_BATCHES)
     drawn = (freedom * variances + prior * variances.mean()) / (freedom + prior)
-    return np.maximum(drawn, variances * freedom / chdtri(freedom, 0.02)), freedom + prior
+    return np.maximum(drawn, variances * freedom / chdtri(freedom, _UNLIKE_CHANCE)), freedom + prior
 
 
 def _tracks(weights: Weights, signatures: np.ndarray, residuals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """(parts, k), with a variance of 1 if the weights are right, and what a part tells about each."""
     information = (weights.total() @ signatures * signatures).sum(axis=0) / len(residuals)
     return weights.times(residuals) @ signatures / np.sqrt(information), information
+
+
+def _tails(tracks: np.ndarray) -> np.ndarray:
+    """How much heavy tails make a variance less sure. One track's own count only if they stand out."""
+    powers = tracks**2
+    kurtosis = (powers**2).mean(axis=0) / np.maximum(powers.mean(axis=0) ** 2, 1e-300)
+    tails = (kurtosis - 1) / (_NORMAL_KURTOSIS - 1)
+    return np.maximum(tails / _CHANCE_TAILS, max(float(np.median(tails)), 1))
+
+
+def _batch_covariance(causes: Causes, means: np.ndarray, covariance: np.ndarray) -> np.ndarray:
+    """What batches add. A few can tell only how much the sources move in general, and how much the points."""
+    moving = ~causes.of_kind("thermal")
+    signatures, points = causes.signatures[:, moving], causes.of_kind("sensor")[moving]
+    start = np.full(len(points), np.mean(means**2) * len(means) / 2 + _LEAST_NOISE)
+    variances = _refined(start, signatures, means.T @ means, covariance, points[:, None] == points)
+    return signatures * variances @ signatures.T
 
 
 def learn(causes: Causes, values: np.ndarray, missing: np.ndarray, edges: np.ndarray) -> Healthy:
@@ -114,14 +134,10 @@ def learn(causes: Causes, values: np.ndarray, missing: np.ndarray, edges: np.nda
     covariance = weighting = signatures * variances @ signatures.T
     batches, length = len(lengths), len(values) / len(lengths)
     if batches > 1:
-        means = segment_means(values, missing, edges)
+        # Scaled so that their sum of squares is the length of a batch times the variance of its mean.
+        means = _segment_means(values, missing, edges)
         means = (means - lengths @ means / len(values)) * np.sqrt(lengths / (batches - 1))[:, None]
-        # A few batches can tell only how much the sources move in general, and how much the points.
-        moving = signatures[:, ~causes.of_kind("thermal")]
-        points = readings[~causes.of_kind("thermal")]
-        start = np.full(len(points), np.mean(means**2) * batches / 2 + _LEAST_NOISE)
-        steps = _refined(start, moving, means.T @ means, covariance, points[:, None] == points)
-        weighting = covariance + moving * steps @ moving.T
+        weighting = covariance + _batch_covariance(causes, means, covariance)
     weights = Weights(weighting, missing)
     tracks, information = _tracks(weights, signatures, residuals)
     within, doubt, squares = persistence(tracks, readings)
@@ -142,10 +158,4 @@ def learn(causes: Causes, values: np.ndarray, missing: np.ndarray, edges: np.nda
             excess = np.maximum(whole - within[kind], 0)
             between[kind] = excess / length
             doubt[kind] += (2 / freedom - doubt[kind]) * excess / (excess + within[kind])
-    # Heavy tails make a variance less sure. One track's own are rough, and count only if they stand out.
-    powers = tracks**2
-    tails = ((powers**2).mean(axis=0) / np.maximum(powers.mean(axis=0) ** 2, 1e-300) - 1) / (
-        _NORMAL_KURTOSIS - 1
-    )
-    squares = squares * np.maximum(tails / 1.5, max(float(np.median(tails)), 1))
-    return Healthy(variances, covariance, weighting, within, between, doubt, squares)
+    return Healthy(variances, covariance, weighting, within, between, doubt, squares * _tails(tracks))

@@ -3,9 +3,7 @@
 import numpy as np
 
 _FAR = 5.5  # robust standard deviations of the column
-_FAR_LOCALLY = (
-    4.0  # of the neighbours themselves, so that scatter which begins late is not taken for misreads
-)
+_FAR_LOCALLY = 4.0  # of the neighbours themselves, so that scatter which begins late is no misread
 _REACH = 5  # neighbours on each side
 _FEWEST = 8  # readings that can show a column's scatter
 _QUANTILE, _QUANTILE_OF_STEPS = 0.7, 1.466  # of the steps between normal readings, in standard deviations

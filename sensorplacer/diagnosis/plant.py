@@ -1,12 +1,14 @@
 """What a real line adds to ideal parts, for the simulation."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from sensorplacer.errors import InputError
+from sensorplacer.project.sources import Source
 
 _MISREAD = 2.0, 5.0  # mm
 _BATCH = 40, 60  # parts
@@ -52,13 +54,12 @@ class Plant:
         fresh = math.sqrt(1 - self.correlation**2)
         return lfilter([1], [1, -self.correlation], np.vstack([draws[:1], fresh * draws[1:]]), axis=0)
 
-    def play(self, pins: np.ndarray, parts: int, random: np.random.Generator) -> np.ndarray | float:
-        """(parts, p): where each part comes to rest within its clearance. Only the `pins` have any."""
-        return (
-            random.uniform(-self.clearance, self.clearance, (parts, len(pins))) * pins
-            if self.clearance
-            else 0.0
-        )
+    def play(self, sources: Sequence[Source], parts: int, random: np.random.Generator) -> np.ndarray | float:
+        """(parts, p): where each part comes to rest within its pins' clearance. Clamps have none."""
+        if not self.clearance:
+            return 0.0
+        clearances = [0 if source.is_clamp else self.clearance for source in sources]
+        return random.uniform(-1, 1, (parts, len(sources))) * clearances
 
     def disturb(self, deviations: np.ndarray, random: np.random.Generator) -> tuple[str, ...]:
         """Add the effects on the readings, in place. Returns each part's batch number, if any."""

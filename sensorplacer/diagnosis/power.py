@@ -11,7 +11,7 @@ from sensorplacer.diagnosis.gauge import Gauge
 from sensorplacer.diagnosis.inference import VarianceLaw, count_tests, flag_level, mean_errors
 from sensorplacer.diagnosis.likelihood import expected_fit
 from sensorplacer.diagnosis.measurements import Measurements
-from sensorplacer.diagnosis.spreads import least_rises
+from sensorplacer.diagnosis.rises import least_rises
 from sensorplacer.errors import ShouldStop, never_stop
 from sensorplacer.model.detection import POWER, errors_to_detect, require_parts
 from sensorplacer.project.items import Project

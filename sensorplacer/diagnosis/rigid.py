@@ -50,7 +50,7 @@ def _seat(contacts: Sequence[Source], brought: Sequence[Pose], errors: np.ndarra
     held = np.stack([pose.displacement(c.point) for c, pose in pairs], axis=1) + (points - pin)
     normals = np.stack([pose.turned(c.along) for c, pose in pairs], axis=1)
     # Without clamps, the smallest correction keeps the body in its plane.
-    arms = (points - pin) * (1, len(contacts) > len(PIN_AXES), 1)
+    arms = points - pin if len(contacts) > len(PIN_AXES) else (points - pin) * (1, 0, 1)
     correction = np.linalg.pinv(np.hstack([along, np.cross(arms, along)])).T
     motion = np.zeros((len(errors), 6))
     for _ in range(_MAX_STEPS):

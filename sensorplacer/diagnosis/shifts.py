@@ -9,8 +9,8 @@ from itertools import combinations
 
 import numpy as np
 
-from sensorplacer.diagnosis.changes import NEARLY, RIVAL, Change
-from sensorplacer.diagnosis.courses import Fit, Fitter, Term, course_scores, courses_of
+from sensorplacer.diagnosis.changes import ALIKE, NEARLY, RIVAL, Change
+from sensorplacer.diagnosis.courses import ANY_LATER, Fit, Fitter, Term, course_scores, courses_of
 from sensorplacer.errors import ShouldStop, raise_if_cancelled
 
 _MOST_TERMS = 14
@@ -19,10 +19,7 @@ _CONTENDERS = 3
 _STIRRED = 0.3  # of its bar, from which a cause may contend for a change that another has shown
 _LEAST_NEW = 0.02  # the share of a candidate that counts as not yet covered, since gaps make that rough
 _ENTANGLED = 0.05  # a correlation of two terms' sizes, from which each may have misdated the other
-_ALIKE, _NEARLY_SAME = (
-    0.5,
-    0.8,
-)  # shares of a shift that make a cause worth trying as its rival, or in its place
+_NEARLY_SAME = 0.8  # the share of a shift that makes a cause worth trying in its place
 _STILL_THERE = 9.0  # χ² of the present size
 _GONE = 0.25  # of the present size, below which an earlier shift had ended
 
@@ -95,9 +92,9 @@ class _Grid:
         else:
             return None
         # That something has changed is settled. What it is goes by the fit alone, or a source that
-        # wanders, and so has a high bar, would lose to the sensors that see it.
+        # wanders, and so has a high bar, would lose to the sensors that see it. The temperature always may.
         stirred = (strengths > _STIRRED) | (fitter.history.causes.kinds == "thermal")
-        merits = np.where(stirred, gains.max(axis=0) - fitter.thresholds[:, 2], -np.inf)
+        merits = np.where(stirred, gains.max(axis=0) - fitter.thresholds[:, ANY_LATER], -np.inf)
         for cause in np.argsort(-merits)[:_CONTENDERS].tolist():
             if cause not in trials and merits[cause] > NEARLY * merits.max() - RIVAL:
                 trials[cause] = fitter.fit((*fit.terms, _dated(fitter, cause, pulls)))
@@ -111,10 +108,10 @@ def _merit(fitter: Fitter, fit: Fit) -> float:
 def _dated(fitter: Fitter, cause: int, pulls: np.ndarray) -> Term:
     """The course of this cause that fits best, to the part. A late onset must clearly beat the first."""
     history, columns = fitter.history, fitter.history.causes.columns(cause)
-    later, units = history.parts - history.start, fitter.units[:, columns]
+    later, units = history.later, fitter.units[:, columns]
     merits = course_scores(pulls @ units, fitter.weights.along(units)).sum(axis=2)[:, history.start :]
     scale = (history.healthy.within + history.healthy.between)[columns].max()
-    merits[:, 0] += scale * (fitter.thresholds[cause, 2] - fitter.thresholds[cause, :2])
+    merits[:, 0] += scale * (fitter.thresholds[cause, ANY_LATER] - fitter.thresholds[cause, :ANY_LATER])
     merits[0, max(later - _SHORTEST_STEP + 1, 1) :] = -np.inf
     merits[1, max(later - _SHORTEST_WEAR + 1, 0) :] = -np.inf
     gradual, onset = divmod(int(merits.argmax()), later)
@@ -145,13 +142,14 @@ def _simplified(fitter: Fitter, fit: Fit) -> Fit:
     members = np.array([[n in subset for n in numbers] for subset in subsets])
     likeness = fitter.likeness(members @ fit.shifts)
     likeness[members @ (np.array([[term.cause] for term in fit.terms]) == np.arange(likeness.shape[1]))] = 0
-    best = fit
+    best, merit = fit, _merit(fitter, fit) + RIVAL
     for row in np.argsort(-likeness.max(axis=1))[: 2 * _CONTENDERS].tolist():
         if likeness[row].max() > _NEARLY_SAME:
             strongest = fit.terms[max(subsets[row], key=fit.strength)]
             kept = [term for n, term in enumerate(fit.terms) if n not in subsets[row]]
             trial = fitter.fit([*kept, strongest._replace(cause=int(likeness[row].argmax()))])
-            best = max(best, trial, key=lambda each: _merit(fitter, each) - RIVAL * (each is not fit))
+            if _merit(fitter, trial) > merit:
+                best, merit = trial, _merit(fitter, trial)
     return best
 
 
@@ -186,16 +184,15 @@ def _changes(fitter: Fitter, fit: Fit) -> Iterator[Change]:
             quiet = np.flatnonzero(lengths < _GONE * lengths[-1]).max(initial=0)
             first = [numbers[0], *(n for n in numbers if fit.terms[n].onset <= quiet + 1)][-1]
         term, rivals = fit.terms[first], _rivals(fitter, fit, first, inflation)
-        yield Change(
-            cause, term.onset, sizes, float(np.diag(covariance).max() ** 0.5), rivals, term.gradual, over
-        )
+        error = float(np.diag(covariance).max() ** 0.5)
+        yield Change(cause, term.onset, sizes, rivals, error, term.gradual, over)
 
 
 def _rivals(fitter: Fitter, fit: Fit, number: int, inflation: float) -> dict[int, np.ndarray]:
     cause, counts, rivals = fit.terms[number].cause, fitter.by_cause.sum(axis=0), {}
     likeness = fitter.likeness(fit.shifts)[number]
     for other in np.argsort(-likeness)[: 2 * _CONTENDERS].tolist():
-        if other != cause and likeness[other] > _ALIKE:
+        if other != cause and likeness[other] > ALIKE:
             trial = fitter.fit(
                 [term._replace(cause=other) if term.cause == cause else term for term in fit.terms]
             )

@@ -99,6 +99,13 @@ def exact_readings(gauge: Gauge, errors: np.ndarray, should_stop: ShouldStop = n
     return readings
 
 
+def _check_run(parts: int, onset: int) -> None:
+    if not 1 <= parts <= MAX_PARTS:
+        raise InputError(f"The number of parts must be from 1 to {MAX_PARTS:,}, not {parts}.")
+    if not 1 <= onset <= parts:
+        raise InputError(f"The faults must begin at a part from 1 to {parts}, not {onset}.")
+
+
 def simulate(
     project: Project,
     parts: int,
@@ -118,10 +125,7 @@ def simulate(
     `knocks` are offsets in mm by sensor, and `warming` is in kelvin, of steel in its fixture.
     The faults begin at part `onset`. If `gradual`, they grow to reach their size on the last part.
     """
-    if not 1 <= parts <= MAX_PARTS:
-        raise InputError(f"The number of parts must be from 1 to {MAX_PARTS:,}, not {parts}.")
-    if not 1 <= onset <= parts:
-        raise InputError(f"The faults must begin at a part from 1 to {parts}, not {onset}.")
+    _check_run(parts, onset)
     if seed < 0:
         raise InputError(f"The seed must be 0 or more, not {seed}.")
     if not abs(warming) <= _MOST_WARMING:
@@ -129,28 +133,22 @@ def simulate(
     gauge = Gauge.of(project, should_stop)
     line = _line(gauge)
     healthy = plant.spread * line.spreads
-    means, spreads = (
-        _by_source(gauge.sources, shifts or {}, 0),
-        _by_source(gauge.sources, sigmas or {}, healthy),
-    )
+    means = _by_source(gauge.sources, shifts or {}, 0)
+    spreads = _by_source(gauge.sources, sigmas or {}, healthy)
+    disturbance = _knocked(gauge, knocks or {}) + warming * thermal_growth(gauge)[:, 0]
     if spreads.min() < 0:
         raise InputError(f"The spread of {gauge.sources[spreads.argmin()].name} cannot be negative.")
     elapsed = np.arange(1, parts + 1)[:, None] - onset + 1
     share = np.clip(elapsed / (parts - onset + 1) if gradual else elapsed, 0, 1)
     random = np.random.default_rng(seed)
-    errors = plant.wandering(random.standard_normal((parts, len(means)))) * (
-        healthy + share * (spreads - healthy)
+    errors = plant.wandering(random.standard_normal((parts, len(means))))
+    errors *= healthy + share * (spreads - healthy)
+    deviations = (
+        plant.noise * random.standard_normal((parts, len(line.noise))) @ np.linalg.cholesky(line.noise).T
     )
-    deviations = random.standard_normal((parts, len(line.noise))) @ (
-        plant.noise * np.linalg.cholesky(line.noise).T
-    )
-    errors += share * means + plant.play(
-        np.array([not each.is_clamp for each in gauge.sources]), parts, random
-    )
+    errors += share * means + plant.play(gauge.sources, parts, random)
     deviations += exact_readings(gauge, errors, should_stop)
-    deviations += line.offsets + share * (
-        _knocked(gauge, knocks or {}) + warming * thermal_growth(gauge)[:, 0]
-    )
+    deviations += line.offsets + share * disturbance
     batches = plant.disturb(deviations, random)
     return Measurements(deviations, gauge.readings, simulated=True, batches=batches)
 
@@ -162,8 +160,7 @@ def simulate_with_baseline(
     require_baseline_parts(baseline_parts)
     if baseline_parts > MOST_PARTS:
         raise InputError(f"A baseline takes at most {MOST_PARTS:,} parts, not {baseline_parts:,}.")
-    if not 1 <= onset <= parts:
-        raise InputError(f"The faults must begin at a part from 1 to {parts}, not {onset}.")
+    _check_run(parts, onset)
     run = simulate(
         replace(project, baseline=None), baseline_parts + parts, onset=baseline_parts + onset, **others
     )

@@ -8,12 +8,11 @@ from sensorplacer.diagnosis.healthy import centred
 from sensorplacer.diagnosis.persistence import persistence
 from sensorplacer.diagnosis.weights import Weights
 
-_UNSTEADY = (
-    36.0  # χ², far above chance because the scatter that it is judged by is learnt from the same parts
-)
+_UNSTEADY = 36.0  # χ², far above chance, since the scatter that judges it comes from the same parts
 _WINDOW = 5  # parts on each side of a jump
 _JUMP_CHANCE = 1e-4
 _MEDIAN_SQUARE = 0.455  # of a standard normal
+_ROUGH_MEDIANS = 100  # parts at which the roughness of a short baseline doubles the bar for a jump
 _FEW_BATCHES = 8
 
 
@@ -52,8 +51,9 @@ def _jumps(history: History, tracks: np.ndarray) -> list[int]:
     for kind in (history.causes.of_kind("source"), history.causes.of_kind("sensor")):
         overlap = tracks[:, kind].T @ tracks[:, kind]
         freedom = kind.sum() ** 2 / (overlap**2 / np.outer(np.diag(overlap), np.diag(overlap))).sum()
-        # The medians of a short baseline are rough, which widens the tail.
-        bar = chdtri(freedom, _JUMP_CHANCE * _WINDOW / len(steps)) / freedom * (1 + 20 * _WINDOW / len(steps))
+        bar = (
+            chdtri(freedom, _JUMP_CHANCE * _WINDOW / len(steps)) / freedom * (1 + _ROUGH_MEDIANS / len(steps))
+        )
         heights = np.maximum(heights, powers[:, kind].mean(axis=1) / bar)
     places: list[int] = []
     for place in np.argsort(-heights)[: np.count_nonzero(heights > 1)].tolist():
@@ -65,11 +65,8 @@ def _jumps(history: History, tracks: np.ndarray) -> list[int]:
 def unsteadiness(history: History, names: list[str], first_part: int) -> list[str]:
     """Warnings. `names` are those of the causes, and `first_part` is the number of the baseline's first."""
     start, signatures = history.start, history.causes.signatures
-    values, missing, edges = (
-        history.values[:start],
-        history.missing[:start],
-        history.edges[history.edges <= start],
-    )
+    values, missing = history.values[:start], history.missing[:start]
+    edges = history.edges[history.edges <= start]
     weights = Weights(history.healthy.weighting, missing)
     filters = signatures / np.sqrt((weights.precision @ signatures * signatures).sum(axis=0))
     tracks, batches, warnings = weights.times(values) @ filters, len(edges) - 1, []

@@ -1,6 +1,7 @@
 """A diagnosis in the engineer's words, for the window, the command and the report alike."""
 
 from collections import Counter
+from typing import NamedTuple
 
 from sensorplacer.diagnosis.findings import Diagnosis, Disturbance, Group, SourceEstimate, Start, Suspect
 from sensorplacer.model.wording import FormatLength, source_in_words
@@ -9,93 +10,78 @@ from sensorplacer.project.sources import Source
 
 _MOST_IN_VERDICT, _MOST_MISREADS = 2, 4
 _SLIGHT = 0.1  # a component of a direction that no shim needs
-_BADLY_SEATED = 3  # misreads on one part
+_BADLY_SEATED, _CROWDING = 3, 10  # misreads on one part, and so many times their usual number more
 
 
 def _signed(size: float, length: FormatLength) -> str:
     return f"+{length(size)}" if size > 0 else length(size)
 
 
-def start_in_words(start: Start) -> str:
+def _start_in_words(start: Start) -> str:
     """A serial number that only repeats the part's number is left out."""
     serial = f"serial {start.serial}" if start.serial not in ("", str(start.part)) else ""
     identity = ", ".join(filter(None, (serial, start.time)))
     return f"part {start.part:,} ({identity})" if identity else f"part {start.part:,}"
 
 
-def shim_in_words(source: Source, shift: float, length: FormatLength = in_mm) -> str:
+def _shim(source: Source, shift: float, length: FormatLength) -> str:
     """The move that undoes a shift, along the axes."""
     shares = [(axis, share) for axis, share in zip("xyz", source.along, strict=True) if abs(share) > _SLIGHT]
     return " and ".join(f"{_signed(-shift * share, length)} in {axis}" for axis, share in shares)
 
 
-def _suspect_in_words(suspect: Suspect, length: FormatLength) -> tuple[str, str]:
-    """What happened, and what to do about it."""
-    source, start = suspect.sources[0], suspect.start
-    if suspect.size is None:
-        fault = "a shift" if suspect.kind == "mean" else "too much scatter"
-        names = listed([source.name for source in suspect.sources])
-        text = f"there is {fault} among {names}, which the readings cannot tell apart"
-        if 0 < len(suspect.candidates) <= 2:
-            alone = (
-                f"{source_in_words(one)} by {_signed(shift, length)}" for one, shift in suspect.candidates
-            )
-            text += f", though {' or '.join(alone)} alone would explain it"
-        return text + ("," if start else ""), ""
-    name = source_in_words(source)
-    if suspect.kind == "variance":
-        text = f"{name} scatters by {length(suspect.size)} (healthy: {length(suspect.healthy_spread)})"
-        return text, "check it for play" if start else ""
-    verb = "was off" if start and start.over else "has drifted" if start and start.gradual else "has shifted"
-    return (
-        f"{name} {verb} by {_signed(suspect.size, length)}",
-        f"shim it by {shim_in_words(source, suspect.size, length)}",
-    )
+class _Words(NamedTuple):
+    what: str
+    advice: str = ""
+    when: str = "since"
 
 
-def _disturbance_in_words(change: Disturbance, length: FormatLength) -> tuple[str, str]:
-    if change.sensor and change.kind == "mean":
-        verb = (
-            "was off by"
-            if change.start.over
-            else "has drifted by"
-            if change.start.gradual
-            else "was knocked by"
-        )
-        return f"sensor {change.sensor} {verb} {length(change.size)}", "check its mount"
+def _group_words(suspect: Suspect, length: FormatLength) -> _Words:
+    fault = "a shift" if suspect.kind == "mean" else "too much scatter"
+    names = listed([source.name for source in suspect.sources])
+    text = f"there is {fault} among {names}, which the readings cannot tell apart"
+    if 0 < len(suspect.candidates) <= 2:
+        alone = [f"{source_in_words(one)} by {_signed(size, length)}" for one, size in suspect.candidates]
+        text += f", though {' or '.join(alone)} alone would explain it"
+    return _Words(f"{text}," if suspect.start else text)
+
+
+def _shift_words(name: str, size: str, start: Start | None, sudden: _Words, advice: str) -> _Words:
+    if start and start.over:
+        return _Words(f"{name} was off by {size}", when="from")
+    if start and start.gradual:
+        return _Words(f"{name} has drifted by {size}", advice)
+    return _Words(f"{name} {sudden.what} by {size}", advice, sudden.when)
+
+
+def _words(change: Suspect | Disturbance, length: FormatLength) -> _Words:
+    if isinstance(change, Suspect):
+        if change.size is None:
+            return _group_words(change, length)
+        name = source_in_words(change.sources[0])
+        if change.kind == "variance":
+            sizes = f"{length(change.size)} (healthy: {length(change.healthy_spread)})"
+            return _Words(f"{name} scatters by {sizes}", "check it for play")
+        shim = f"shim it by {_shim(change.sources[0], change.size, length)}"
+        return _shift_words(name, _signed(change.size, length), change.start, _Words("has shifted"), shim)
     if change.sensor:
-        return (
-            f"sensor {change.sensor} has gained {length(change.size)} of noise",
-            "check its view of the part",
-        )
+        name, size = f"sensor {change.sensor}", length(change.size)
+        if change.kind == "variance":
+            return _Words(f"{name} has gained {size} of noise", "check its view of the part")
+        return _shift_words(name, size, change.start, _Words("was knocked", when="at"), "check its mount")
     if change.kind == "variance":
-        return f"thermal growth varies, as for steel by {change.size:.1f} K,", ""
+        return _Words(f"thermal growth varies, as for steel by {change.size:.1f} K,")
     way = "warmer" if change.size > 0 else "colder"
-    return f"there is thermal growth, as of steel {abs(change.size):.1f} K {way},", ""
+    return _Words(f"there is thermal growth, as of steel {abs(change.size):.1f} K {way},")
 
 
-def change_in_words(
-    change: Suspect | Disturbance, length: FormatLength = in_mm, *, advise: bool = True
-) -> str:
+def _change_in_words(change: Suspect | Disturbance, length: FormatLength, *, advise: bool) -> str:
     """A clause: what, by how much, since when, and what to do."""
-    text, advice = (
-        _suspect_in_words(change, length)
-        if isinstance(change, Suspect)
-        else _disturbance_in_words(change, length)
-    )
-    if change.start:
-        sudden = (
-            isinstance(change, Disturbance)
-            and change.sensor
-            and change.kind == "mean"
-            and not change.start.gradual
-        )
-        text += (
-            f" {'from' if change.start.over else 'at' if sudden else 'since'} {start_in_words(change.start)}"
-        )
+    words = _words(change, length)
+    text = f"{words.what} {words.when} {_start_in_words(change.start)}" if change.start else words.what
     if change.rivals:
         return f"{text}, but {' or '.join(change.rivals[:3])} would read the same: check which it is"
-    return f"{text}: {advice}" if advice and advise else text
+    return f"{text}: {words.advice}" if words.advice and advise else text
 
 
 def _alarms(diagnosis: Diagnosis) -> list[Suspect | Disturbance]:
@@ -107,7 +93,7 @@ def _alarms(diagnosis: Diagnosis) -> list[Suspect | Disturbance]:
 def verdict_in_words(diagnosis: Diagnosis, length: FormatLength = in_mm) -> str:
     parts = f"{diagnosis.parts:,} {'simulated parts' if diagnosis.simulated else 'parts'}"
     advise = bool(diagnosis.baseline_parts) and diagnosis.fits_model
-    clauses = [change_in_words(change, length, advise=advise) for change in _alarms(diagnosis)]
+    clauses = [_change_in_words(change, length, advise=advise) for change in _alarms(diagnosis)]
     if (more := len(clauses) - _MOST_IN_VERDICT) > 1:
         clauses[_MOST_IN_VERDICT:] = [f"and {more} more changes are flagged"]
     if not diagnosis.suspects and not any(each.rivals for each in diagnosis.disturbances):
@@ -148,16 +134,16 @@ def _minor_in_words(change: Suspect | Disturbance, length: FormatLength) -> str:
         reason = "It has gone back since"
     elif change.excused:
         reason = "That may be part of the thermal growth"
-    return f"No alarm: {change_in_words(change, length, advise=False)}. {reason}."
+    return f"No alarm: {_change_in_words(change, length, advise=False)}. {reason}."
 
 
-def misreads_in_words(diagnosis: Diagnosis, length: FormatLength = in_mm) -> str:
+def _misreads_in_words(diagnosis: Diagnosis, length: FormatLength) -> str:
     misreads = diagnosis.misreads
     cases = [f"{each.reading} on part {each.part:,} ({length(each.value)})" for each in misreads]
     text = f"{counted(len(misreads), 'misread')} set aside: {listed(cases, _MOST_MISREADS)}."
     counts, parts = Counter(each.part for each in misreads), diagnosis.parts
     # Chance alone crowds some parts where misreads are common.
-    crowded = _BADLY_SEATED + 10 * len(misreads) / parts
+    crowded = _BADLY_SEATED + _CROWDING * len(misreads) / parts
     if seated := [f"{part:,}" for part, count in counts.items() if count >= crowded]:
         text += (
             f" Several readings of part {listed(seated, 4)} are off at once: it may have been seated badly."
@@ -169,10 +155,14 @@ def notes_in_words(diagnosis: Diagnosis, length: FormatLength = in_mm) -> list[s
     """All that the verdict and the warnings leave unsaid, a paragraph each."""
     alarms = _alarms(diagnosis)
     unsaid = alarms[_MOST_IN_VERDICT:] if len(alarms) > _MOST_IN_VERDICT + 1 else []
-    notes = [_sentence(change_in_words(change, length)) for change in unsaid if diagnosis.baseline_parts]
+    notes = [
+        _sentence(_change_in_words(change, length, advise=diagnosis.fits_model))
+        for change in unsaid
+        if diagnosis.baseline_parts
+    ]
     notes += [_minor_in_words(change, length) for change in diagnosis.minor]
     if diagnosis.misreads:
-        notes.append(misreads_in_words(diagnosis, length))
+        notes.append(_misreads_in_words(diagnosis, length))
     return notes + [group_in_words(g, length) for g in sorted(diagnosis.groups, key=lambda g: not g.flag)]
 
 

@@ -50,11 +50,8 @@ class Results(QSplitter):
         """`diagnosis` is the outcome's, while that fits the project."""
         unit, fresh = self._document.unit, outcome is None or self._outcome is None
         self._outcome, self._diagnosis = outcome, diagnosis
-        notes = (
-            [f"⚠ {warning}" for warning in diagnosis.warnings] + notes_in_words(diagnosis, unit.brief)
-            if diagnosis
-            else []
-        )
+        notes = [f"⚠ {warning}" for warning in diagnosis.warnings] if diagnosis else []
+        notes += notes_in_words(diagnosis, unit.brief) if diagnosis else []
         if (text := "\n\n".join(notes)) != self.notes.toPlainText():
             self.notes.setPlainText(text)
         self.notes.setVisible(bool(notes))
@@ -66,7 +63,10 @@ class Results(QSplitter):
             chosen = diagnosis.part_range if diagnosis else (request.first or 1, request.last or parts)
             self.trend.show_run(parts, chosen, whole=request.first is None and request.last is None)
             self.trend.baseline_button.setVisible(outcome.baseline is None)
-        self.show_worst() if fresh or self._plotted is None else self._plot(self._plotted)
+        if fresh or self._plotted is None:
+            self.show_worst()
+        else:
+            self._plot(self._plotted)
 
     def show_worst(self) -> None:
         diagnosis = self._diagnosis
@@ -100,10 +100,8 @@ class Results(QSplitter):
         self.sources.choose(self._plotted)
         if diagnosis and run and trends and self._plotted:
             index = trends.names.index(self._plotted)
-            changes, misreads = (
-                (*diagnosis.suspects, *diagnosis.disturbances, *diagnosis.minor),
-                diagnosis.misreads,
-            )
+            changes = *diagnosis.suspects, *diagnosis.disturbances, *diagnosis.minor
+            misreads = diagnosis.misreads
             if index < trends.sources:
                 estimate = diagnosis.sources[index]
                 chosen, mixed = ItemRef("locators", estimate.source.locator), estimate.mean is None

@@ -60,7 +60,10 @@ class Session(QObject):
             self.request = replace(
                 self.request, following=following, last=None if following else self.request.last
             )
-            self.timer.start() if following else self.timer.stop()
+            if following:
+                self.timer.start()
+            else:
+                self.timer.stop()
             self.renew()
 
     def renew(self) -> None:

@@ -70,7 +70,7 @@ class SourcesPane(QWidget):
         row = next((n for n, cells in enumerate(self.table.rows) if cells[0] == name), -1)
         if row != self.table.currentIndex().row():
             with QSignalBlocker(self):
-                self.table.selectRow(row) if row >= 0 else self.table.selectionModel().clear()
+                self.table.setCurrentIndex(self.table.model().index(row, 0))
 
     def _picked(self, index: QModelIndex) -> None:
         if index.isValid():

@@ -47,6 +47,12 @@ class DiagnoseView(QWidget):
         self.session, self._writer = Session(document, self), Runner(self)
         self.opener = MeasurementOpener(document, self)
         self.baseline, self.results = BaselineBar(document), Results(document)
+        self._workers: tuple[Runner | MeasurementOpener, ...] = (
+            self._writer,
+            self.results.limits.runner,
+            self.opener,
+            self.baseline.opener,
+        )
         self._build()
         self.opener.opened.connect(self._take_file)
         self.session.changed.connect(self._show)
@@ -93,14 +99,7 @@ class DiagnoseView(QWidget):
 
     @property
     def busy(self) -> bool:
-        workers = (
-            self.session.runner,
-            self._writer,
-            self.results.limits.runner,
-            self.opener,
-            self.baseline.opener,
-        )
-        return any(worker.busy for worker in workers)
+        return self.session.runner.busy or any(worker.busy for worker in self._workers)
 
     def open_measurements(self) -> None:
         if self._ready():
@@ -140,13 +139,8 @@ class DiagnoseView(QWidget):
             self._writer.follow(lambda job: export_template(project, path))
 
     def shutdown(self) -> None:
-        for worker in (
-            self.session,
-            self._writer,
-            self.results.limits.runner,
-            self.opener,
-            self.baseline.opener,
-        ):
+        self.session.shutdown()
+        for worker in self._workers:
             worker.shutdown()
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -205,15 +199,17 @@ class DiagnoseView(QWidget):
         self.results.plan.fit()
 
     def _follow_project(self) -> None:
+        """A hidden view waits until it is shown."""
         if self.isVisible():
-            self._renew_limits()
-            self.session.renew() if self.session.outdated else self._show()
-
-    def _renew_limits(self) -> None:
-        self.results.limits.refresh(self.session.outcome.baseline if self.session.outcome else None)
+            self.results.limits.refresh(self.session.outcome.baseline if self.session.outcome else None)
+            if self.session.outdated:
+                self.session.renew()
+            self._show()
 
     def _arrived(self, earlier: Outcome | None) -> None:
-        self._follow_project() if self.isVisible() else self._show()
+        if earlier is None or self.session.outdated:
+            self._follow_project()
+        self._show()
         if self.diagnosis and earlier is None:
             self.results.tabs.setCurrentWidget(self.results.sources)
         before = earlier.diagnosis if earlier else None
