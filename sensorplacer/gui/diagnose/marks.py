@@ -49,7 +49,11 @@ def paint_diagnosis(
     """The project with the faults on top. The marks are enlarged, so each is labelled with its size."""
     # Names and sizes are placed together at the end, so that none covers another.
     paint_project(
-        painter, viewport, project, theme, SceneOptions(selection=selection, spacing=False, labels=False)
+        painter,
+        viewport,
+        project,
+        theme,
+        SceneOptions(selection=selection, spacing=False, labels=False, readings=False),
     )
     names = _point_names(
         viewport, project, theme, {*diagnosis.sensor_faults, *(item.name for item in selection)}
