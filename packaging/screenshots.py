@@ -48,7 +48,7 @@ def open_example(window: MainWindow, name: str) -> None:
 
 def follow_the_tutorial(window: MainWindow) -> None:
     document = window.document
-    window.import_example_drawing("quarter-panel-sheet.dxf")
+    window.import_example("quarter-panel-sheet.dxf")
     shoot(window, "import", lambda: window.transfers.dialog)
     window.transfers.dialog.accept()
     for name, at in PIN_HOLES.items():
