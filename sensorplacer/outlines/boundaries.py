@@ -34,9 +34,12 @@ class Boundary(NamedTuple):
 
 
 def outer_boundaries(
-    tracing: Tracing, skipped: Container[int], reach: float, noise: float
+    tracing: Tracing, skipped: Container[int], named: Container[str], reach: float, noise: float
 ) -> Iterator[Boundary]:
-    """The boundaries that differ from a traced contour. An end lands on a line within `reach` of it."""
+    """The boundaries that differ from a traced contour. An end lands on a line within `reach` of it.
+
+    A contour on one of the `named` layers is a panel of its own.
+    """
     shapes = shapes_of(tracing.contours)
     drawn = [n for n, c in enumerate(tracing.contours) if not (n in skipped or c.dashed or c.hatch)]
     closed = np.array([n for n in drawn if tracing.contours[n].origin not in _FROM_SPARE_LINES], dtype=int)
@@ -52,6 +55,8 @@ def outer_boundaries(
     piece, neighbour = shapely.STRtree(edges).query(edges[pieces], "dwithin", reach)
     layers = np.array([tracing.contours[n].layer for n in closed], dtype=object)
     seams = np.array((pieces[piece], neighbour))[:, layers[pieces[piece]] == layers[neighbour]]
+    common = shapely.area(shapely.intersection(*shapes[closed[seams]]))
+    seams = seams[:, common < 0.01 * shapely.area(shapes[closed[seams]]).min(axis=0, initial=np.inf)]
     group = components(len(lines) + len(edges), *np.hstack((links, seams + len(lines))))
     members = defaultdict(list)
     for item in np.flatnonzero(np.concatenate((alive, np.ones(len(edges), dtype=bool)))).tolist():
@@ -65,7 +70,7 @@ def outer_boundaries(
             within = [
                 n for n in closed[own].tolist() if n in met and shape.covers(shapes[n].point_on_surface())
             ]
-            if _adds_to([tracing.contours[n] for n in within], shape, reach):
+            if _adds_to([tracing.contours[n] for n in within], shape, named, reach):
                 largest = tracing.contours[max(within, key=lambda n: shapes[n].area)] if within else None
                 layer, order = (largest.layer, largest.order) if largest else (styles.most_common(1)[0][0], 0)
                 replaces = [n for n in met if _is_piece_of(tracing.contours[n], n in within, shape, noise)]
@@ -99,16 +104,16 @@ def _landings(lines: np.ndarray, edges: np.ndarray, reach: float) -> tuple[np.nd
     return alive[:count], np.array((line, target))[:, alive[line] & alive[target]]
 
 
-def _adds_to(contours: list[Contour], shape: shapely.Polygon, reach: float) -> bool:
-    """Whether the shape is more than one of its contours, and no mere bridge between two whole ones."""
-    areas = shapely.area(shapes_of(contours))
-    if shape.area < max(1.0001 * areas.max(initial=0), reach * shape.length / 2):
+def _adds_to(contours: list[Contour], shape: shapely.Polygon, named: Container[str], reach: float) -> bool:
+    """Whether the shape is more than one of its contours, and they are not the panels of an assembly."""
+    shapes = shapes_of(contours)
+    if shape.area < max(1.0001 * shapely.area(shapes).max(initial=0), reach * shape.length / 2):
         return False
-    whole = [contour for contour in contours if contour.origin in _WHOLE and not is_round(contour.shape)]
-    named = {contour.layer for contour in contours if contour.origin == "leaning"}
-    if named and len({contour.layer for contour in contours}) > 1:
+    plates = [contour for contour in contours if not is_round(contour.shape)]
+    if len(layers := {contour.layer for contour in plates}) > 1 and any(layer in named for layer in layers):
         return False
-    return len(whole) < 2 or 1e-4 < 1 - areas.sum() / shape.area < 0.1
+    whole = shapes_of([contour for contour in plates if contour.origin in _WHOLE])
+    return len(whole) < 2 or shape.area > 1.0001 * shapely.area(silhouettes(whole)).sum()
 
 
 def _is_piece_of(contour: Contour, is_member: bool, shape: shapely.Polygon, noise: float) -> bool:

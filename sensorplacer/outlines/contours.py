@@ -261,7 +261,7 @@ class _Tracer:
                 continue
             shape = shapely.make_valid(shapely.Polygon(ring))
             drawn, missing = shapely.length(lines[own]).sum(), sum(gap.size for gap in gaps)
-            if shape.area > 1e-3 * drawn**2 and missing < drawn / 2:
+            if shape.area > 1e-3 * drawn**2 and missing < drawn / (4 if gaps[1:] else 2):
                 layer = self._style([numbers[n] for n in own])[0]
                 found.append(OpenContour(shape, layer, gaps))
         return sorted(found, key=lambda contour: -contour.shape.area)

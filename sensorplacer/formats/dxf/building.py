@@ -124,7 +124,7 @@ def _require_panels(one: Survey) -> None:
         reason = (
             "no closed outline was found" if layers else "no closed outline was found, and no line at all"
         )
-        if one.shapes.sheet.has_title:
+        if one.shapes.sheet.has_title and not one.unclosed:
             reason = "this sheet shows no part: no closed outline was found but its frame, notes and symbols"
         elif tracing.contours and not tracing.open_contours:
             reason = "no closed outline is a panel"

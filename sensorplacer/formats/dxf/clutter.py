@@ -48,10 +48,14 @@ def without_arrows(strokes: Sequence[Stroke], notation: Sequence[Stroke], size: 
 def sheet_clutter(nesting: Nesting, sheet: Sheet) -> dict[int, Clutter]:
     """The contours of borders, title blocks, tables and grids."""
     found: dict[int, Clutter] = dict.fromkeys(sheet.grids, "grid")
-    if not sheet.furniture.is_empty:
-        area = sheet.furniture.buffer(0.003 * nesting.sizes.max(initial=0))
-        found |= dict.fromkeys(np.flatnonzero(shapely.covers(area, nesting.shapes)).tolist(), "frame")
-    return found | {index: "frame" for frame in sheet.frames for index in frame.borders}
+    found |= dict.fromkeys(np.flatnonzero(shapely.covers(sheet.furniture, nesting.shapes)).tolist(), "frame")
+    for frame in sheet.frames:
+        # With the boxes in its margin, a border makes further outlines of about its own size.
+        large = np.flatnonzero(nesting.areas >= nesting.areas[frame.borders[-1]])
+        found |= dict.fromkeys(
+            large[shapely.intersects(nesting.shapes[large], frame.box.centroid)].tolist(), "frame"
+        )
+    return found
 
 
 def all_clutter(
@@ -98,15 +102,19 @@ def _notes(nesting: Nesting, sheet: Sheet, known: dict[int, Clutter]) -> list[in
 def _symbols(tracing: Tracing, nesting: Nesting, sheet: Sheet, known: dict[int, Clutter]) -> list[int]:
     """Small or merely filled shapes that stand free on a sheet, with no dimension on them."""
     size, filled = nesting.sizes.max(initial=0), {id(kept) for kept, copy in tracing.twins if copy.hatch}
-    found = [
-        index
-        for index, contour in enumerate(tracing.contours)
-        if nesting.sizes[index] < size * (_LOGO if contour.hatch or id(contour) in filled else _SYMBOL)
-        and all(n in known for n in (*nesting.around.get(index, ()), *nesting.crossed.get(index, ())))
-        and len(nesting.children(index)) < 2
-        and not sheet.is_measured(contour.shape)
-    ]
-    return _with_contents(nesting, found)
+    small, large = list[int](), list[int]()
+    for index, contour in enumerate(tracing.contours):
+        met = (*nesting.around.get(index, ()), *nesting.crossed.get(index, ()))
+        if index not in known and all(n in known for n in met):
+            is_small = nesting.sizes[index] < size * (
+                _LOGO if contour.hatch or id(contour) in filled else _SYMBOL
+            )
+            is_plain = len(nesting.children(index)) < 2 and not sheet.is_measured(contour.shape)
+            (small if is_small and is_plain else large).append(index)
+    if len(large) > 3:  # small parts between the others of a nest
+        nest = shapely.box(*shapely.total_bounds(nesting.shapes[large]))
+        small = [n for n in small if not nest.intersects(nesting.shapes[n])]
+    return _with_contents(nesting, small)
 
 
 def _lettering(tracing: Tracing, nesting: Nesting, known: dict[int, Clutter]) -> list[int]:

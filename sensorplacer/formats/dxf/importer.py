@@ -97,7 +97,15 @@ def import_drawing(
             scale=scale,
             plane=plane,
         )
-        got = import_parts(paths, units=units, view=view, thickness=thickness, bodies=bodies, measure=measure)
+        got = import_parts(
+            paths,
+            units=units,
+            view=view,
+            thickness=thickness,
+            bodies=bodies,
+            measure=measure,
+            revises=revises,
+        )
         imported = ImportedDrawing(got.project, got.units, got.scale, got.warnings)
     else:
         _refuse("a DXF drawing", view=view, bodies=bodies)

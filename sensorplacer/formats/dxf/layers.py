@@ -49,11 +49,13 @@ _KEY_WORDS: dict[Meaning, str] = {
 # Names whose words would mean something else one by one.
 _WHOLE_NAMES: dict[Meaning, str] = {
     "annotation": r"(tool|arc) cent(er|re)s?|altrep (front|back)|unconsumed sketches|bounding ?box"
-    r"|(body|car) grid|sensor directions",
+    r"|(body|car) grid",
     "forms": r"flange ?lines?",
     "holes": r"openings?$",
     "sensors": r"(edge|surface|hole|measur(ing|ement)) points",
 }
+# The layer on which our own export shows what each sensor reads.
+DIRECTIONS = "SENSOR_DIRECTIONS"
 LEFT_OUT_BECAUSE = {
     "hidden": "frozen or off",
     "annotation": "no outline, going by its name",
@@ -68,6 +70,8 @@ def meaning(layer: str) -> Meaning:
     words = [word for word in re.findall(r"[^\W\d_]+", spaced) if not re.fullmatch(_FILLER, word)]
     if layer.startswith("SENSORS_"):
         return "sensors"
+    if layer == DIRECTIONS:
+        return "annotation"
     if not words:
         return "outline" if not re.search(r"[^\W\d_]", layer) or "layer" in spaced else "unknown"
     if re.search(_KEY_WORDS["keep_outs"], " ".join(words)):
@@ -110,6 +114,8 @@ def reasons_to_leave_out(drawing: Drawing) -> dict[str, str | None]:
     def reason(name: str) -> str | None:
         if name in drawing.hidden:
             return "hidden"
+        if name == DIRECTIONS:
+            return "points"
         if name in ours:
             return None
         if meaning(name) in ("locators", "sensors") and _has_only_symbols(drawing, name):

@@ -75,7 +75,14 @@ def _may_be_frame(shapes: Shapes, outer: int, inner: int) -> bool:
         or shapes.sheet.is_measured(nesting.shapes[outer])
     ):
         return False
-    return not any(map(nesting.is_bore, nesting.children(outer, shapes.clutter)))
+    own = nesting.children(outer, shapes.clutter)
+    own += [
+        n
+        for flange in own
+        if flange in nesting.inside and nesting.follows(outer, flange)
+        for n in nesting.children(flange, shapes.clutter)
+    ]
+    return not any(map(nesting.is_bore, own))
 
 
 def _in_box(shapes: Shapes, roles: Roles, box: shapely.Polygon) -> list[int]:

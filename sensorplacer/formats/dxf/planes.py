@@ -15,6 +15,8 @@ from sensorplacer.project.drawing_source import PLANES, View, turn
 
 # XY is kept unless the lines run this much less along another axis than along Z.
 _CLEARLY_LESS = 0.8
+# A step in Z this many times longer than all lines run in X or Y is a fault of a flat drawing.
+_WILD = 10
 PlacedT = TypeVar("PlacedT", Mark, Label)
 
 
@@ -30,9 +32,7 @@ def guess_view(drawing: Drawing) -> View | None:
     if not steps:
         return None
     travel = np.abs(np.concatenate(steps))
-    # One vertex with a wild Z must not turn a flat drawing on its side.
-    lengths, longest = travel.max(axis=1), np.median(np.sort(travel.max(axis=1))[-8:]) * 10
-    x, y, z = (travel * np.minimum(1, longest / np.maximum(lengths, 1e-300))[:, None]).sum(axis=0)
+    x, y, z = travel[travel[:, 2] <= _WILD * travel[:, :2].sum(axis=0).max()].sum(axis=0)
     return None if min(x, y) >= _CLEARLY_LESS * z else PLANES["xz" if y <= x else "yz"]
 
 

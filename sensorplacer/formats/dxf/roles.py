@@ -149,7 +149,7 @@ class _Assigner:
         solid = self._solid - {index}
         if self._contours[index].dashed:
             return all(self._nesting.round[n] for n in solid)
-        return all(
+        return bool(solid or not self._as_views) and all(
             self._nesting.is_bore(n) or (n not in self._inside and self._areas[n] < 0.1 * self._areas[index])
             for n in solid
         )
@@ -231,7 +231,7 @@ class _Assigner:
         if nesting.follows(host, index):
             # Thin rings inside a thin frame are the two sides of a stroke.
             return self._as_views or len(rings) < len(held)
-        if any(nesting.is_bore(n, skipped) and not within[n] for n in held):
+        if any(nesting.is_bore(n, skipped) for n in held):
             return True
         if len(held) == 1 and nesting.follows(index, held[0]):
             return self._as_views or bool(nesting.round[index]) or not within[held[0]]

@@ -5,7 +5,7 @@ A plate is also a rectangle round other contours, so a frame needs evidence, of 
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -67,10 +67,13 @@ class Sheet:
     measured: np.ndarray
     has_title: bool
     has_captions: bool
+    has_dashes: bool
 
     @property
     def is_drawing(self) -> bool:
-        return bool(self.has_title or self.has_captions or self.grids or len(self.measured))
+        return bool(
+            self.has_title or self.has_captions or self.has_dashes or self.grids or len(self.measured)
+        )
 
     def is_measured(self, shape: shapely.Polygon) -> bool:
         """Whether a dimension ends on the shape's edge."""
@@ -98,9 +101,10 @@ def find_sheet(drawing: Drawing, tracing: Tracing, nesting: Nesting) -> Sheet:
     ends = [flattened(dimension.xyz, drawing.view) for dimension in drawing.notation.dimensions]
     measured = shapely.points(np.reshape(ends, (-1, 2)))
     if drawing.exported:
-        return Sheet([], shapely.Polygon(), [], [], measured[:0], False, False)
+        return Sheet([], shapely.Polygon(), [], [], measured[:0], False, False, False)
     captions = any(len(label.text) < 40 and CAPTION.search(label.text) for label in labels)
-    bare = Sheet([], shapely.Polygon(), [], labels, measured, False, captions)
+    dashes = any(stroke.dashed for stroke in drawing.strokes if stroke.layer not in drawing.hidden)
+    bare = Sheet([], shapely.Polygon(), [], labels, measured, False, captions, dashes)
     return _Finder(drawing, tracing, nesting, bare).run()
 
 
@@ -129,15 +133,20 @@ class _Finder:
             blocks = self._blocks(box, shapes[borders[-1]])
             points = self._evidence(box, borders, blocks)
             if points >= (_SURE if any(frame.box.covers(box) for frame in frames) else _ENOUGH):
+                around = self._nesting.around.get(index, ())
+                papers = [n for n in self._upright if n in around and shapes[n].area < 1.5 * box.area]
+                borders = papers + borders
+                box = shapes[borders[0]].envelope
                 frames.append(Frame(box, borders, points >= _SURE))
                 furniture += [box.difference(shapes[borders[-1]]), *(block for block, _ in blocks)]
             elif self._is_grid(index):
                 grids.append(index)
-        labels, measured = self._bare.labels, self._bare.measured
-        has_title = bool(frames) or title_words(labels) > 2
-        return Sheet(
-            frames, shapely.union_all(furniture), grids, labels, measured, has_title, self._bare.has_captions
+        area = shapely.union_all(furniture).buffer(
+            0.003 * self._nesting.sizes.max(initial=0), join_style="mitre"
         )
+        shapely.prepare(area)
+        has_title = bool(frames) or title_words(self._bare.labels) > 2
+        return replace(self._bare, frames=frames, furniture=area, grids=grids, has_title=has_title)
 
     def _labels_in(self, area: shapely.Geometry) -> list[Label]:
         return [self._bare.labels[n] for n in np.flatnonzero(shapely.intersects(area, self._texts))]
@@ -208,7 +217,9 @@ class _Finder:
                 (_as_title_block(block, cells, inner, self._labels_in(block)) for block, cells in blocks),
                 default=0,
             ),
-            any(paper_size(nesting.shapes[n], unit) for n in borders for unit in units),
+            min(len(borders), 2)
+            if any(paper_size(nesting.shapes[n], unit) for n in borders for unit in units)
+            else 0,
             any(n in nesting.inside for n in parts),
             bool(parts) and shapely.contains(inner, self._bare.measured).any(),
             meaning(layer) in ("sheet", "annotation") and 1 + any(contours[n].layer != layer for n in parts),
@@ -266,4 +277,4 @@ def _as_title_block(
     own, whole = np.reshape(block.bounds, (2, 2)), np.reshape(border.bounds, (2, 2))
     size = whole[1] - whole[0]
     in_corner = (np.abs(own - whole) < 0.02 * size).any(axis=0).all() and (own[1] - own[0] < 0.8 * size).all()
-    return 2 * bool(title_words(labels) or (in_corner and labels)) + bool(in_corner and cells > 2)
+    return 2 * bool(title_words(labels) > 1 or (in_corner and labels)) + bool(in_corner and cells > 2)

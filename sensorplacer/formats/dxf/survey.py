@@ -80,6 +80,10 @@ def survey(traced: Traced, options: Options, should_stop: ShouldStop = never_sto
     size = true_size(traced, options, box, outlines[[n for n in parts if roles.role[n] != "panel"]])
     area = box.buffer(traced.tolerance + traced.noise, join_style="mitre") if panels else None
     points = traced.space[shapely.intersects_xy(area, *traced.space[:, ::2].T)] if area else traced.space
+    if not panels and traced.sheet.frames:
+        area = shapely.union_all([frame.box for frame in traced.sheet.frames]).difference(
+            traced.sheet.furniture
+        )
     area = area if as_views or taken else None
     unclosed, mends = findings.unclosed_in(traced, area), findings.mends_in(traced, area)
     if unclosed:

@@ -10,7 +10,7 @@ import numpy as np
 from sensorplacer.errors import ShouldStop, never_stop
 from sensorplacer.formats.dxf.clutter import Clutter, all_clutter, sheet_clutter, without_arrows
 from sensorplacer.formats.dxf.drawing import Drawing
-from sensorplacer.formats.dxf.layers import reasons_to_leave_out
+from sensorplacer.formats.dxf.layers import meaning, reasons_to_leave_out
 from sensorplacer.formats.dxf.options import Options
 from sensorplacer.formats.dxf.planes import guess_view, in_space, seen_along
 from sensorplacer.formats.dxf.sheet import Sheet, find_sheet
@@ -71,7 +71,10 @@ class Traced:
     def as_views(self) -> Shapes:
         """With each view's outer boundary in place of its pieces."""
         skipped = sheet_clutter(self._nesting, self.sheet)
-        found = list(outer_boundaries(self.tracing, skipped, max(self.tolerance, self.noise), self.noise))
+        named = {layer for layer in self.layers if meaning(layer) == "unknown"}
+        found = list(
+            outer_boundaries(self.tracing, skipped, named, max(self.tolerance, self.noise), self.noise)
+        )
         if self.drawing.exported or not found:
             return self.as_cuts
         tracing = replace(self.tracing, contours=[*self.tracing.contours, *(each.contour for each in found)])

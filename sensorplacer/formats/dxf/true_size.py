@@ -130,6 +130,12 @@ class _Evidence:
         if not votes:
             if not (stated and label) or stated == 1:
                 return 1.0, []
+            if any(stroke.stamp for stroke in self._drawing.strokes):  # our own export wrote it
+                return stated, [
+                    Finding(
+                        f"Read at the scale {scale_text(stated)}, as its note says.", Weight.RESULT, place
+                    )
+                ]
             applies = self._is_on_paper(label) and self._size.min() * self._unit * stated < _WIDEST_COIL
             ratio = stated if applies else 1.0
             verdict = "was applied, though" if applies else "was not applied, since"

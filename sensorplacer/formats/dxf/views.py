@@ -107,6 +107,9 @@ def _are_views(shapes: Shapes, main: _View, others: list[_View]) -> bool:
     ) > max(2, 0.7 * len(others))
     if is_assembly or is_nest:
         return False
-    edge_on = any(not view.has_holes for view in (*above, *beside))
     is_measured = any(view.is_measured for view in (main, *others))
-    return (sheet.has_title and (edge_on or is_measured)) or (is_measured and bool(above or beside))
+    if not sheet.has_title:
+        return is_measured and bool(above or beside)
+    lead = 2 if main.has_holes else 5
+    stands_out = all(not view.has_holes and main.shape.area > lead * view.shape.area for view in others)
+    return is_measured or stands_out or bool(above or beside)

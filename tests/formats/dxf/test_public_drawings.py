@@ -1,6 +1,7 @@
 """Drawings from many CAD programs, against values that other readers agreed on."""
 
 import json
+from dataclasses import replace
 
 import pytest
 
@@ -87,3 +88,19 @@ def test_too_tight_a_tolerance_is_never_silent(shared, name, tolerance):
     except InputError as error:
         message = str(error)
     assert "is open and was left out" in message
+
+
+def test_every_sheet_comes_out_right_with_and_without_its_pick(shared):
+    for name, entry in json.loads((shared / "sheets" / "expected.json").read_text(encoding="utf-8")).items():
+        path = shared / "sheets" / name
+        if entry.get("parts") == 0:
+            with pytest.raises(InputError, match="shows no part"):
+                import_drawing(path)
+            continue
+        for pick in {None, tuple(entry.get("pick", ())) or None}:
+            imported = import_drawing(path, pick=pick)
+            assert differences(replace(imported, scale=1), entry, 0.01) == {}, name
+            assert entry.get("says", "") in said(imported), name
+            assert {sensor.name: list(sensor.at) for sensor in imported.project.sensors} == entry.get(
+                "points", {}
+            )

@@ -1,0 +1,326 @@
+"""The first guess at a drawing sheet: what is the part, and what is only drawn round it."""
+
+import math
+
+import pytest
+import shapely
+from pytest import approx
+
+from sensorplacer.errors import InputError
+from sensorplacer.formats.bundled import EXAMPLES
+from sensorplacer.formats.dxf.importer import import_drawing
+from tests.cases import example, rectangle
+from tests.formats.dxf.sketch import (
+    PLATE,
+    areas,
+    dimension,
+    draw_frame,
+    draw_plate,
+    edges,
+    holes,
+    is_the_plate,
+    said,
+)
+
+A0 = 1189, 841
+LETTERS = {
+    "L": [[(0, 0), (3, 0), (3, 0.6), (0.6, 0.6), (0.6, 5), (0, 5)]],
+    "H": [[(0, 0), (0.6, 0), (0.6, 2), (2.4, 2), (2.4, 0), (3, 0), (3, 5), (2.4, 5), (2.4, 3), (0.6, 3),
+           (0.6, 5), (0, 5)]],
+    "O": [rectangle(0, 0, 3, 5), rectangle(0.6, 0.6, 1.8, 3.8)],
+    "I": [rectangle(1, 0, 0.6, 5)],
+}  # fmt: skip
+
+
+def write(sketch, word, x, z, size=1):
+    for number, letter in enumerate(word):
+        for ring in LETTERS[letter]:
+            sketch.outline([(x + size * (4 * number + a), z + size * b) for a, b in ring])
+
+
+def paper_edge_only(sketch):
+    sketch.outline(rectangle(0, 0, *A0))
+
+
+def cells_without_text(sketch):
+    draw_frame(sketch, (), (1100, 800))
+
+
+def zone_letters(sketch):
+    sketch.outline(rectangle(0, 0, 1000, 900))
+    for number, letter in enumerate("ABCD"):
+        sketch.text(letter, (120 + 250 * number, 5), 5)
+
+
+def title_strip(sketch):
+    sketch.lines(rectangle(0, 0, 1000, 900))
+    sketch.line((0, 50), (1000, 50))
+    for number, text in enumerate(("Benennung: Tür", "Blatt 1", "Werkstoff DC04")):
+        sketch.text(text, (20 + 300 * number, 20), 5)
+
+
+def notched_for_its_title_block(sketch):
+    sketch.lines([(0, 0), (800, 0), (800, 60), (1000, 60), (1000, 900), (0, 900)])
+    sketch.outline(rectangle(800, 0, 200, 60))
+    sketch.text("DRAWN AB  DATE 1.2.  SHEET 1", (810, 20), 5)
+
+
+def crossing_at_its_corners(sketch):
+    for low, high in (
+        ((-5, 0), (1005, 0)),
+        ((-5, 900), (1005, 900)),
+        ((0, -5), (0, 905)),
+        ((1000, -5), (1000, 905)),
+    ):
+        sketch.line(low, high)
+    sketch.outline(rectangle(800, 0, 200, 60))
+    sketch.text("Door", (810, 20), 5)
+
+
+def in_a_block_with_attributes(sketch):
+    block = sketch.document.blocks.new("A0")
+    for box in ((0, 0, 1000, 900), (800, 0, 200, 60)):
+        sketch.outline(rectangle(*box), block)
+    sketch.space.add_blockref("A0", (0, 0)).add_attrib("NAME", "Door", (810, 20))
+
+
+def with_notes_and_a_logo(sketch):
+    draw_frame(sketch, size=A0)
+    sketch.outline(rectangle(900, 600, 200, 100))
+    sketch.space.add_mtext("NOTES\\P" + "DEBURR ALL EDGES\\P" * 8, {"insert": (905, 695), "char_height": 5})
+    sketch.space.add_hatch().paths.add_polyline_path([(30, 760), (130, 760), (80, 820)])
+    sketch.circle((900, 300), 8)
+    write(sketch, "OHIO", 400, 750, 6)
+
+
+def with_a_grid_from_border_to_border(sketch):
+    draw_frame(sketch, size=A0)
+    for step in range(100, 800, 100):
+        sketch.line((step, 10), (step, 831))
+        sketch.line((10, step), (1179, step))
+
+
+FRAMES = (
+    paper_edge_only,
+    cells_without_text,
+    zone_letters,
+    title_strip,
+    notched_for_its_title_block,
+    crossing_at_its_corners,
+    in_a_block_with_attributes,
+    with_notes_and_a_logo,
+    with_a_grid_from_border_to_border,
+)
+
+
+@pytest.mark.parametrize("frame", FRAMES)
+def test_the_sheet_is_never_a_panel(sketch, frame):
+    frame(sketch)
+    draw_plate(sketch, 130, 240)
+    assert is_the_plate(sketch.read())
+
+
+@pytest.mark.parametrize("frame", FRAMES[2:])
+def test_a_sheet_with_no_part_says_so(sketch, frame):
+    frame(sketch)
+    with pytest.raises(InputError, match="shows no part"):
+        sketch.read()
+
+
+def test_a_plate_is_no_frame_for_its_size_its_text_or_its_bend_lines(sketch):
+    sketch.lines(rectangle(0, 0, 420, 297))
+    for x in (40, 380):
+        sketch.line((x, 0), (x, 297))
+        sketch.text("UP 90° R1", (x + 2, 100), 3)
+        sketch.circle((x + 20, 200), 5)
+    sketch.line((0, 30), (420, 30))
+    sketch.text("PART 12 REV A", (100, 10), 3)
+    assert holes(sketch.read()) == [2]
+
+
+@pytest.mark.parametrize("overshoot", [0, 20])
+@pytest.mark.parametrize("with_holes", [True, False])
+def test_a_body_grid_is_no_panel(sketch, overshoot, with_holes):
+    for step in range(0, 900, 100):
+        sketch.line((step, -overshoot), (step, 800 + overshoot))
+        sketch.line((-overshoot, step), (800 + overshoot, step))
+    if with_holes:
+        draw_plate(sketch, 130, 240)
+    else:
+        sketch.lines(rectangle(130, 240, 600, 400))
+    assert areas(sketch.read()) == approx([237_487 if with_holes else 240_000], rel=1e-4)
+
+
+@pytest.mark.parametrize(("word", "z"), [("OIL", -30), ("LH", 300), ("HOLO", 300)])
+def test_outlined_lettering_is_neither_panel_nor_hole(sketch, word, z):
+    draw_plate(sketch)
+    write(sketch, word, 200, z, 3)
+    assert is_the_plate(sketch.read())
+
+
+def test_a_row_of_equal_crooked_slots_or_parts_is_no_lettering(sketch):
+    sketch.outline(PLATE)
+    for z in (300, -30):
+        write(sketch, "LLLL", 200, z, 3)
+    assert holes(sketch.read()) == [4, 0, 0, 0, 0]
+
+
+@pytest.mark.parametrize("evidence", ["three views", "frame", "dimension", "caption"])
+def test_of_several_views_the_largest_is_taken(sketch, evidence):
+    sketch.outline(rectangle(800, 300, 40, 400))
+    draw_plate(sketch, 100, 300)
+    if evidence == "three views":
+        sketch.outline(rectangle(100, 200, 600, 40))
+    elif evidence == "frame":
+        draw_frame(sketch, size=A0)
+    elif evidence == "dimension":
+        dimension(sketch, (100, 300), (700, 300))
+    else:
+        sketch.text("SECTION A-A", (790, 270))
+    imported = sketch.read()
+    assert is_the_plate(imported)
+    assert "views; the largest was taken" in imported.warnings[0]
+
+
+def test_an_isometric_view_is_not_taken_for_being_larger(sketch):
+    draw_frame(sketch)
+    draw_plate(sketch, 40, 150, 5)
+    dimension(sketch, (40, 150), (160, 150), 5)
+    sketch.outline([(280, 100), (390, 163), (310, 209), (200, 146)])
+    assert is_the_plate(sketch.read())
+
+
+def test_a_nest_on_a_sheet_gives_all_its_parts(sketch):
+    draw_frame(sketch, size=A0)
+    for x, z in ((50, 100), (400, 100), (50, 400), (400, 400)):
+        draw_plate(sketch, x, z, 2)
+    sketch.outline(rectangle(360, 330, 30, 20))
+    dimension(sketch, (50, 100), (350, 100))
+    assert holes(sketch.read()) == [2, 2, 2, 2, 0]
+
+
+@pytest.mark.parametrize("form", ["polylines", "lines", "layers"])
+def test_an_assembly_on_a_sheet_gives_all_its_panels(sketch, form):
+    draw_frame(sketch, size=A0, grow=5)
+    panels = example("suv-panels").panels
+    for panel in panels:
+        for ring in (panel.outline, *panel.holes):
+            moved = [(x + 500, z + 1000) for x, z in ring]
+            draw = sketch.outline if form == "polylines" else sketch.lines
+            draw(moved, layer=panel.name if form == "layers" else "0")
+    assert areas(sketch.read()) == approx(sorted(shapely.Polygon(p.outline, p.holes).area for p in panels))
+
+
+def test_a_views_boundary_is_whole_where_its_edges_end_on_one_another(sketch):
+    draw_frame(sketch)
+    for x in (50, 210):
+        sketch.lines(rectangle(x, 100, 10, 100))
+    sketch.line((60, 120), (210, 120))
+    sketch.line((60, 180), (210, 180))
+    sketch.path_of((100, 180), (100, 200), (150, 200), (150, 180))
+    sketch.line((40, 150), (230, 150))
+    # An exploded dimension, whose extension lines touch the corners.
+    for line in (((50, 100), (50, 78)), ((220, 100), (220, 78)), ((50, 80), (220, 80))):
+        sketch.line(*line)
+    assert areas(sketch.read()) == approx([2 * 1000 + 150 * 60 + 1000])
+
+
+def test_a_dimension_that_closes_on_the_part_is_known_by_its_arrowheads(sketch):
+    draw_plate(sketch)
+    sketch.path_of((0, 0), (0, -50), (600, -50), (600, 0))
+    for tip, back in ((0, 9), (600, 591)):
+        sketch.space.add_solid([(tip, -50), (back, -48), (back, -52)])
+    assert is_the_plate(sketch.read())
+
+
+def test_marks_that_cross_the_edge_of_a_view_change_nothing(sketch):
+    draw_frame(sketch, size=A0)
+    draw_plate(sketch, 100, 300)
+    sketch.circle((700, 700), 50)
+    sketch.outline(rectangle(60, 500, 100, 80))
+    assert is_the_plate(sketch.read())
+
+
+def flange(sketch):
+    sketch.lines(rectangle(20, 20, 560, 360))
+
+
+def countersinks(sketch):
+    for radius in (26, 30):
+        sketch.circle((100, 100), radius)
+    sketch.circle((500, 100), 30)
+
+
+def emboss(sketch):
+    sketch.outline(rectangle(50, 50, 500, 120))
+
+
+def all_three(sketch):
+    for draw in (flange, countersinks, emboss):
+        draw(sketch)
+
+
+def inventor_layers(sketch):
+    for number, layer in enumerate(
+        ("IV_FEATURE_PROFILES", "IV_TOOL_CENTER", "IV_ALTREP_FRONT", "Bounding Box")
+    ):
+        sketch.outline(rectangle(50 + 100 * number, 250, 60, 60), layer=layer)
+
+
+@pytest.mark.parametrize("pressed", [flange, countersinks, emboss, all_three, inventor_layers])
+def test_form_lines_are_not_holes_and_the_holes_in_them_are_not_panels(sketch, pressed):
+    draw_plate(sketch)
+    pressed(sketch)
+    imported = sketch.read()
+    assert is_the_plate(imported)
+    assert "form lines" in imported.warnings[0]
+
+
+def test_a_window_with_a_flange_is_as_large_as_its_inner_line(sketch):
+    sketch.outline(PLATE)
+    for inset in (0, 12):
+        sketch.outline(rectangle(100 + inset, 100 + inset, 300 - 2 * inset, 150 - 2 * inset))
+    assert areas(sketch.read()) == [240_000 - 276 * 126]
+
+
+def test_a_line_that_may_be_a_flange_or_an_opening_is_pointed_out(sketch):
+    sketch.outline(PLATE)
+    flange(sketch)
+    imported = sketch.read()
+    assert (holes(imported), "may be a flange line" in imported.warnings[0]) == ([1], True)
+
+
+def test_the_warnings_are_few_and_the_weightiest_comes_first(sketch):
+    draw_frame(sketch, ("SCALE 1:2", "DRAWN AB"))
+    draw_plate(sketch, 40, 150, 5)
+    dimension(sketch, (40, 150), (160, 150), 5)
+    sketch.lines(rectangle(44, 154, 112, 72))
+    sketch.outline(rectangle(200, 150, 8, 80))
+    sketch.line((30, 190), (170, 190))
+    sketch.circle((90, 200), 5, linetype="DASHED")
+    sketch.circle((90, 200), 9, layer="Notes")
+    imported = sketch.read()
+    assert [text.split()[0] for text in imported.warnings] == ["Read", "The", "Taken"]
+    assert imported.warnings[0].endswith("?") and len(imported.details) == 4
+
+
+def test_the_example_sheet():
+    imported = import_drawing(EXAMPLES / "quarter-panel-sheet.dxf", measure="features")
+    (panel,) = imported.project.panels
+    assert (imported.scale, len(panel.holes), "1,200 × 778" in said(imported)) == (5, 11, True)
+    centres = [shapely.Polygon(hole).centroid.coords[0] for hole in panel.holes]
+    assert all(
+        min(math.dist(pin.at, centre) for centre in centres) < 0.1 for pin in imported.project.locators
+    )
+
+
+def test_a_mesh_of_loose_lines_is_one_panel_with_its_opening(sketch):
+    cells = [
+        rectangle(10 * x, 10 * z, 10, 10)
+        for x in range(28)
+        for z in range(20)
+        if not (4 < x < 8 and 4 < z < 8)
+    ]
+    for line in {tuple(sorted(edge)) for cell in cells for edge in edges(cell)}:
+        sketch.line(*line)
+    assert areas(sketch.read()) == [280 * 200 - 30 * 30]
