@@ -9,8 +9,8 @@ import numpy as np
 
 from sensorplacer.errors import InputError, ShouldStop, never_stop
 from sensorplacer.formats.dxf.drawing import Drawing
+from sensorplacer.formats.dxf.layers import DIRECTIONS
 from sensorplacer.formats.dxf.marks import (
-    DIRECTIONS,
     PointKind,
     choose_layers,
     marks_on,

@@ -11,8 +11,8 @@ from ezdxf import colors
 from ezdxf.filemanagement import new
 from ezdxf.lldxf.const import ATTRIB_INVISIBLE
 
-from sensorplacer.formats.dxf.layers import meaning
-from sensorplacer.formats.dxf.marks import DIRECTIONS, sensor_layers
+from sensorplacer.formats.dxf.layers import DIRECTIONS, meaning
+from sensorplacer.formats.dxf.marks import sensor_layers
 from sensorplacer.formats.dxf.stamps import APP_ID, stamp, store_project
 from sensorplacer.formats.dxf.text import label_text, layer_name
 from sensorplacer.formats.dxf.units import code_of_scale

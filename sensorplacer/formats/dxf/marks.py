@@ -15,7 +15,7 @@ from scipy.spatial import KDTree
 from sensorplacer.errors import InputError
 from sensorplacer.formats.dxf.attributes import described
 from sensorplacer.formats.dxf.drawing import Drawing, Label, Mark
-from sensorplacer.formats.dxf.layers import match_layers, meaning
+from sensorplacer.formats.dxf.layers import DIRECTIONS, match_layers, meaning
 from sensorplacer.formats.dxf.text import label_text, layer_name, shown_text
 from sensorplacer.formats.point_words import kind_named
 from sensorplacer.phrases import counted, quoted
@@ -28,7 +28,6 @@ from sensorplacer.project.record import Vector
 
 PointKind = Literal["sensors", "locators"]
 MAX_POINTS = 2_000
-DIRECTIONS = "SENSOR_DIRECTIONS"  # the layer of the blocks in which our export describes its points
 # A label belongs to a point within this many text heights of it, besides the label's own length.
 _LABEL_REACH = 6.0
 _VECTORS = re.compile("ve[ck]tor|normal", re.IGNORECASE)  # in the name of a layer
