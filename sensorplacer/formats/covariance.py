@@ -28,7 +28,7 @@ class _Labels:
         self._exact = dict(zip(readings.names, readings.keys, strict=True))
         spelt = Counter(map(words_of, readings.names))
         self._alike = {words_of(name): key for name, key in self._exact.items() if spelt[words_of(name)] == 1}
-        self._headings = ReadingNames(readings.sensors)
+        self._headings = ReadingNames(readings)
 
     def find(self, label: str) -> tuple[int, str] | None:
         found = (

@@ -1,6 +1,10 @@
-"""Gauge measurements as plants have them: tables and Q-DAS files."""
+"""Gauge measurements as plants have them: tables, reports and the metrology formats.
 
-from sensorplacer.formats.measurements.channels import ReadOptions, UnmatchedColumns
+Files become blocks of cells (sources.py), the blocks one grid, and the grid measurements (interpreting.py).
+"""
+
+from sensorplacer.formats.measurements.folders import SUFFIXES
+from sensorplacer.formats.measurements.options import ReadOptions, UnmatchedColumns
 from sensorplacer.formats.measurements.reader import (
     MeasurementFile,
     open_measurements,
@@ -8,8 +12,6 @@ from sensorplacer.formats.measurements.reader import (
     reread,
 )
 from sensorplacer.formats.measurements.writer import export_template, write_measurements
-
-SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".dfq", ".dfd", ".dfx", ".qif", ".dmo")
 
 __all__ = [
     "SUFFIXES",

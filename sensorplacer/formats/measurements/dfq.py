@@ -1,216 +1,218 @@
 """The Q-DAS ASCII transfer format, with values in K-fields, in compact lines, or in both."""
 
 import io
-import math
 import re
 from array import array
-from collections import defaultdict
-from collections.abc import Iterator
-from pathlib import Path
-from typing import NamedTuple
-
-import numpy as np
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from sys import intern
 
 from sensorplacer.errors import InputError, ShouldStop, raise_if_cancelled
-from sensorplacer.formats.files import PathLike, read_bytes
-from sensorplacer.formats.measurements import grouping
-from sensorplacer.formats.measurements.channels import Channel, Contents, Matcher, ReadOptions
-from sensorplacer.formats.tables.decoding import decode
-from sensorplacer.formats.tables.numbers import NumberReader
-from sensorplacer.formats.tables.reading import MAX_BYTES
-from sensorplacer.formats.units import unit_named
+from sensorplacer.formats.measurements.grid import Block, Heading, pack_report
+from sensorplacer.formats.measurements.matching import Matcher
 
-SUFFIXES = (".dfq", ".dfd", ".dfx")
+SHAPE = "Q-DAS"
 K_FIELD = re.compile(r"[Kk](\d{4})((?:/\d+)*)(?:\s+|$)")
 _NEXT_CHARACTERISTIC, _NEXT_FIELD = "\x0f", "\x14"
-_VALUE, _ATTRIBUTE, _SERIAL = 1, 2, 14
+_VALUE, _ATTRIBUTE, _TIME, _BATCH, _NEST, _MACHINE, _GAUGE, _SERIAL = 1, 2, 4, 6, 7, 10, 12, 14
+_PART_NUMBER, _PART_TITLE = 1001, 1002
 _NUMBER, _DESCRIPTION, _NOMINAL, _UNIT = 2001, 2002, 2101, 2142
-_PART_TITLES = (1001, 1002)
+_COMPACT_ORDER = (_VALUE, _ATTRIBUTE, _TIME, 5, _BATCH, _NEST, 8, _MACHINE, 11, _GAUGE)
+_CARRIED = (_TIME, _BATCH, _NEST, _MACHINE, _GAUGE)  # in compact lines, these hold until they are given anew
 _FILLERS = ("255", "256")  # attributes that hold a place; any other but 0 marks a value as not valid
+_KEPT = {
+    _SERIAL: Heading("Serial (K0014)", role="serial"),
+    _TIME: Heading("Time (K0004)", role="time"),
+    _BATCH: Heading("Batch (K0006)", role="batch"),
+    _NEST: Heading("Nest (K0007)", role="group"),
+    _MACHINE: Heading("Machine (K0010)", role="group"),
+    _GAUGE: Heading("Gauge (K0012)", role="group"),
+}
+_HEADINGS = (
+    Heading("Record", role="counter"),
+    Heading("Part type (K1001)", role="group"),
+    Heading("Characteristic", role="name"),
+    *map(Heading, ("Nominal", "Value", "Unit", "Status")),
+    *_KEPT.values(),
+)
+_DASHED_DATE = re.compile(r"^(?=\d\d-\d\d?-\d\d?\b)")
+_SLASHED_DATE = re.compile(r"^(\d\d?)/(\d\d?)/(\d{2,4})\b")
+_HOUR_ALONE = re.compile(r"(/\d\d?)\s*([ap]m?)?$", re.IGNORECASE)
 
 
-class _Field(NamedTuple):
-    """`characteristic` is 0 for all. `position` is the value's number, or 0 for the latest."""
+class _File:
+    """Values are numbered in the order of the file. A record is a run of values that belong together."""
 
-    line: int
-    key: int
-    characteristic: int
-    position: int
-    text: str
+    def __init__(self) -> None:
+        self.described: dict[int, dict[int, str]] = defaultdict(dict)
+        self.part_types: dict[int, dict[int, str]] = defaultdict(dict)
+        self.type_of: dict[int, int] = {}
+        self.characteristics, self.lines, self.records = array("i"), array("i"), array("q")
+        self.fields: dict[int, list[str]] = defaultdict(list)
+        self._entries: dict[int, array] = defaultdict(lambda: array("i"))
+        self._numbered: dict[tuple[int, int], int] = {}
+        self._latest: dict[int, int] = {}  # the record's last value of each characteristic
+        self._ahead: dict[int, str] = {}  # fields for all that stand before their values
+        self._part_type, self._record = 1, 0
+        self._closed = self._carries = False
 
+    def take_line(self, number: int, line: str) -> None:
+        if not (found := K_FIELD.match(line)):
+            self._take_compact(number, line)
+            return
+        key, text = int(found[1]), line[found.end() :]
+        index, position, *_ = *map(int, found[2].split("/")[1:]), 0, 0
+        if found[2] or 100 <= key < 2000:
+            self._take(number, key, index if found[2] else 1, position, text)
+        else:
+            self._closed |= key == _VALUE and _NEXT_CHARACTERISTIC in text
+            for index, each in enumerate(text.split(_NEXT_CHARACTERISTIC), 1):
+                self._take(number, key, index, 0, each.strip())
 
-def _fields(content: bytes, descriptions: bool) -> Iterator[_Field]:
-    """The fields that describe the part and its characteristics, or else those that carry values."""
-    for number, line in enumerate(io.TextIOWrapper(io.BytesIO(content), encoding="utf-8"), 1):
-        line = line.strip()
-        if found := K_FIELD.match(line):
-            key, indices = int(found[1]), [int(n) for n in found[2].split("/")[1:]]
-            if (key >= 100) != descriptions:
-                continue
-            if indices:
-                yield _Field(
-                    number, key, indices[0], indices[1] if len(indices) > 1 else 0, line[found.end() :]
-                )
-            else:
-                for index, text in enumerate(line[found.end() :].split(_NEXT_CHARACTERISTIC), 1):
-                    yield _Field(number, key, index, 0, text.strip())
-        elif line and not descriptions:
-            for index, entry in enumerate(line.split(_NEXT_CHARACTERISTIC), 1):
-                value, attribute, *_ = *entry.split(_NEXT_FIELD, 2), ""
-                yield _Field(number, _VALUE, index, 0, value.strip())
-                if attribute.strip() not in ("", "0"):
-                    yield _Field(number, _ATTRIBUTE, index, 0, attribute.strip())
+    def _take_compact(self, number: int, line: str) -> None:
+        self._closed = True
+        for index, entry in enumerate(line.split(_NEXT_CHARACTERISTIC), 1):
+            self._add(number, index, 0, entry)
 
+    def _take(self, number: int, key: int, index: int, position: int, text: str) -> None:
+        if key == _VALUE:
+            for each in [index] if index else sorted(self.described.keys() - {0}):
+                self._add(number, each, position, text)
+        elif key == _ATTRIBUTE or key in _KEPT:
+            self._amend(key, index, position, text)
+        elif 1000 <= key < 2000:
+            self._part_type = index or self._part_type
+            self.part_types[index][key] = text
+        elif 2000 <= key < 3000:
+            self.type_of.setdefault(index, self._part_type)
+            if text:
+                self.described[index][key] = text
 
-def _text(path: Path, options: ReadOptions, matcher: Matcher) -> str:
-    """Descriptions and values may be in two files of one name, .dfd and .dfx."""
-    paths = [path]
-    if path.suffix.lower() in SUFFIXES[1:]:
-        paths = [path.with_suffix(s.upper() if path.suffix.isupper() else s) for s in SUFFIXES[1:]]
-    return "\n".join(
-        decode(read_bytes(p, MAX_BYTES), p.name, options.encoding, matcher.sensors)[0] for p in paths
-    )
+    def _add(self, number: int, index: int, position: int, text: str) -> None:
+        if self._closed:
+            self._record, self._closed, self._latest = self._record + 1, False, {}
+        entry, earlier = len(self.lines), self._entries[index]
+        self.characteristics.append(index % 2**31)
+        self.lines.append(number)
+        self.records.append(-(position % 2**40) or self._record)
+        given = dict(zip(_COMPACT_ORDER, map(str.strip, text.split(_NEXT_FIELD)), strict=False))
+        for key in _CARRIED if _NEXT_FIELD in text or self._carries else ():
+            if earlier and not given.get(key):
+                given[key] = self.get(key, earlier[-1])
+        self._carries |= _NEXT_FIELD in text
+        for key, each in (given | self._ahead).items():
+            if each and (key <= _ATTRIBUTE or key in _KEPT):
+                self._set(key, entry, each)
+        earlier.append(entry)
+        self._latest[index] = entry
+        if position:
+            self._numbered[index, position] = entry
 
+    def _amend(self, key: int, index: int, position: int, text: str) -> None:
+        """Index 0 means the values of this record, and not an older one of a characteristic that it lacks."""
+        if not (index or position) and (not self.lines or key in self._ahead):
+            self._ahead[key], self._closed = text, True
+            return
+        if position:
+            entries = [self._entry(each, position) for each in ([index] if index else self._entries)]
+        else:
+            entries = list(self._entries[index][-1:] if index else self._latest.values())
+            self._closed |= not index
+        for entry in entries:
+            if entry is not None:
+                self._set(key, entry, text)
 
-def read_dfq(path: PathLike, matcher: Matcher, options: ReadOptions, should_stop: ShouldStop) -> Contents:
-    name, content = Path(path).name, _text(Path(path), options, matcher).encode(errors="replace")
-    described: dict[int, dict[int, str]] = defaultdict(dict)
-    titles = []
-    for field in _fields(content, descriptions=True):
-        if field.key in (_NUMBER, _DESCRIPTION, _NOMINAL, _UNIT) and field.text:
-            described[field.characteristic][field.key] = field.text
-        elif field.key in _PART_TITLES:
-            titles.append(field.text)
-    shared = described.pop(0, {})
-    if not described:
-        raise InputError(
-            f"{name} names no characteristic (K2001 or K2002), so it is not a Q-DAS file with values."
+    def _entry(self, index: int, position: int) -> int | None:
+        entries = self._entries[index]
+        return (
+            self._numbered.get((index, position))
+            if self._numbered
+            else next(iter(entries[position - 1 :]), None)
         )
-    labels = {index: _label(index, fields, matcher) for index, fields in sorted(described.items())}
-    readings = {index: reading for index, label in labels.items() if (reading := matcher.find(label))}
-    contents = Contents(
-        name, list(labels.values()), [labels[n] for n in labels if n not in readings], [], [], titles
-    )
-    if not readings:
-        return contents
-    cells = (
-        f.text
-        for f in _fields(content, descriptions=False)
-        if f.key == _VALUE and f.characteristic in readings
-    )
-    reader = NumberReader(cells, ",", options.decimal)
-    series = _Values(contents, {index: labels[index] for index in readings}, reader).read(
-        content, should_stop
-    )
-    for (index, reading), values in zip(readings.items(), series, strict=True):
-        fields = shared | described[index]
-        unit = unit_named(fields.get(_UNIT, "")) or reading.unit
-        if fields.get(_UNIT) and not (unit or options.units):
-            raise InputError(
-                f'{name}: {labels[index]} is in "{fields[_UNIT]}", which is no known length. State the units.'
-            )
-        try:
-            nominal = reader.read(fields.get(_NOMINAL, ""), unit)
-        except InputError as error:
-            raise InputError(f"{name}, nominal value K2101/{index}: {error}") from None
-        contents.channels.append(Channel(labels[index], reading._replace(unit=unit), values, nominal))
-    return contents
+
+    def _set(self, key: int, entry: int, text: str) -> None:
+        cells = self.fields[key]
+        cells.extend([""] * (entry + 1 - len(cells)))
+        cells[entry] = text if key == _VALUE else intern(text)
+
+    def get(self, key: int, entry: int) -> str:
+        cells = self.fields[key]
+        return cells[entry] if entry < len(cells) else ""
 
 
 def _label(index: int, fields: dict[int, str], matcher: Matcher) -> str:
     description, number = fields.get(_DESCRIPTION, ""), fields.get(_NUMBER, "")
     both = f"{number} {description}".strip()
-    known = (
-        text
-        for text in (description, number, both)
-        if text and (matcher.find(text) or matcher.is_mapped(text))
+    texts = [text for text in (description, number, both) if text]
+    known = [text for text in texts if matcher.is_mapped(text)] or sorted(
+        (text for text in texts if matcher.find(text)), key=lambda text: not _has_axis(text, matcher)
     )
-    return next(known, (description if number.isdigit() else both) or f"Characteristic {index}")
+    return next(iter(known), (description if number.isdigit() else both) or f"Characteristic {index}")
 
 
-class _Values:
-    """Collects the values of the wanted characteristics, and sorts them into parts."""
+def _has_axis(label: str, matcher: Matcher) -> bool:
+    reading = matcher.find(label)
+    return bool(reading and reading.axis)
 
-    def __init__(self, contents: Contents, wanted: dict[int, str], reader: NumberReader) -> None:
-        self._contents, self._wanted, self._reader = contents, wanted, reader
-        self._channel = {index: n for n, index in enumerate(wanted)}
-        self._entries_of = {index: array("i") for index in wanted}
-        self._channels, self._lines, self._positions, self._values = (
-            array("i"),
-            array("i"),
-            array("q"),
-            array("d"),
-        )
-        self._serials: dict[int, str] = {}
-        self._invalid = 0
 
-    def read(self, content: bytes, should_stop: ShouldStop) -> np.ndarray:
-        for field in _fields(content, descriptions=False):
+def _describe(file: _File, matcher: Matcher) -> dict[int, tuple[str, str, str, str]]:
+    """Each characteristic's part type, label, nominal and unit."""
+    shared = file.described.pop(0, {})
+    numbers = Counter(fields.get(_PART_NUMBER) for fields in file.part_types.values())
+    labels = {
+        n: (file.type_of[n], _label(n, fields, matcher)) for n, fields in sorted(file.described.items())
+    }
+    counts, described = Counter(labels.values()), {}
+    for index, (kind, label) in labels.items():
+        part, fields = file.part_types.get(kind, {}), shared | file.described[index]
+        name = part.get(_PART_NUMBER, "")
+        if numbers[name] > 1 or not name:
+            name = f"{name} {part.get(_PART_TITLE) or kind}".strip()
+        if counts[kind, label] > 1:
+            label = f"#{index} {label}"
+        described[index] = name, label, fields.get(_NOMINAL, ""), fields.get(_UNIT, "")
+    return described
+
+
+def _plain(key: int, text: str) -> str:
+    """The separator says which part of a date comes first: DD.MM.YY, MM/DD/YY or YY-MM-DD."""
+    if key == _TIME:
+        text = _SLASHED_DATE.sub(r"\2.\1.\3", _DASHED_DATE.sub("20", text))
+        return _HOUR_ALONE.sub(r"\1:00\2", text)
+    return "" if text == "0" and key in (_NEST, _MACHINE, _GAUGE) else text.strip("#")
+
+
+def read_dfq(text: str, name: str, matcher: Matcher, should_stop: ShouldStop, description: str = "") -> Block:
+    """`description` is the .dfd that belongs to a .dfx."""
+    file = _File()
+    for content in (description, text):
+        for number, line in enumerate(io.StringIO(content, newline=None), 1):
             raise_if_cancelled(should_stop)
-            for index in (
-                self._wanted
-                if field.characteristic == 0
-                else [field.characteristic] * (field.characteristic in self._wanted)
-            ):
-                if field.key == _VALUE:
-                    self._add(field, index)
-                elif field.key in (_ATTRIBUTE, _SERIAL):
-                    self._amend(field, index)
-        if not self._values:
-            return np.zeros((len(self._wanted), 0))
-        if self._invalid:
-            self._contents.warnings.append(
-                f"Values that the file marks as not valid were left out: {self._invalid}."
-            )
-        channels = np.array(self._channels)
-        parts = self._parts(channels)
-        self._contents.parts = [""] * (int(parts.max()) + 1)
-        for entry, serial in self._serials.items():
-            self._contents.parts[parts[entry]] = serial
-        return grouping.spread_out(parts, channels, np.array(self._values), len(self._wanted))
+            if line := line.strip(" \t\n"):
+                file.take_line(number, line)
+    if not (described := _describe(file, matcher)):
+        raise InputError(
+            f"{name} names no characteristic (K2001 or K2002), so it is not a Q-DAS file with values."
+        )
+    plain = {key: {text: _plain(key, text) for text in {"", *file.fields[key]}} for key in _KEPT}
 
-    def _add(self, field: _Field, index: int) -> None:
-        try:
-            self._values.append(self._reader.read(field.text.partition(_NEXT_FIELD)[0]))
-        except InputError as error:
-            raise InputError(
-                f"{self._contents.name}, line {field.line}, {self._wanted[index]}: {error}"
-            ) from None
-        self._entries_of[index].append(len(self._channels))
-        self._channels.append(self._channel[index])
-        self._lines.append(field.line)
-        self._positions.append(min(field.position, 2**40))
-        if attribute := "".join(field.text.split(_NEXT_FIELD)[1:2]):
-            self._amend(field._replace(key=_ATTRIBUTE, text=attribute), index)
+    def rows() -> Iterator[tuple[int, list[str]]]:
+        entries: Iterable[int] = range(len(file.lines))
+        if max(file.records, default=0) < 0:  # every value has its number
+            entries = sorted(entries, key=lambda entry: -file.records[entry])
+        for entry in entries:
+            index = file.characteristics[entry]
+            if index not in described:
+                raise InputError(
+                    f"{name}, line {file.lines[entry]}: characteristic {index} is not described."
+                )
+            part_type, label, nominal, unit = described[index]
+            attribute = file.get(_ATTRIBUTE, entry)
+            value = "" if attribute in _FILLERS else file.get(_VALUE, entry)
+            status = "" if attribute in ("", "0", *_FILLERS) else "invalid"
+            cells = [str(abs(file.records[entry])), part_type, label, nominal, value, unit, status]
+            yield file.lines[entry], cells + [plain[key][file.get(key, entry)] for key in _KEPT]
 
-    def _amend(self, field: _Field, index: int) -> None:
-        entries = self._entries_of[index]
-        if not entries:
-            return
-        numbered = (n for n in reversed(entries) if self._positions[n] == field.position)
-        entry = entries[-1]
-        if field.position and self._positions[entry]:
-            entry = next(numbered, entry)
-        elif 0 < field.position <= len(entries):
-            entry = entries[field.position - 1]
-        if field.key == _SERIAL:
-            self._serials[entry] = field.text.strip("#")
-        elif field.text not in ("", "0"):
-            self._invalid += field.text not in _FILLERS and not math.isnan(self._values[entry])
-            self._values[entry] = math.nan
-
-    def _parts(self, channels: np.ndarray) -> np.ndarray:
-        serials: dict[str, int] = {}
-        keys = np.array([serials.setdefault(text, len(serials)) for _, text in sorted(self._serials.items())])
-        try:
-            if all(self._positions):
-                return grouping.parts_by_key(np.unique(self._positions, return_inverse=True)[1], channels)
-            if len(keys) == len(channels) and len(serials) > 1:
-                return grouping.parts_by_key(keys, channels)
-            return grouping.parts_by_order(channels, order_known=True)
-        except grouping.Unassignable as error:
-            label = list(self._wanted.values())[channels[error.entry]]
-            raise InputError(
-                f"{self._contents.name}, line {self._lines[error.entry]}: {label} has more values than other "
-                "characteristics, so it is not clear which belong to one part."
-            ) from None
+    block = pack_report(name, SHAPE, _HEADINGS, rows())
+    block.order = tuple(label for _, label, *_ in described.values())
+    return block

@@ -1,6 +1,7 @@
 """The cells of a run's files as one table, whatever format they came in."""
 
 from array import array
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -105,10 +106,10 @@ class Column:
         picked: list[str] = []
         start = 0
         for chunk in self._chunks:
-            end, cells = start + chunk.count(_JOINT) + 1, []
-            while len(picked) < len(rows) and rows[len(picked)] < end:
-                cells = cells or chunk.split(_JOINT)
-                picked.append(cells[rows[len(picked)] - start])
+            end = start + chunk.count(_JOINT) + 1
+            if wanted := rows[len(picked) : bisect_left(rows, end)]:
+                cells = chunk.split(_JOINT)
+                picked += [cells[row - start] for row in wanted]
             start = end
         return picked
 
@@ -134,12 +135,7 @@ class Column:
     def _coded(self) -> tuple[list[str], np.ndarray]:
         known = {"": 0}
         codes = np.fromiter((known.setdefault(cell, len(known)) for cell in self.cells()), np.int32)
-        # Letter case and a spreadsheet's quoting make no other part, side or sensor.
-        first: dict[str, tuple[int, str]] = {}
-        merged = [first.setdefault(t.casefold(), (len(first), t))[0] for t in map(unguarded, known)]
-        if self.role == "name":
-            return list(map(unguarded, known)), codes
-        return [text for _, text in first.values()], np.array(merged, np.int32)[codes]
+        return list(map(unguarded, known)), codes
 
     @property
     def texts(self) -> list[str]:
@@ -150,6 +146,13 @@ class Column:
     def codes(self) -> np.ndarray:
         """Each row's index in `texts`."""
         return self._coded[1]
+
+    @cached_property
+    def folded(self) -> np.ndarray:
+        """The codes, with one for all letter cases of a text."""
+        first: dict[str, int] = {}
+        same = [first.setdefault(text.casefold(), code) for code, text in enumerate(self.texts)]
+        return np.array(same, np.int32)[self.codes]
 
 
 class Grid:
@@ -188,4 +191,4 @@ class Grid:
     def filled_down(self, column: Column) -> np.ndarray:
         """The codes, where an empty cell repeats the one above it in its block, as a merged cell does."""
         stated = (column.codes > 0) | (np.diff(self.block_of, prepend=-1) > 0)
-        return column.codes[np.maximum.accumulate(np.where(stated, np.arange(len(self)), 0))]
+        return column.folded[np.maximum.accumulate(np.where(stated, np.arange(len(self)), 0))]

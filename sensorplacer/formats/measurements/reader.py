@@ -1,56 +1,67 @@
-"""Reads any measurement file for a project's sensors."""
+"""Reads any measurement files for a project's sensors."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-
-import numpy as np
 
 from sensorplacer.diagnosis.measurements import Measurements
 from sensorplacer.errors import InputError, ShouldStop, never_stop
 from sensorplacer.formats.files import PathLike
-from sensorplacer.formats.measurements import asides, dfq, long, long_layout, transposed, wide
-from sensorplacer.formats.measurements.channels import (
-    Contents,
-    Matcher,
-    ReadOptions,
-    UnmatchedColumns,
-    Values,
-)
-from sensorplacer.formats.measurements.deviations import choose_channels, to_deviations
-from sensorplacer.formats.tables.headings import unit_in_titles, words_of
-from sensorplacer.formats.tables.numbers import looks_numeric
-from sensorplacer.formats.tables.reading import open_table
-from sensorplacer.formats.tables.table import Table
-from sensorplacer.formats.units import parse_unit
+from sensorplacer.formats.measurements.account import Account
+from sensorplacer.formats.measurements.folders import sources_of
+from sensorplacer.formats.measurements.grid import Grid
+from sensorplacer.formats.measurements.interpreting import interpret
+from sensorplacer.formats.measurements.matching import Matcher
+from sensorplacer.formats.measurements.options import Axes, Dates, ReadOptions, Repeats, Values
+from sensorplacer.formats.measurements.preview import Preview, preview_of, summary_of
+from sensorplacer.formats.measurements.sources import Cache, Loader, Progress, Stamp, stamp_of
 from sensorplacer.phrases import listed
 from sensorplacer.project.items import Project
 
+Paths = PathLike | Sequence[PathLike]
+_FILES_TO_RECOGNISE = 5
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, eq=False)
 class MeasurementFile:
-    """`matched` gives the column that each reading came from. `spare` are columns of numbers left unused."""
+    """One run, from files and folders. `waiting` are the names of files that are still being written.
+
+    `options` are all that were used, the project's saved ones among them. `signature` tells its gauge.
+    """
 
     measurements: Measurements
-    columns: tuple[str, ...]
-    matched: dict[str, str]
-    spare: tuple[str, ...]
-    paths: tuple[Path, ...] = ()
-    options: ReadOptions = field(default_factory=ReadOptions)
-    summary: tuple[str, ...] = ()
-    waiting: tuple[str, ...] = ()
+    paths: tuple[Path, ...]
+    options: ReadOptions
+    signature: tuple[str, ...]
+    summary: tuple[str, ...]
+    waiting: tuple[str, ...]
+    stamps: tuple[Stamp, ...] = field(repr=False)
+    cache: Cache = field(repr=False)
 
     @property
     def name(self) -> str:
-        return listed((path.name for path in self.paths), 2)
+        return run_name(self.paths)
 
 
-def reread(file: MeasurementFile, project: Project, should_stop: ShouldStop = never_stop) -> MeasurementFile:
-    return open_measurements(file.paths[0], project, file.options, should_stop)
+@dataclass(eq=False)
+class Attempt:
+    """A `file`, or the `error` in its way. It is `known` if the project has choices for its gauge."""
+
+    options: ReadOptions
+    known: bool = False
+    file: MeasurementFile | None = None
+    error: InputError | None = None
+    account: Account | None = None
+    preview: Preview | None = None
+
+    def make_preview(self) -> None:
+        """There is none if no table was found."""
+        self.preview, self.account = preview_of(self.account) if self.account else None, None
 
 
 def read_measurements(
-    path: PathLike,
+    path: Paths,
     project: Project,
     *,
     encoding: str | None = None,
@@ -59,84 +70,128 @@ def read_measurements(
     values: Values | None = None,
     sheet: str | None = None,
     mapping: Mapping[str, str] | None = None,
+    where: Mapping[str, str | Sequence[str]] | None = None,
+    missing: str | Sequence[str] = (),
+    columns: Mapping[str, str] | None = None,
+    rows: Mapping[str, str] | None = None,
+    dates: Dates | None = None,
+    repeats: Repeats | None = None,
+    axes: Axes | None = None,
 ) -> Measurements:
-    """Read a CSV, TSV, xlsx or Q-DAS file. The options settle what the file leaves open.
+    """Read a file, a folder or several as one run: tables, Q-DAS, QIF, DMIS output or PC-DMIS reports.
 
-    `units` holds for columns that name none. `mapping` sends a column to a reading, such as {"LH 1": "M1.x"}.
+    The options settle what the files leave open, over the choices that the project has saved. `units` holds
+    for columns that name none. `mapping` sends a column to a reading, such as {"LH 1": "M1.x"}. `where` keeps
+    rows, such as {"Side": "LH"}. `missing` are marks of failed readings. `columns` and `rows` give roles.
     """
-    options = ReadOptions(encoding, decimal, units, values, sheet, mapping or {})
+    options = ReadOptions(
+        encoding,
+        decimal,
+        units,
+        values,
+        sheet,
+        mapping or {},
+        {name: _texts(wanted) for name, wanted in (where or {}).items()},
+        _texts(missing),
+        columns or {},
+        rows or {},
+        dates,
+        repeats,
+        axes,
+    )
     return open_measurements(path, project, options).measurements
 
 
+def _texts(given: object) -> tuple[str, ...]:
+    return tuple(map(str, given if isinstance(given, list | tuple | set) else [given]))
+
+
+def run_name(paths: Sequence[Path]) -> str:
+    return listed((path.absolute().name or str(path) for path in paths), 2)
+
+
 def open_measurements(
-    path: PathLike, project: Project, options: ReadOptions, should_stop: ShouldStop = never_stop
+    paths: Paths,
+    project: Project,
+    options: ReadOptions,
+    should_stop: ShouldStop = never_stop,
+    progress: Progress | None = None,
 ) -> MeasurementFile:
-    if options.values not in (None, "deviation", "absolute"):
-        raise InputError(f'The values must be "deviation" or "absolute", not "{options.values}".')
-    matcher = Matcher(project, options.mapping)
-    contents, unit = _contents(path, matcher, options, should_stop)
-    names, present = matcher.readings.names, {label.casefold() for label in contents.labels}
-    if absent := [label for label in options.mapping if label.strip().casefold() not in present]:
-        raise InputError(
-            f"{contents.name} has no column {listed(absent)}. It has {listed(contents.labels, 30)}."
-        )
-    if not contents.channels:
-        if all(map(looks_numeric, contents.labels)):
-            raise InputError(
-                f"{contents.name} has no header row. Add one that names the columns {listed(names, 4)}."
-            )
-        raise UnmatchedColumns(contents.name, list(dict.fromkeys(contents.labels)), names)
-    if not (chosen := choose_channels(contents, matcher.readings)):
-        raise InputError(f"Too few parts: {contents.name} has columns for the sensors, but no readings.")
-    deviations = to_deviations(project, contents, chosen, unit, options.values)
-    spare = tuple(s for s in contents.spare if not (asides.is_bookkeeping(s) or matcher.is_mapped(s)))
-    if lacking := [name for column, name in enumerate(names) if column not in chosen]:
-        unused = f" These columns match no sensor: {listed(spare, 24)}." * bool(spare)
-        contents.warnings.insert(0, f"{contents.name} has no readings of {listed(lacking, 24)}.{unused}")
-    if blanks := int(np.isnan(deviations[:, list(chosen)]).sum()):
-        contents.warnings.append(
-            f"{blanks:,} of {len(deviations) * len(chosen):,} readings are missing; the rest were used."
-        )
-    measurements = Measurements(
-        deviations,
-        matcher.readings,
-        labels=tuple(contents.parts) if any(contents.parts) else (),
-        simulated=any("simulated" in words_of(text) for text in (*contents.titles, *contents.labels)),
-        warnings=tuple(contents.warnings),
+    return _file_of(attempt_reading(paths, project, options, should_stop, progress))
+
+
+def _file_of(attempt: Attempt) -> MeasurementFile:
+    if attempt.file is None:
+        raise attempt.error or InputError()
+    return attempt.file
+
+
+def reread(file: MeasurementFile, project: Project, should_stop: ShouldStop = never_stop) -> MeasurementFile:
+    """For watching: the same object if nothing changed. Only new and changed files are read again."""
+    stamps = [stamp_of(source, watched=True) for source in sources_of(file.paths)[0]]
+    if len(stamps) == len(file.stamps) and all(
+        new == old or (new[:2] == old[:2] and not file.waiting)
+        for new, old in zip(stamps, file.stamps, strict=True)
+    ):
+        return file
+    return _file_of(
+        attempt_reading(file.paths, project, file.options, should_stop, cache=file.cache, watched=True)
     )
-    matched = {names[column]: channel.label for column, channel in chosen.items()}
-    columns = tuple(dict.fromkeys(contents.labels))
-    return MeasurementFile(measurements, columns, matched, spare, (Path(path),), options)
 
 
-def _contents(
-    path: PathLike, matcher: Matcher, options: ReadOptions, should_stop: ShouldStop
-) -> tuple[Contents, str | None]:
-    """The file's channels, and the unit of those that name none."""
-    unit = parse_unit(options.units) if options.units else None
-    if Path(path).suffix.lower() in dfq.SUFFIXES:
-        return dfq.read_dfq(path, matcher, options, should_stop), unit
-
-    def names_readings(sheet: Table) -> object:
-        return wide.find_header(sheet, matcher)[1] or long_layout.find_layout(sheet, matcher)
-
-    table, warnings = open_table(
-        path, names_readings, encoding=options.encoding, sheet=options.sheet, expected=matcher.sensors
+def attempt_reading(
+    paths: Paths,
+    project: Project,
+    options: ReadOptions,
+    should_stop: ShouldStop = never_stop,
+    progress: Progress | None = None,
+    *,
+    cache: Cache | None = None,
+    watched: bool = False,
+) -> Attempt:
+    """`progress` gets the number of files read, and of all. `cache` spares a later attempt the reading."""
+    every = tuple(map(Path, [paths] if isinstance(paths, str | os.PathLike) else paths))
+    attempt, cache = Attempt(options), {} if cache is None else cache
+    try:
+        options.check()
+        sources, notes = sources_of(every)
+        stamps = tuple(stamp_of(source, watched) for source in sources)
+        if options.saved and (merged := _with_saved(project, options, stamps, should_stop, cache)):
+            attempt.options, attempt.known = merged, True
+            notes.append("Read with the choices that the project has saved for this gauge.")
+        matcher = Matcher(project, attempt.options.mapping)
+        run = Loader(matcher, attempt.options, should_stop, cache).load(stamps, progress)
+        warnings = run.warnings + [warning for block in run.blocks for warning in block.warnings][:10]
+        grid = Grid(run_name(every), run.blocks)
+        account = attempt.account = Account(grid, matcher, attempt.options, should_stop, warnings=warnings)
+        measurements = interpret(account)
+    except InputError as error:
+        attempt.error = error
+        return attempt
+    account.notes += notes + run.notes
+    attempt.file = MeasurementFile(
+        measurements,
+        every,
+        replace(attempt.options, strict=False, saved=False),
+        run.blocks[0].signature,
+        summary_of(account, measurements),
+        tuple(dict.fromkeys(run.waiting + account.waiting)),
+        stamps,
+        cache,
     )
-    if table.separator and all(dfq.K_FIELD.match(row.cells[0]) for row in table.head[:3]):
-        return dfq.read_dfq(path, matcher, options, should_stop), unit
-    header, matches = wide.find_header(table, matcher)
-    layout = long_layout.find_layout(table, matcher) if matches < 2 else None
-    labelled = transposed.find_label_column(table, matcher) if matches < 2 and not layout else None
-    first_row = (layout.header if layout else header).number
-    titles = [" ".join(row.cells) for row in table.head if row.number < first_row]
-    if not unit and (unit := unit_in_titles(titles)) not in (None, "mm"):
-        warnings.append(f"A title row gives the unit as {unit}, which holds for columns that name none.")
-    if layout:
-        contents = long.LongReader(table, layout, matcher, options.decimal, unit).read(should_stop)
-    elif labelled is not None:
-        contents = transposed.read_transposed(table, labelled, matcher, options.decimal, unit)
-    else:
-        contents = wide.read_wide(table, header, matcher, options.decimal, unit, should_stop)
-    contents.warnings[:0] = warnings
-    return contents, unit
+    return attempt
+
+
+def _with_saved(
+    project: Project, options: ReadOptions, stamps: Sequence[Stamp], should_stop: ShouldStop, cache: Cache
+) -> ReadOptions | None:
+    """With the saved choices under which the first files have the headings that those were saved for."""
+    for saved in project.gauge_choices:
+        merged = options.over(saved)
+        try:
+            loader = Loader(Matcher(project, merged.mapping), merged, should_stop, cache)
+            if loader.load(stamps[:_FILES_TO_RECOGNISE], None).blocks[0].signature == saved.headings:
+                return merged
+        except InputError:
+            continue  # they are another gauge's, or for sensors that are gone
+    return None

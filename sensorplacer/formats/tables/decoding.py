@@ -68,4 +68,4 @@ def _best_code_page(content: bytes, expected: Sequence[str]) -> str:
     start = content[:200_000].decode("utf-8", "replace")
     damaged = start.count("\N{REPLACEMENT CHARACTER}")
     mostly_utf8 = len(start) - len(start.encode("ascii", "ignore")) > 3 * damaged
-    return max(["utf-8"] * mostly_utf8 + [*CODE_PAGES], key=names_spelled)
+    return max(("utf-8", *CODE_PAGES) if mostly_utf8 else CODE_PAGES, key=names_spelled)

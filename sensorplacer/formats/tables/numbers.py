@@ -5,6 +5,8 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
+import numpy as np
+
 from sensorplacer.errors import InputError
 from sensorplacer.formats.units import MM_PER_UNIT, unit_named
 
@@ -12,8 +14,10 @@ _MISSING = {
     "", "-", "--", "---", "?", "*", ".", "na", "n/a", "#n/a", "n.a.", "n.a", "#nv", "nan", "null", "none",
     "missing", "\\n",
 }  # fmt: skip
+_MOST_DECIMALS = 9
 _DASHES = str.maketrans("−–—‐‑’", "-----'")
 _NUMBER = re.compile(r"([-+]?) ?(\d[\d.,' ]*?|[.,]\d+)(e[-+]?\d+)?(-?) ?([a-zμ\"]*)")
+_COMMON, _DIGIT = re.compile(r"-?\d+[.,]?\d*"), re.compile(r"\d")
 _GROUPED = {
     mark: re.compile(rf"[1-9]\d{{0,2}}([{other}' ]\d{{3}})+(\{mark}\d*)?") for mark, other in (".,", ",.")
 }
@@ -47,7 +51,18 @@ def _match(cell: str) -> re.Match[str] | None:
 
 
 def looks_numeric(cell: str) -> bool:
-    return _match(cell) is not None
+    if _COMMON.fullmatch(cell):
+        return True
+    return _DIGIT.search(cell) is not None and _match(cell) is not None
+
+
+def resolution_of(numbers: np.ndarray) -> float:
+    """The last decimal place that any of them uses, such as 0.001."""
+    finite = numbers[np.isfinite(numbers)]
+    return next(
+        (10.0**-n for n in range(_MOST_DECIMALS) if np.array_equal(finite, finite.round(n))),
+        10.0**-_MOST_DECIMALS,
+    )
 
 
 def _readings(digits: str) -> dict[str, str]:
@@ -86,7 +101,7 @@ class NumberReader:
 
     def _read_carefully(self, cell: str, unit: str | None) -> float:
         if not (found := _match(cell)):
-            advice = " Let Excel calculate it, and save again." * cell.startswith("=")
+            advice = " Let Excel calculate it, and save again." if cell.startswith("=") else ""
             raise InputError(f'"{cell[:40]}" is not a number.{advice}')
         sign, digits, exponent, trailing_minus, suffix = found.groups("")
         value = float(sign + trailing_minus + self._spelling(cell, digits) + exponent)
@@ -112,7 +127,7 @@ class NumberReader:
             small, large = sorted(readings.values(), key=float)
             raise InputError(
                 f'"{cell}" could be {small} or {large}. '
-                f"Write it as {small}0 or {large}, or state the decimal mark."
+                f"Write it as {small}0 or {large}, or state the decimal mark (--decimal)."
             )
         return readings.get(self._mark or "") or next(iter(readings.values()))
 

@@ -12,7 +12,45 @@ from sensorplacer.formats.tables.workbook import read_sheets
 from sensorplacer.phrases import listed
 
 MAX_BYTES = 500_000_000
-_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+ZIP = b"PK\x03\x04"
+_UNREAD_STARTS = {
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file",
+    b"%PDF-": "a PDF document",
+    b"{\\rtf": "a Rich Text (RTF) report",
+    b"<!doctype html": "a web page",
+    b"<html": "a web page",
+    b"ISO-10303-21": "a STEP model",
+    b"SQLite format": "an SQLite database",
+    b"\x1f\x8b": "a gzip archive",
+}
+_UNREAD_SUFFIXES = {
+    ".ods": "an OpenDocument spreadsheet",
+    ".xlsb": "a binary Excel workbook",
+    ".numbers": "a Numbers spreadsheet",
+    ".docx": "a Word document",
+    ".zip": "a zip archive",
+    ".json": "a JSON file",
+    ".parquet": "a Parquet file",
+    ".mdb": "an Access database",
+    ".accdb": "an Access database",
+    ".mtw": "a Minitab worksheet",
+    ".mwx": "a Minitab worksheet",
+    ".mpx": "a Minitab project",
+    ".jmp": "a JMP table",
+    ".dxf": "a DXF drawing",
+    ".prg": "a PC-DMIS routine",
+    ".pwk": "a PolyWorks workspace",
+    ".ginspect": "a GOM Inspect project",
+    ".zinspect": "a ZEISS INSPECT project",
+    ".dfb": "a binary Q-DAS file",
+}
+
+
+def refuse_unread_format(content: bytes, name: str) -> None:
+    start = content[:100].lstrip().lower()
+    by_start = (kind for mark, kind in _UNREAD_STARTS.items() if start.startswith(mark.lower()))
+    if kind := next(by_start, _UNREAD_SUFFIXES.get(Path(name).suffix.lower())):
+        raise InputError(f"{name} is {kind}, which is not read. Save it as plain xlsx or CSV.")
 
 
 def open_table(
@@ -25,9 +63,8 @@ def open_table(
 ) -> tuple[Table, list[str]]:
     """The table and warnings. Of a workbook, the first sheet that `fits`; `expected` settles a code page."""
     name, content = Path(path).name, read_bytes(path, MAX_BYTES)
-    if content.startswith(_OLD_EXCEL):
-        raise InputError(f"{name} is an old or password-protected Excel file. Save it as plain xlsx or CSV.")
-    if content.startswith(_ZIP):
+    refuse_unread_format(content, name)
+    if content.startswith(ZIP):
         tables = read_sheets(content, name, sheet)
     else:
         text, guessed = decode(content, name, encoding, expected)

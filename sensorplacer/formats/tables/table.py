@@ -43,15 +43,16 @@ class Table:
 
     def body(self, header: Row) -> Iterator[Row]:
         """The rows under `header`. One whose cells cannot line up with it is refused."""
-        width = len(header.cells)
         for row in self.rows():
-            if row.number <= header.number or row.cells == header.cells:
-                continue
-            shifted = self.separator == " " and len(row.cells) != width and not is_remark(row)
-            if shifted or (self.separator and any(row.cells[width:]) and not is_remark(row)):
-                advice = " Decimal commas need quotes or another separator." * (self.separator == ",")
-                raise self.fault(row, f"there are {len(row.cells)} cells under {width} headings.{advice}")
-            yield row
+            if row.number > header.number and row.cells != header.cells:
+                if not is_remark(row):
+                    self.check_width(row, len(header.cells))
+                yield row
+
+    def check_width(self, row: Row, width: int) -> None:
+        if len(row.cells) != width and (self.separator == " " or (self.separator and any(row.cells[width:]))):
+            advice = " Decimal commas need quotes or another separator." if self.separator == "," else ""
+            raise self.fault(row, f"there are {len(row.cells)} cells under {width} headings.{advice}")
 
 
 def is_remark(row: Row) -> bool:

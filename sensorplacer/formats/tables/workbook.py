@@ -77,5 +77,5 @@ def _rows(sheet: Any, formulas: Any, name: str) -> Iterator[Row]:
 def _text(value: object) -> str:
     if isinstance(value, float):
         text = repr(value).removesuffix(".0")
-        return text + "0" * bool(_LIKE_THOUSANDS.fullmatch(text))
+        return f"{text}0" if _LIKE_THOUSANDS.fullmatch(text) else text
     return "" if value is None else str(value).strip()

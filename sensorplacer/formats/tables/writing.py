@@ -51,7 +51,11 @@ def write_workbook(path: PathLike, rows: Cells, title: str = "Measurements") -> 
 
     def typed(cell: str | float) -> object:
         if not isinstance(cell, str):
-            return None if math.isnan(cell) else cell
+            if math.isnan(cell):
+                return None
+            number = WriteOnlyCell(sheet, _text(cell))  # openpyxl itself would drop the 17th digit
+            number.data_type = "n"
+            return number
         text = WriteOnlyCell(sheet, fit_for_xml(cell))
         text.data_type = "s"  # never a formula or an error value, whatever it starts with
         return text

@@ -53,6 +53,12 @@ def ask_files_to_open(parent: QWidget, title: str, filters: str, *, several: boo
     return _run_file_dialog(dialog)
 
 
+def ask_folder_to_open(parent: QWidget, title: str) -> list[Path]:
+    dialog = QFileDialog(parent, title, _last_folder())
+    dialog.setFileMode(QFileDialog.FileMode.Directory)
+    return _run_file_dialog(dialog)
+
+
 def ask_file_to_save(parent: QWidget, title: str, kind: str, stem: str, suffix: str) -> Path | None:
     """`suffix` starts with a dot; `stem` may be any text, such as the project's name."""
     dialog = QFileDialog(parent, title, _last_folder(), f"{kind} (*{suffix})")

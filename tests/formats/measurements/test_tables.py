@@ -128,14 +128,9 @@ def test_unmatched_columns_are_listed_and_can_be_mapped(read):
         ([NAMES, TRUTH[0], ["dirty", 0, 0, 0]], r'row 3, column M1\.x: "dirty"'),
         ([NAMES, [0, 1, 0, 2, 0, 3, 0, 4]], "row 2.*8 cells"),
         ([[*NAMES, "M1 X"], [1, 2, 3, 4, 5]], "both give M1.x"),
-        ([NAMES, *TRUTH, NAMES[::-1], *TRUTH], "row 6.*second header"),
         (TRUTH, "no header"),
         ([[f"{name} dev" for name in NAMES], *TRUTH + NOMINAL], "headed as a deviation"),
         ([NAMES], "no readings"),
-        (
-            [["Part", "Sensor", "Axis", "Value"], *ENTRIES, ENTRIES[5]],
-            r"row 18: part 2 has M1\.z more than once",
-        ),
         ([["Sensor", "Axis", "Value"], *(entry[1:] for entry in ENTRIES[1:])], "which part"),
     ],
 )
@@ -192,7 +187,7 @@ def test_absent_rows_do_not_move_readings_to_other_parts(read):
     assert_true(read(["Sensor", "Axis", "Value"], *(entry[1:] for entry in kept)), without(1, 0))
 
 
-def test_the_sheet_with_the_readings_is_found(tmp_path):
+def test_the_sheets_with_readings_are_one_run(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["Cover", 1, 2])
     for title, values in (("Monday", TRUTH), ("Tuesday", -TRUTH)):
@@ -201,8 +196,7 @@ def test_the_sheet_with_the_readings_is_found(tmp_path):
             sheet.append(row)
     book.save(tmp_path / "a.xlsx")
     run = read_measurements(tmp_path / "a.xlsx", PROJECT)
-    assert_true(run)
-    assert "not sheet Tuesday" in run.warnings[0]
+    assert_true(run, np.vstack([TRUTH, -TRUTH]))
     assert_true(read_measurements(tmp_path / "a.xlsx", PROJECT, sheet="tuesday"), -TRUTH)
 
 

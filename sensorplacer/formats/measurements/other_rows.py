@@ -1,0 +1,244 @@
+"""Rows that are not parts: limits, nominals and summaries, known by their values as well as their labels."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from sensorplacer.formats.measurements.account import Account
+from sensorplacer.formats.measurements.cells import UNREADABLE
+from sensorplacer.formats.measurements.channels import Channel
+from sensorplacer.formats.measurements.options import Answer, Question
+from sensorplacer.formats.measurements.parts import Parts
+from sensorplacer.formats.measurements.vocabulary import is_limit, is_nominal, is_summary
+from sensorplacer.formats.tables.numbers import resolution_of
+from sensorplacer.phrases import listed
+
+PART, LIMITS, SUMMARY, NOMINAL, TEXT, SKIPPED = range(6)
+_REASONS = {
+    LIMITS: "limits",
+    SUMMARY: "a summary",
+    NOMINAL: "the nominals",
+    TEXT: "no numbers",
+    SKIPPED: "as you chose",
+}
+_CHOSEN = {"part": PART, "skip": SKIPPED, "nominal": NOMINAL}
+_DIGITS, _LETTERS = re.compile(r"\d+"), re.compile(r"[^\W\d]+")
+_SERIES_OF = 3  # labels of one shape make a series of serial numbers
+_ROUND = 0.05  # tolerances are multiples of this
+_CHANCE = 1e-4  # that any part of a run is taken for something else
+_AT_EACH_END = 10  # rows of a table that may be summaries without a label
+_COMPARED = 8  # channels
+_LEADING = ("", "ignore", "counter", "time", "group", "batch")
+
+
+def _captions(account: Account, parts: Parts) -> list[str]:
+    """Each part's serial number, or else the first text in its row."""
+    captions = parts.texts(parts.serial)
+    for column in account.having(*_LEADING):
+        if all(captions):
+            break
+        if not (column.has_fractions or column.role):
+            captions = [own or other for own, other in zip(captions, parts.texts(column), strict=True)]
+    return captions
+
+
+def _odd(captions: list[str], serials: list[str]) -> np.ndarray:
+    """Those unlike the labels that count parts. Where there are no such labels, only known words are odd."""
+    shapes = {text: _LETTERS.sub("A", _DIGITS.sub("9", text)) for text in set(captions)}
+    counts = Counter(shape for shape in shapes.values() if "9" in shape)
+    usual = {shape for shape, count in counts.items() if count >= min(_SERIES_OF, max(counts.values()))}
+    counted = sum(shapes[text] in usual for text in captions)
+    worded = {text for text, shape in shapes.items() if shape not in usual}
+    known = {text for text in worded if is_summary(text) or is_nominal(text)}
+    if counted < max(_SERIES_OF, len(worded - known)):
+        return np.array([text in known for text in captions])
+    odd = np.array([text in worded for text in captions])
+    return (
+        odd | np.array([not serial for serial in serials])
+        if 2 * sum(map(bool, serials)) > len(serials)
+        else odd
+    )
+
+
+def _distinct(values: np.ndarray) -> np.ndarray:
+    """How many different sizes each row has."""
+    ordered = np.sort(np.abs(values).round(9), axis=1)
+    return (np.diff(ordered, axis=1) > 0).sum(axis=1) + 1
+
+
+def _like_limits(values: np.ndarray, odd: np.ndarray, origin: np.ndarray) -> np.ndarray:
+    """Round or equal numbers, where the parts have neither. An odd label needs less proof."""
+    counts = (~np.isnan(values)).sum(axis=1)
+    sizes = np.minimum(_distinct(values), _distinct(values - origin))
+    steps = values / _ROUND
+    is_round = np.abs(steps - steps.round()) < 1e-6
+    ordinary = ~odd if (~odd).any() else odd
+    share = (is_round[ordinary].sum() + 1) / (counts[ordinary].sum() + 2)
+    chance = share**counts * np.where(odd, 10 * _CHANCE, len(values))
+    varied = np.median(sizes[ordinary]) >= 0.7 * np.median(counts[ordinary])
+    few = varied & np.where(
+        odd, (counts >= 2) & (sizes <= (counts + 2) // 3), (counts >= 8) & (sizes <= counts // 6)
+    )
+    return few | ((is_round.sum(axis=1) == counts) & (chance < _CHANCE) & (counts >= np.where(odd, 2, 6)))
+
+
+def _statistics(core: np.ndarray) -> np.ndarray:
+    mean, spread = np.nanmean(core, axis=0), np.nanstd(core, axis=0, ddof=1)
+    low, high = np.nanmin(core, axis=0), np.nanmax(core, axis=0)
+    located = [mean, np.nanmedian(core, axis=0), low, high, mean - 3 * spread, mean + 3 * spread]
+    spreads = [np.nanstd(core, axis=0), spread, spread**2, 3 * spread, 6 * spread, high - low]
+    return np.array([*located, *spreads, np.nansum(core, axis=0)])
+
+
+def _summarises(rows: np.ndarray, core: np.ndarray) -> np.ndarray:
+    """Which of `rows` are a statistic of `core`, as far as they are rounded."""
+    usable = np.flatnonzero((~np.isnan(core)).sum(axis=0) >= 3)[:_COMPARED]
+    if len(usable) < 2:
+        return np.zeros(len(rows), bool)
+    statistics, found = _statistics(core[:, usable]), []
+    spread = np.nanstd(core[:, usable], axis=0).min()
+    for row in rows[:, usable]:
+        slack = max(resolution_of(row), resolution_of(core[:20, usable]) / 10)
+        found.append(slack < spread / 3 and (np.abs(statistics - row) <= slack).all(axis=1).any())
+    return np.array(found, bool)
+
+
+def _unlabelled_summaries(values: np.ndarray, candidates: np.ndarray) -> Iterator[np.ndarray]:
+    """Of the last or the first few `candidates`, those that summarise the others."""
+    if values.shape[1] < 6:
+        return
+    values = values[:, :_COMPARED]
+    for rows in (candidates, candidates[::-1]):
+        for count in range(min(_AT_EACH_END, len(rows) - 5), 0, -1):
+            core, end = rows[:-count], rows[-count:]
+            if (
+                _might_summarise(values[end[0]], values[core])
+                and (found := _summarises(values[end], values[core]))[0]
+            ):
+                yield end[found]
+                break
+
+
+def _might_summarise(row: np.ndarray, core: np.ndarray) -> bool:
+    return bool(_summarises(row[None, :2], core[:, :2])[0])
+
+
+def _by_values(
+    account: Account, parts: Parts, values: np.ndarray, odd: np.ndarray, roles: np.ndarray
+) -> None:
+    """Settles the `roles` that are still PART."""
+    typical = np.nanmedian(values[roles == PART], axis=0)
+    unsettled = np.flatnonzero(roles == PART)
+    origin = next((values[n] for n in np.flatnonzero(roles == NOMINAL)), typical.round())
+    limits = _like_limits(values[unsettled], odd[unsettled], origin)
+    blocks = account.grid.block_of[parts.first_rows]
+    core = (roles == PART) & ~odd
+    core[unsettled[limits]] = False
+    for block in np.unique(blocks[odd & (roles == PART)]):
+        rows = np.flatnonzero(odd & (roles == PART) & (blocks == block))[:100]
+        roles[rows[_summarises(values[rows], values[core & (blocks == block)])]] = SUMMARY
+    limits = unsettled[limits & (roles[unsettled] == PART)]
+    roles[limits] = LIMITS
+    for n in limits[odd[limits]]:
+        sides = np.sign(values[n] - typical)
+        # Limits lie to one side of the parts, and nominals among them.
+        if min(np.mean(sides > 0), np.mean(sides < 0)) > 0.15 and np.nanmin(np.abs(values[n])) > 1:
+            near = np.nanmedian(np.abs(values[n] - typical)) < np.nanmedian(np.abs(values[n])) / 2
+            roles[n] = NOMINAL if near and not (roles == NOMINAL).any() else LIMITS
+    if parts.serial is None or parts.serial.is_numeric:
+        for block in np.flatnonzero(np.bincount(blocks) > 5)[:50]:
+            for rows in _unlabelled_summaries(values, np.flatnonzero(core & (blocks == block))):
+                roles[rows] = SUMMARY
+
+
+def judge_rows(account: Account, parts: Parts, channels: list[Channel]) -> np.ndarray:
+    """Which of `parts` are real ones. A row of nominals is given to the channels."""
+    measured = [channel for channel in channels if not channel.is_vector]
+    values = np.array([channel.values for channel in measured]).T
+    unreadable, values = (values == UNREADABLE).any(axis=1), np.where(np.isfinite(values), values, np.nan)
+    captions, serials = _captions(account, parts), parts.texts(parts.serial)
+    odd, empty = _odd(captions, serials), np.isnan(values).all(axis=1)
+    roles = np.full(parts.count, PART)
+    for n in np.flatnonzero(odd):
+        roles[n] = NOMINAL if is_nominal(captions[n]) else _by_word(captions[n])
+    named = np.array(list(map(bool, serials))) & ~odd
+    roles[empty & (odd | (unreadable & ~named))] = TEXT
+    chosen = _chosen(account, parts, captions)
+    roles[list(chosen)] = [SKIPPED if role == PART else role for role in chosen.values()]
+    waiting = empty & (roles == PART)
+    roles[waiting] = SKIPPED
+    if (roles == PART).any():
+        with np.errstate(all="ignore"):
+            _by_values(account, parts, values[:, ~np.isnan(values[roles == PART]).all(axis=0)], odd, roles)
+    doubtful = [
+        n for n in np.flatnonzero(odd & (roles == PART)) if captions[n] and not _DIGITS.search(captions[n])
+    ]
+    roles[waiting] = PART
+    roles[list(chosen)] = list(chosen.values())
+    _report(account, parts, captions, roles)
+    for n in doubtful[:1]:
+        raise Question(
+            f'{account.grid.place(parts.first_rows[n])}: "{captions[n]}" is not like the serial '
+            "numbers of the "
+            "other parts, and its values do not show what it is.",
+            Answer("Leave it out", "rows", "skip", captions[n]),
+            Answer("It is a part", "rows", "part", captions[n]),
+            Answer("It holds the nominals", "rows", "nominal", captions[n]),
+        )
+    _give_nominals(account, parts, channels, np.flatnonzero(roles == NOMINAL))
+    return roles == PART
+
+
+def _by_word(caption: str) -> int:
+    return PART if not is_summary(caption) else LIMITS if is_limit(caption) else SUMMARY
+
+
+def _chosen(account: Account, parts: Parts, captions: list[str]) -> dict[int, int]:
+    """By a row's label, or by its place, such as "row 7"."""
+    chosen: dict[int, int] = {}
+    grid = account.grid
+    for name, role in account.options.rows.items():
+        key = name.strip().casefold()
+        found = [n for n, caption in enumerate(captions) if caption.casefold() == key] or [
+            n
+            for n, row in enumerate(parts.first_rows)
+            if key in map(str.casefold, (grid.line(row), grid.place(row)))
+        ]
+        if not found:
+            account.refuse_absent("row", name, filter(None, captions))
+        chosen |= dict.fromkeys(found, _CHOSEN[role])
+    return chosen
+
+
+def _report(account: Account, parts: Parts, captions: list[str], roles: np.ndarray) -> None:
+    grid = account.grid
+    counts = Counter(captions)
+    account.part_of[parts.rows] = parts.of
+    account.part_names = [
+        text if text and (counts[text] == 1 or not _DIGITS.search(text)) and (parts.serial or role) else ""
+        for text, role in zip(captions, roles.tolist(), strict=True)
+    ]
+    for role, reason in _REASONS.items():
+        account.leave_out(parts.rows_of(roles == role), reason)
+    aside = [n for n in np.flatnonzero(roles != PART)[:100] if roles[n] != NOMINAL]
+    if aside:
+        where = grid.place if len(grid.blocks) > 1 else grid.line
+        names = [
+            where(parts.first_rows[n]) + (f' ("{captions[n][:30]}")' if captions[n] else "") for n in aside
+        ]
+        account.warnings.append(f"Left out, as they are not parts: {listed(names, 6)}.")
+
+
+def _give_nominals(account: Account, parts: Parts, channels: list[Channel], rows: np.ndarray) -> None:
+    """Each part takes the last row of nominals before it in its block, or else the first after it."""
+    if not len(rows):
+        return
+    blocks, every = account.grid.block_of[parts.first_rows], np.arange(parts.count)
+    after = np.searchsorted(rows, every)
+    before, after = rows[np.maximum(after - 1, 0)], rows[np.minimum(after, len(rows) - 1)]
+    source = np.where((blocks[before] != blocks) & (blocks[after] == blocks), after, before)
+    for channel in channels:
+        if channel.nominal is None and np.isfinite(channel.values[rows]).any():
+            channel.nominal = channel.values[source]

@@ -1,0 +1,125 @@
+"""Which column names the parts, and which rows make each."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from sensorplacer.errors import InputError
+from sensorplacer.formats.measurements import grouping
+from sensorplacer.formats.measurements.account import Account
+from sensorplacer.formats.measurements.grid import Column
+from sensorplacer.formats.measurements.grouping import MORE_PARTS, combined, count_of, varies_within
+from sensorplacer.formats.measurements.labels import Labelled
+from sensorplacer.formats.measurements.selection import apply_where, pooled_groups
+from sensorplacer.phrases import counted, listed
+
+# How often a part may be measured on average, by how surely the heading means a serial number.
+_MOST_REPEATS = {"serial": 12.0, "part": 4.0, "id": 4.0, "": 1.4, "batch": 1.4}
+_SMALL_COUNT = re.compile(r"\d{1,3}")
+_LIKE_SERIAL = re.compile(r"\d{4,}|.*\d.*[^\d.,].*|.*[^\d.,+-].*\d.*")
+_MOSTLY_BLANK = 0.3
+_FEW_PARTS = 3
+
+
+@dataclass(eq=False)
+class Parts:
+    """The grid's `rows` that are in use, and the part that each is `of`.
+
+    `serial` names them; it is `guessed` if only its values say so. `groups` are the codes of the pooled
+    columns, for each part. `settled` are the columns that the user has filtered or pooled.
+    """
+
+    rows: np.ndarray
+    of: np.ndarray
+    serial: Column | None
+    guessed: bool
+    groups: list[np.ndarray]
+    settled: set[Column]
+
+    def __post_init__(self) -> None:
+        self.count = count_of(self.of)
+        self.first_rows = self.rows[np.unique(self.of, return_index=True)[1]]
+
+    def each(self, codes: np.ndarray) -> np.ndarray:
+        """Of codes for the grid's rows, each part's first that is not 0."""
+        own, result = codes[self.rows], np.zeros(self.count, np.int64)
+        parts, first = np.unique(self.of[own > 0], return_index=True)
+        result[parts] = own[own > 0][first]
+        return result
+
+    def texts(self, column: Column | None) -> list[str]:
+        return (
+            [column.texts[code] for code in self.each(column.codes).tolist()] if column else [""] * self.count
+        )
+
+    def rows_of(self, chosen: np.ndarray) -> np.ndarray:
+        """`chosen` is true for some parts."""
+        return self.rows[chosen[self.of]]
+
+
+def _find_serial(account: Account, slots: np.ndarray) -> tuple[Column | None, bool]:
+    """The column, and whether it is a guess. Its rivals get the role that suits their values."""
+    rows, most = account.kept, np.bincount(slots).max()
+    stated = [column for column in account.having("serial") if column in account.stated]
+    serial, guessed = next(iter(stated), None), False
+    for role, repeats in _MOST_REPEATS.items():
+        for column in account.having(role):
+            if column in account.stated or column.has_fractions or not column.sample:
+                continue
+            codes = column.folded[rows]
+            texts = [column.texts[code] for code in np.unique(codes) if code]
+            counts = 2 * sum(_SMALL_COUNT.fullmatch(text) is not None for text in texts) > len(texts)
+            of_parts = len(texts) <= MORE_PARTS * most and (
+                varies_within(codes, slots).any() or len(texts) == 1
+            )
+            named = np.bincount(slots[codes > 0]).max(initial=0)
+            fits = of_parts and named <= repeats * len(texts) and (len(texts) > 1 or most <= _FEW_PARTS)
+            if role in ("", "batch"):
+                like = 2 * sum(_LIKE_SERIAL.fullmatch(text) is not None for text in texts) > len(texts)
+                fits = fits and most > _FEW_PARTS and 2 * named > most and (like or role == "batch")
+            if fits and not serial:
+                serial, guessed, account.roles[column] = column, role in ("", "batch"), "serial"
+            elif fits or (counts and of_parts and role != "batch" and (role or len(texts) > most / 2)):
+                account.roles[column] = "counter"
+            elif role not in ("", "batch"):
+                account.roles[column] = "group" if of_parts and len(texts) > 1 else "ignore"
+    return serial, guessed
+
+
+def find_parts(account: Account, labelled: Labelled) -> Parts:
+    grid, settled = account.grid, apply_where(account)
+    if not len(rows := account.kept):
+        raise InputError(f"Too few parts: {grid.name} has columns for the sensors, but no readings.")
+    slots = labelled.slots[labelled.keys[rows]]
+    serial, guessed = _find_serial(account, slots)
+    serials = serial.folded[rows] if serial else None
+    groups = pooled_groups(account, slots, serials, settled)
+    scopes = combined(grid.block_of[rows], *groups)
+    marks, times = ([grid.filled_down(c)[rows] for c in account.having(role)] for role in ("counter", "time"))
+    times = [combined(*times), *times] if len(times) > 1 else times
+    if records := account.having("record"):
+        parts = grouping.by_identity(combined(scopes, records[0].codes[rows]), slots, [], once=True)
+    elif serials is not None and np.mean(serials == 0) < _MOSTLY_BLANK:
+        parts = grouping.by_identity(combined(scopes, serials), slots, [*marks, *times])
+    else:
+        if serial and serials is not None and serials[0]:
+            marks.append(grid.filled_down(serial)[rows])
+        try:
+            parts = grouping.by_order(scopes, slots, marks, times, bool(grid.blocks[0].order))
+        except grouping.Unassignable as error:
+            row = rows[error.entry]
+            label = next(each.label for each in labelled.cells if each.key == labelled.keys[row])
+            raise InputError(
+                f"{grid.place(row)}: it is not clear which part has this {label}, since readings are absent "
+                "and nothing names the parts. Add their serial numbers."
+            ) from None
+    kept = parts != grouping.SUPERSEDED
+    if not kept.all():
+        account.leave_out(rows[~kept], "measured again")
+        account.warnings.append(
+            f"{counted(int((~kept).sum()), 'row')} came again for the same part, and the last was kept: "
+            f"{listed(map(grid.place, rows[~kept][:100]), 3)}."
+        )
+    firsts = np.unique(parts[kept], return_index=True)[1]
+    return Parts(rows[kept], parts[kept], serial, guessed, [codes[kept][firsts] for codes in groups], settled)

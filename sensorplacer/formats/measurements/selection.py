@@ -1,0 +1,138 @@
+"""Which rows belong to the run. Sides, part types, shifts and gauges are never pooled unasked."""
+
+from fnmatch import fnmatchcase
+
+import numpy as np
+
+from sensorplacer.formats.measurements.account import Account
+from sensorplacer.formats.measurements.grid import Column
+from sensorplacer.formats.measurements.grouping import combined, count_of, varies_within
+from sensorplacer.formats.measurements.labels import TAG
+from sensorplacer.formats.measurements.options import POOLED, Answer, Question
+from sensorplacer.formats.measurements.vocabulary import is_nominal, is_summary
+from sensorplacer.phrases import listed, quoted
+
+_MOST_GROUPS = 24
+_FEWEST_PARTS = 3  # in each group, to compare their readings
+_CHANCE = 1e-6  # below which a difference between groups is real
+
+
+def _codes(account: Account, column: Column) -> np.ndarray:
+    """0 also for a word such as "Mean", which is no group."""
+    if account.roles[column] != "group":
+        return column.folded
+    codes = account.grid.filled_down(column)
+    if len(column.texts) > 2 * _MOST_GROUPS:
+        return codes
+    aside = np.array([is_summary(text) or is_nominal(text) for text in column.texts])
+    return codes if aside[1:].all() else np.where(aside[codes], 0, codes)
+
+
+def _values(column: Column, codes: np.ndarray) -> list[str]:
+    return [column.texts[code] for code in np.unique(codes) if code]
+
+
+def apply_where(account: Account) -> set[Column]:
+    """Leaves out the rows that were not asked for. Returns the columns that the user has spoken of."""
+    settled = set()
+    for name, wanted in account.options.where.items():
+        is_tag = name.casefold() == TAG.casefold() and TAG not in [c.heading for c in account.grid.columns]
+        if is_tag or not (column := account.column_called(name)):
+            continue
+        settled.add(column)
+        codes, patterns = _codes(account, column), [text.strip().casefold() for text in wanted]
+        values, title = _values(column, codes[account.kept]), account.title(column)
+        if len(values) <= _MOST_GROUPS:
+            account.filters[title] = values
+        fits = np.array(
+            [any(t == p or fnmatchcase(t, p) for p in patterns) for t in map(str.casefold, column.texts)]
+        )
+        if values and not fits[codes[account.kept]][codes[account.kept] > 0].any() and "" not in patterns:
+            raise Question(
+                f"No row of {account.grid.name} has {title} {listed(wanted)}. It has {listed(values, 12)}.",
+                *(Answer(f"Only {value}", "where", value, title) for value in values[:_MOST_GROUPS]),
+            )
+        fits[0] |= account.roles[column] == "group"
+        account.leave_out(np.flatnonzero(~fits[codes]), f"another {title}")
+        pooled = POOLED in patterns
+        account.notes.append(
+            f"{title}: {listed(values)}, pooled." if pooled else f"{title}: {listed(wanted)} only."
+        )
+    return settled
+
+
+def ask_which(
+    account: Account, column: Column, codes: np.ndarray, why: str, *, pool: bool = True
+) -> Question:
+    title, values = account.title(column), _values(column, codes)
+    account.filters[title] = values
+    answers = [Answer(f"Only {value}", "where", value, title) for value in values[:_MOST_GROUPS]]
+    answers.append(
+        Answer("Pool them", "where", POOLED, title) if pool else Answer("Keep the last", "repeats", "last")
+    )
+    return Question(f"In {account.grid.name}, the column {title} has {quoted(values, 6)}{why}.", *answers)
+
+
+def pooled_groups(
+    account: Account, slots: np.ndarray, serials: np.ndarray | None, settled: set[Column]
+) -> list[np.ndarray]:
+    """The codes of each column that divides the kept rows, if the user pools it. Any other is asked about.
+
+    A column is known to divide them by its heading, or because each part comes once for each of its values.
+    """
+    rows, pooled = account.kept, []
+    for column in account.having("group", ""):
+        if column.has_fractions or (not account.roles[column] and column not in settled and serials is None):
+            continue
+        codes = _codes(account, column)[rows]
+        count = len(_values(column, codes)) if len(column.texts) < len(rows) else len(rows)
+        if not varies_within(codes, slots).any():
+            continue
+        if column in settled:
+            pooled.append(codes)
+        elif account.roles[column]:
+            counts_rows = column.is_numeric and count > max(_FEWEST_PARTS, np.bincount(slots).max() / 2)
+            if not counts_rows or column in account.stated:
+                raise ask_which(account, column, codes, ", which are not pooled unasked")
+            account.roles[column] = "counter"
+        elif serials is not None and not account.options.repeats and _doubles(codes, serials, slots, column):
+            raise ask_which(account, column, codes, ", and the parts come once for each")
+    return pooled
+
+
+def _doubles(codes: np.ndarray, serials: np.ndarray, slots: np.ndarray, column: Column) -> bool:
+    readings = combined(serials, slots)
+    few = len(_values(column, codes)) <= max(_MOST_GROUPS, 2 * count_of(slots))
+    return few and varies_within(codes, readings).mean() > 0.5
+
+
+def check_unknown_groups(
+    account: Account, rows: np.ndarray, deviations: np.ndarray, settled: set[Column]
+) -> None:
+    """Asks about a column of a few words, whatever its heading, if the readings differ with them.
+
+    `rows` has a row of each part.
+    """
+    for column in account.having(""):
+        if column in settled or column.is_numeric or not 2 < len(column.texts) <= _MOST_GROUPS:
+            continue
+        codes = column.folded[rows]
+        groups = [deviations[codes == code] for code in np.unique(codes) if code]
+        groups = [group for group in groups if len(group) >= _FEWEST_PARTS]
+        if len(groups) > 1 and _differ(groups):
+            raise ask_which(account, column, codes, ", and the readings differ with it")
+
+
+def _differ(groups: list[np.ndarray]) -> bool:
+    """One-way analysis of variance of each reading, corrected for their number."""
+    from scipy.special import fdtrc
+
+    counts = np.array([(~np.isnan(group)).sum(axis=0) for group in groups])
+    sums = np.array([np.nansum(group, axis=0) for group in groups])
+    squares = np.sum([np.nansum(group**2, axis=0) for group in groups], axis=0)
+    with np.errstate(all="ignore"):
+        explained = np.nansum(sums**2 / counts, axis=0)
+        between = explained - sums.sum(axis=0) ** 2 / counts.sum(axis=0)
+        across, within = (counts > 0).sum(axis=0) - 1, counts.sum(axis=0) - (counts > 0).sum(axis=0)
+        chances = fdtrc(across, within, between / across / ((squares - explained) / within))
+    return bool((chances * len(chances) < _CHANCE).any())
