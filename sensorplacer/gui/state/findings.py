@@ -25,3 +25,7 @@ def examine(project: Project, should_stop: ShouldStop) -> Findings:
     if not project.sensors:
         return Findings(project, kinematics)
     return Findings(project, kinematics, score(project, kinematics), assess_diagnosability(project))
+
+
+def prices_differ(project: Project) -> bool:
+    return len({kind.cost for kind in project.sensor_types}) > 1

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from sensorplacer.gui.state.findings import Findings
+from sensorplacer.gui.state.findings import Findings, prices_differ
 from sensorplacer.gui.state.worker import Job, Runner
 from sensorplacer.layout.bound import tightening_bounds, upper_bound
 from sensorplacer.layout.posing import pose
@@ -116,7 +116,7 @@ class Proof(QObject):
 def _count_is_the_limit(project: Project) -> bool:
     """The bound is on S_m for a count: it says nothing of a layout chosen by price, or to survive a loss."""
     search = project.search
-    by_price = (search.target or search.budget) and len({kind.cost for kind in project.sensor_types}) > 1
+    by_price = (search.target or search.budget) and prices_differ(project)
     return not (project.sensors_optimized and (search.spare or by_price))
 
 

@@ -11,11 +11,11 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QComboBox, QSpinBox, QWidget
 
 from sensorplacer.errors import ShouldStop
-from sensorplacer.gui.design.panes.goals import prices_differ
 from sensorplacer.gui.render import glossary
 from sensorplacer.gui.render.glossary import typeset
 from sensorplacer.gui.render.theme import colours
 from sensorplacer.gui.state.document import Document
+from sensorplacer.gui.state.findings import prices_differ
 from sensorplacer.gui.state.worker import Job, Runner
 from sensorplacer.gui.widgets.basics import PlainLabel, column, row, tooltip
 from sensorplacer.gui.widgets.chart import Chart, whole_number_ticks

@@ -12,6 +12,7 @@ from sensorplacer.gui.design.target_dialogs import AccuracyDialog, ShiftDialog
 from sensorplacer.gui.render import glossary
 from sensorplacer.gui.state.assessment import Assessment
 from sensorplacer.gui.state.document import Document
+from sensorplacer.gui.state.findings import prices_differ
 from sensorplacer.gui.widgets.basics import button, row
 from sensorplacer.model.evaluation import layout_cost
 from sensorplacer.phrases import counted
@@ -31,10 +32,6 @@ def _goal_of(project: Project) -> Goal:
 
 def has_other_goal(project: Project) -> bool:
     return _goal_of(project) != "count" or project.search.spare
-
-
-def prices_differ(project: Project) -> bool:
-    return len({kind.cost for kind in project.sensor_types}) > 1
 
 
 def _measure_options(project: Project) -> list[tuple[str, str]]:
