@@ -35,7 +35,7 @@ def find_misreads(
     parts = np.argsort(missing, axis=1, kind="stable").astype(np.int32)
     values = np.full((len(parts), len(deviations) + 2 * _REACH), np.nan, dtype=np.float32)
     values[:, _REACH:-_REACH] = np.take_along_axis(deviations.T, parts, 1)
-    counts, steps = (~missing).sum(axis=1), np.abs(np.diff(values[:, _REACH - 1 : 1 - _REACH]))
+    counts = (~missing).sum(axis=1)
     # A few readings can understate their scatter by chance, and coarsely rounded ones can show none.
     scatter = np.maximum(column_scatter(values.T), least_scatter) * np.sqrt(
         1 + 2 * _FEWEST / np.maximum(counts, 1)
@@ -44,9 +44,15 @@ def find_misreads(
         counts >= (2 * _FEWEST if learnt else _FEWEST), scatter, least_scatter if learnt else 0
     )
     limits = np.where(scatter > 0, _FAR * scatter, np.inf)
-    columns, places = np.nonzero(np.fmax(steps[:, 1:], steps[:, :-1]) > limits[:, None] / 2)
-    around = values[columns[:, None], places[:, None] + np.arange(2 * _REACH + 1)]
-    distances = np.abs(around - _quantile(around, 0.5)[:, None])
-    far = distances[:, _REACH] > np.maximum(limits[columns], _FAR_LOCALLY * _MAD * _quantile(distances, 0.5))
+    # Only a reading within two of a large step can be far from its neighbours' median.
+    large = np.abs(np.diff(values[:, _REACH - 2 : 2 - _REACH])) > limits[:, None] / 2
+    columns, places = np.nonzero(large[:, :-3] | large[:, 1:-2] | large[:, 2:-1] | large[:, 3:])
+    # At either end the window moves inwards, or three misreads among the newest parts would pass for a step.
+    inset = _FEWEST - _REACH - 1
+    firsts = np.maximum(np.minimum(np.maximum(places, inset), counts[columns] - 1 - inset), 0)
+    around = values[columns[:, None], firsts[:, None] + np.arange(2 * _REACH + 1)]
+    medians = _quantile(around, 0.5)
+    local = _FAR_LOCALLY * _MAD * _quantile(np.abs(around - medians[:, None]), 0.5)
+    far = np.abs(values[columns, places + _REACH] - medians) > np.maximum(limits[columns], local)
     misreads[parts[columns[far], places[far]], columns[far]] = True
     return misreads

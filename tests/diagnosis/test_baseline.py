@@ -69,10 +69,13 @@ def test_misreads_are_lone_readings_and_not_steps_or_late_scatter():
     values[150:, 1] += 3
     values[280:, 2] *= 10
     values[:, 3] = np.round(values[:, 3] / 4, 1)
-    values[[0, 17, 18, 299], 0] += (2, -2, 5, 2)
+    values[[0, 17, 18, 296, 298, 299], 0] += (2, -2, 5, 2, 2, 2)
     values[200, 1] -= 3
     values[10:16, 0] = np.nan
-    assert np.argwhere(find_misreads(values)).tolist() == [[0, 0], [17, 0], [18, 0], [200, 1], [299, 0]]
+    assert np.argwhere(find_misreads(values)).T.tolist() == [
+        [0, 17, 18, 200, 296, 298, 299],
+        [0, 0, 0, 1, 0, 0, 0],
+    ]
 
 
 @pytest.mark.parametrize(
