@@ -9,8 +9,6 @@ import numpy as np
 from sensorplacer.errors import Cancelled, InputError, ShouldStop, raise_if_cancelled
 from sensorplacer.layout.bound import posed_bound
 from sensorplacer.layout.counts import check_stock, most_that_fit
-from sensorplacer.layout.curves import CurvePoint as CurvePoint
-from sensorplacer.layout.curves import sensitivity_curve as sensitivity_curve
 from sensorplacer.layout.for_budget import cheapened
 from sensorplacer.layout.for_count import OnReport, exact_design, searched
 from sensorplacer.layout.posing import LayoutProblem

@@ -2,11 +2,12 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from sensorplacer.errors import ShouldStop, never_stop, raise_if_cancelled
-from sensorplacer.layout.counts import check_count, check_limits, wanted_count
+from sensorplacer.layout.counts import check_limits, wanted_count
 from sensorplacer.layout.for_target import TARGET_TOLERANCE, require_visible
 from sensorplacer.layout.full_search import best_layout
 from sensorplacer.layout.mending import aimed_sensors, mended_options
@@ -34,17 +35,20 @@ def refine_layout(
     `thorough` also runs the full search, and takes its layout if that is clearly better. A sensor whose
     readings the user has changed stays, like a locked one, for as long as it breaks no rule.
     """
-    posed = pose(project, should_stop=should_stop)
+    posed = pose(project, local=True, should_stop=should_stop)
     if aimed := aimed_sensors(posed):
         held = _with_locks(project.sensors, aimed, locked=True)
-        posed = pose(replace(project, sensors=held), should_stop=should_stop)
+        posed = pose(replace(project, sensors=held), local=True, should_stop=should_stop)
     draft = _Draft(posed, should_stop)
     usable = draft.follow_edit()
     sensors = draft.sensors()
     if thorough or not usable:
+        present = _standing(posed, draft.layout) if usable else None
+        if not posed.candidates.planar:
+            posed = pose(posed.project, should_stop=should_stop)
         layout = best_layout(posed, should_stop)
         raise_if_cancelled(should_stop)
-        if not usable or _clearly_better(posed, layout, draft.layout):
+        if present is None or _clearly_better(posed, _standing(posed, layout), present):
             sensors = named_after_nearest(posed.project, posed.placed_sensors(layout))
     sensors = _with_locks(sensors, aimed, locked=False)
     return replace(project, sensors=sensors, sensors_optimized=True, sensors_outdated=False)
@@ -54,13 +58,23 @@ def _with_locks(sensors: tuple[Sensor, ...], names: set[str], *, locked: bool) -
     return tuple(replace(sensor, locked=locked) if sensor.name in names else sensor for sensor in sensors)
 
 
-def _clearly_better(posed: LayoutProblem, layout: np.ndarray, present: np.ndarray) -> bool:
+class _Standing(NamedTuple):
+    cost: float
+    size: int
+    value: float
+
+
+def _standing(posed: LayoutProblem, layout: np.ndarray) -> _Standing:
+    return _Standing(posed.cost(layout), len(layout), posed.problem.value(layout))
+
+
+def _clearly_better(posed: LayoutProblem, new: _Standing, old: _Standing) -> bool:
     if posed.project.search.target is not None:
-        for new, old in ((posed.cost(layout), posed.cost(present)), (len(layout), len(present))):
-            if abs(new - old) > ROUNDING * old:
-                return new < old
-    problem = posed.problem
-    return problem.criterion.gain(problem.value(present), problem.value(layout)) > _CLEARLY_BETTER
+        if abs(new.cost - old.cost) > ROUNDING * old.cost:
+            return new.cost < old.cost
+        if new.size != old.size:
+            return new.size < old.size
+    return posed.problem.criterion.gain(old.value, new.value) > _CLEARLY_BETTER
 
 
 class _Draft:
@@ -93,10 +107,9 @@ class _Draft:
             self._settle(count - len(posed.locked))
         except NoRoom:
             return False
-        if posed.level(self.layout) > 0:
-            return True
-        check_count(posed, count)
-        return posed.problem.criterion.name == "trace"
+        if posed.problem.criterion.name == "trace":
+            return count >= posed.needed
+        return posed.level(self.layout) > 0
 
     def _additions(self) -> np.ndarray:
         """The kinds of the sensors in stock, the cheapest first."""

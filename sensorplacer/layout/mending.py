@@ -50,7 +50,7 @@ def aimed_sensors(posed: LayoutProblem) -> set[str]:
     for sensor in sensors:
         site, distance = places.nearest(sensor)
         if distance <= TOLERANCE:
-            usual = reads_of(project, posed.candidates.sensor(project, posed.sites[site]))
+            usual = reads_of(project, posed.candidates.sensor(project, int(posed.sites[site])))
         else:
             usual = natural_reads(project, sensor)
         if not _alike(reads_of(project, sensor), usual):

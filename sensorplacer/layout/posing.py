@@ -30,6 +30,9 @@ from sensorplacer.search.run import Run
 from sensorplacer.search.spacing import Spacing
 
 MAX_OPTIONS = 2 * MAX_CANDIDATES
+ON_GRID = np.isin(FEATURES, ("point", "surface"))
+_FAR_GRID_POINTS = 500
+_NEAR_STEPS = 4.5
 # Each feature's share of a coarse pool. A surface point shows nothing that an edge beside it does not.
 _WORTH = np.array(
     [{"point": 3, "hole": 6, "edge": 5, "surface": 1}[name] for name in FEATURES], dtype=np.int8
@@ -142,8 +145,12 @@ def least_distance(project: Project) -> float:
 
 def too_close(project: Project, candidates: Candidates, sensor: Sensor) -> np.ndarray:
     """The indices of the candidates that a sensor blocks."""
+    return _within(project, candidates, sensor, least_distance(project))
+
+
+def _within(project: Project, candidates: Candidates, sensor: Sensor, reach: float) -> np.ndarray:
     number = next((n for n, station in enumerate(project.stations) if station.name == sensor.station), -1)
-    reach, (x, z) = least_distance(project), candidates.points.T
+    x, z = candidates.points.T
     start, end = candidates.station.searchsorted((number, number + 1))
     strip = start + np.flatnonzero(np.abs(x[start:end] - sensor.at[0]) < reach)
     return strip[(x[strip] - sensor.at[0]) ** 2 + (z[strip] - sensor.at[1]) ** 2 < reach**2]
@@ -198,9 +205,17 @@ def rations_holes(project: Project) -> bool:
 
 
 def pose(
-    project: Project, *, keep_locked: bool = True, coarse: bool = False, should_stop: ShouldStop = never_stop
+    project: Project,
+    *,
+    keep_locked: bool = True,
+    coarse: bool = False,
+    local: bool = False,
+    should_stop: ShouldStop = never_stop,
 ) -> LayoutProblem:
-    """Raises InputError where no search could start. `coarse` is quick, and enough for counting."""
+    """Raises InputError where no search could start.
+
+    `coarse` is quick, and enough for counting. `local` is quick, and enough for refining the present sensors.
+    """
     warnings = tuple(require_sound(project))
     criterion = project_criterion(project)
     candidates = find_candidates(project, should_stop=should_stop)
@@ -211,6 +226,8 @@ def pose(
     raise_if_cancelled(should_stop)
     if coarse:
         candidates = candidates.coarse
+    elif local and not candidates.planar and candidates.plan_index is None:
+        candidates = _near_sensors(project, candidates)
     new_hole = (candidates.feature == FEATURES.index("point")) & rations_holes(project)
     ration = max(0, project.settings.new_holes - sum(sensor.feature == "point" for sensor in locked))
     free = ~new_hole | (ration > 0)
@@ -245,6 +262,20 @@ def pose(
             "No measured station holds a panel that a monitored fixture moves, so there is nothing to see."
         )
     return LayoutProblem(project, candidates, locked, sites, tuple(stock), problem, kinematics, warnings)
+
+
+def _near_sensors(project: Project, candidates: Candidates) -> Candidates:
+    """All holes and edges, the grid points around the present sensors, and a few others."""
+    on_grid = np.flatnonzero(ON_GRID[candidates.feature])
+    stride = len(on_grid) // _FAR_GRID_POINTS
+    if stride < 2:
+        return candidates
+    kept = ~ON_GRID[candidates.feature]
+    kept[on_grid[::stride]] = True
+    for sensor in project.sensors:
+        if ON_GRID[FEATURES.index(sensor.feature)]:
+            kept[_within(project, candidates, sensor, _NEAR_STEPS * candidates.grid)] = True
+    return candidates.take(np.flatnonzero(kept))
 
 
 def _stock(project: Project, locked: tuple[Sensor, ...]) -> dict[str | None, int]:

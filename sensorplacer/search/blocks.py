@@ -39,6 +39,7 @@ class Blocks(ABC):
     columns: int
     starts: np.ndarray  # group g, which is one body, has the sites from starts[g] to starts[g + 1]
     sample_size: int  # how many sites a sample needs to stand for all
+    rugged = False  # whether neighbouring sites can have very different blocks
     fine_size = 30_000  # how many are quick to score for one layout
     work_per_call = 70  # nominal microseconds in an exchange, whatever its size
     work_per_option: float  # nominal microseconds in `gains`

@@ -43,4 +43,4 @@ def fewest_regular(run: Run, most: int) -> np.ndarray | None:
 
 def _regular(population: Population) -> np.ndarray:
     outcomes = population.problem.outcomes(population.layouts)
-    return is_regular(outcomes).all(axis=1) & bool(outcomes.size)
+    return np.logical_and(is_regular(outcomes).all(axis=1), outcomes.size)

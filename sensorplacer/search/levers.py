@@ -41,7 +41,8 @@ class LeverBlocks(Blocks):
     """
 
     sample_size = 400
-    fine_size = 4000
+    rugged = True
+    fine_size = 3000
     work_per_call = 150
 
     def __init__(self, levers: np.ndarray, starts: np.ndarray, modes: np.ndarray, worth: np.ndarray) -> None:
@@ -110,14 +111,14 @@ class LeverBlocks(Blocks):
     def _runs(self, rows: int) -> Iterator[_Run]:
         """Of the options that have this many rows."""
         size = self._modes.shape[1]
-        first, second = np.triu_indices(size)
+        first, second = np.nonzero(np.tri(size).T)
         halved = np.where(first == second, 0.5, 1.0)[:, None]
         at_once = 1 + _MOST_PRODUCTS // (self.kinds * self.rows**2 * len(first))
         for group, (start, end) in enumerate(pairwise(self.starts.tolist())):
             members = start + np.flatnonzero(self._heights[start:end] == rows)
             for sites in (members[n : n + at_once] for n in range(0, len(members), at_once)):
-                levers = self._levers.take(sites, axis=1)[:, :, :rows].reshape(-1, rows, size)
-                levers = np.ascontiguousarray(levers.transpose(1, 2, 0))
+                taken = self._levers.take(sites, axis=1)[:, :, :rows]
+                levers = np.ascontiguousarray(taken.reshape(-1, rows, size).transpose(1, 2, 0))
                 moved = levers.any(axis=(0, 2))
                 used = np.flatnonzero(moved[first] & moved[second])
                 left, right = levers[:, first[used]], levers[:, second[used]]
@@ -220,12 +221,12 @@ def _inertia(entries: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _spanning(levers: np.ndarray) -> np.ndarray:
-    """A few of the levers (n, r, m) that span the rows of all, and the wedge products of their pairs."""
+    """A few of the levers (n, r, m) that span the rows of all, and the wedge products of two rows."""
     picks = np.linspace(0, len(levers) - 1, min(len(levers), _SPREAD)).astype(int)
     if len(picks) == len(levers):
         return picks
     picks = _completed(levers, picks)
-    if levers.shape[1] > 1 and levers[:, 1].any() and not levers[:, 2:].any():
+    if levers.shape[1] == 2 and levers[:, 1].any():
         first, second = np.array(list(combinations(range(levers.shape[2]), 2))).T
         (a, b), (c, d) = (levers[:, :2, columns].swapaxes(0, 1) for columns in (first, second))
         picks = _completed((a * d - b * c)[:, None], picks)

@@ -1,5 +1,8 @@
 """Several layouts that exchange their sensors in step, so that each array operation serves all of them."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 
 from sensorplacer.search.blocks import gram
@@ -26,7 +29,15 @@ class Population:
         self._chains = np.arange(len(layouts))
         self._blockers = problem.spacing.blockers(problem.sites_of(layouts))
         self._stock = np.array([problem.stock_left(layout) for layout in layouts])
+        self._inside: bool | None = None
         self._recompute()
+
+    @contextmanager
+    def confined(self, *, inside: bool) -> Iterator[None]:
+        """Meanwhile a sensor can move only within its group, or only out of it."""
+        self._inside = inside
+        yield
+        self._inside = None
 
     def _recompute(self) -> None:
         self.rows = self.problem.blocks.take(self.layouts)
@@ -118,7 +129,11 @@ class Population:
         self.problem.spacing.mark(blockers, self.problem.sites_of(held), -1)
         if self.problem.blocks.kinds > 1:
             stock = stock + (np.arange(stock.shape[1]) == self.problem.kinds_of(held)[:, None])
-        return blockers, self._free(blockers, stock, held[:, None])
+        free = self._free(blockers, stock, held[:, None])
+        if self._inside is not None:
+            groups = self.problem.groups
+            free &= (groups == groups[held][:, None]) == self._inside
+        return blockers, free
 
     def _free(self, blockers: np.ndarray, stock: np.ndarray, leaving: np.ndarray) -> np.ndarray:
         problem, free = self.problem, blockers == 0

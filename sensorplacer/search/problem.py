@@ -30,6 +30,11 @@ class Problem:
     ration: int = 0
     losable: np.ndarray | None = None
 
+    @property
+    def rugged(self) -> bool:
+        """Whether it has many summits, to which no smooth score leads."""
+        return self.blocks.rugged or self.losable is not None
+
     def information(self, layouts: np.ndarray) -> np.ndarray:
         """M of one layout (s,) or of several (..., s)."""
         rows = self.blocks.take(layouts)
@@ -93,6 +98,11 @@ class Problem:
         sites = self.sites_of(layout)
         apart = self.spacing.clash(sites[:, None], sites).sum() == len(sites)
         return bool(apart and self.stock_left(layout).min() >= 0 and self.ration_left(layout) >= 0)
+
+    @cached_property
+    def groups(self) -> np.ndarray:
+        """By option."""
+        return self.blocks.group_of(self.sites_of(np.arange(self.blocks.options))).astype(np.int16)
 
     @cached_property
     def typical(self) -> np.ndarray:

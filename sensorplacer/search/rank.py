@@ -52,9 +52,9 @@ def visible_problem(problem: Problem) -> Problem:
 
 
 def options_needed(blocks: Blocks, base: np.ndarray) -> int:
-    """No fewer options, added to `base`, give the highest rank possible. Up to two rows, so many do.
+    """No fewer options, added to `base`, give the highest rank possible. For blocks of two rows, so many do.
 
-    With two, that is the missing rank less the most options whose rows are all independent (Gallai's
+    That is the missing rank less the most options whose rows are all independent (Gallai's
     identity). The latter is half the rank of a random combination of the options' wedge products (Lovász).
     """
     rows = blocks.take(blocks.spanning())
@@ -66,7 +66,7 @@ def options_needed(blocks: Blocks, base: np.ndarray) -> int:
     missing = values > _NEGLIGIBLE * scale
     if not missing.any():
         return 0
-    if blocks.rows == 1 or rows[:, 2:].any():
+    if blocks.rows != 2:
         return -(-int(missing.sum()) // blocks.rows)
     rows = rows @ (vectors[:, missing] / np.sqrt(values[missing]))
     wedges = (rows[:, 0].T * np.random.default_rng(0).uniform(1, 2, len(rows))) @ rows[:, 1]

@@ -14,6 +14,7 @@ from sensorplacer.search.run import TIE, Run
 # A layout changes only if the criterion gains this share; one sensor moves only for a fifth of it.
 _WORTHWHILE = 5e-4
 _GAPS = (0.09, 0.02, 0.004, 0.0008)
+_RUGGED_GAPS = (0.05, 0.002)
 _WIDE_GAPS = (0.8, 0.3)
 _WORTH_AN_UPHEAVAL = 0.02
 _LEAST_GAIN = 1.02
@@ -57,28 +58,36 @@ def refine(run: Run, start: np.ndarray, goal: float = -np.inf) -> np.ndarray:
     if not count:
         return start
     before = problem.value(start)
-    enough = np.inf
-    if problem.criterion.name == "mean":
-        ceiling = quick_ceilings(problem, count)[count]
-        if before >= max(ceiling * (1 - _WORTHWHILE), goal):
-            return start
-        enough = max(ceiling * (1 - _WORTHWHILE / 5), goal)
     run.adopt(start)
-    gaps = (*_GAPS, 1e-4, 2e-5) if before < goal else _GAPS
+    if problem.criterion.name != "mean":
+        _climb(run, _GAPS, np.inf)
+    elif problem.rugged:  # its ceiling is far off, and only the full search finds another summit
+        _climb(run, _RUGGED_GAPS, np.inf, weak_only=True)
+    else:
+        _towards_the_ceiling(run, goal)
+    after = run.best_value
+    if problem.criterion.gain(before, after) < _WORTHWHILE and not before < goal <= after:
+        return start
+    return _without_idle_moves(run, start, run.best_layout, goal if after >= goal else -np.inf)
+
+
+def _towards_the_ceiling(run: Run, goal: float) -> None:
+    count = len(run.best_layout)
+    ceiling = quick_ceilings(run.problem, count)[count]
+    if run.best_value >= max(ceiling * (1 - _WORTHWHILE), goal):
+        return
+    enough = max(ceiling * (1 - _WORTHWHILE / 5), goal)
+    gaps = (*_GAPS, 1e-4, 2e-5) if run.best_value < goal else _GAPS
     # An edit usually weakens one fixture, and that fixture's own sensors can make up for it.
     if np.isfinite(enough):
         _climb(run, gaps, enough, weak_only=True)
     _climb(run, gaps, enough)
-    if problem.criterion.name == "mean" and run.best_value < enough * (1 - _WORTH_AN_UPHEAVAL):
+    if run.best_value < enough * (1 - _WORTH_AN_UPHEAVAL):
         # Wide gaps can share the sensors out anew, but move most of them.
         nearby, value = run.best_layout, run.best_value
         _climb(run, _WIDE_GAPS + gaps, enough)
         if run.best_value < value * (1 + _WORTH_AN_UPHEAVAL) and not value < goal <= run.best_value:
             run.adopt(nearby)
-    after = run.best_value
-    if problem.criterion.gain(before, after) < _WORTHWHILE and not before < goal <= after:
-        return start
-    return _without_idle_moves(run, start, run.best_layout, goal if after >= goal else -np.inf)
 
 
 def _climb(run: Run, gaps: tuple[float, ...], enough: float, *, weak_only: bool = False) -> None:
@@ -102,9 +111,12 @@ def _climb(run: Run, gaps: tuple[float, ...], enough: float, *, weak_only: bool 
 
 
 def _on_weak_directions(population: Population, enough: float) -> np.ndarray:
-    """The sensors that see most of the eigenvectors whose eigenvalues fall short."""
-    values, vectors = np.linalg.eigh(population.information[0])
-    weak = vectors[:, values <= max(enough, values[0])]
+    """The sensors that see most of the eigenvectors whose eigenvalues fall short, or else are lowest."""
+    values, vectors = np.linalg.eigh(
+        population.problem.outcomes(population.layouts, population.information)[0]
+    )
+    lowest = values.min() + _WORTHWHILE * abs(values.min()) + 1e-12 * values.max()
+    weak = vectors.swapaxes(1, 2)[values <= (max(enough, values.min()) if np.isfinite(enough) else lowest)].T
     seen = ((population.rows[0] @ weak) ** 2).sum(axis=(1, 2))
     return np.flatnonzero(seen >= _WEAK_SHARE * seen.max())
 
