@@ -20,12 +20,13 @@ from sensorplacer.project.checks import ItemRef
 
 IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
 PIN_HOLES = {"P1": (365.0, 645.0), "P2": (1405.0, 855.0)}
+_QUIET_SECONDS = 1.5  # the proof starts a second after the last change
 
 
 def wait(widget: QWidget) -> None:
     """Until no thread has been at work for a moment."""
     quiet_since = time.monotonic()
-    while time.monotonic() - quiet_since < 0.6:
+    while time.monotonic() - quiet_since < _QUIET_SECONDS:
         QApplication.processEvents()
         time.sleep(0.005)
         if any(runner.busy for runner in widget.findChildren(Runner)):
