@@ -53,15 +53,38 @@ def _python_packages() -> Iterator[tuple[str, str]]:
             break
 
 
+def _owners(names: list[str]) -> set[str]:
+    """The packages of a Linux system that hold these libraries."""
+    paths = [
+        str(path)
+        for folder in ("/usr/lib64", "/usr/lib")
+        for n in names
+        if (path := Path(folder, n)).exists()
+    ]
+    for command in (
+        ["dpkg", "--search", *(f"*/{name}" for name in names)],
+        ["rpm", "--query", "--queryformat", "%{NAME}\n", "--file", *paths],
+        ["pacman", "--query", "--quiet", "--owns", *paths],
+    ):
+        if shutil.which(command[0]):
+            listed = subprocess.run(command, capture_output=True, encoding="utf-8").stdout
+            return {line.partition(":")[0] for line in listed.splitlines()}
+    sys.exit("Without dpkg, rpm or pacman, the licences of the system's libraries cannot be found.")
+
+
 def _system_libraries(bundle: Path) -> Iterator[tuple[str, str]]:
-    """Those that PyInstaller took from a Debian system."""
-    if not shutil.which("dpkg"):
+    """Those that PyInstaller took from a Linux system. Elsewhere they are Python's own."""
+    if sys.platform != "linux":
         return
-    names = [f"*/{path.name}" for path in bundle.glob("*/lib*.so*") if not path.is_symlink()]
-    owners = subprocess.run(["dpkg", "--search", *names], capture_output=True, encoding="utf-8").stdout
-    for package in sorted({line.partition(":")[0] for line in owners.splitlines()}):
-        if (path := Path("/usr/share/doc", package, "copyright")).is_file():
-            yield package, path.read_text(encoding="utf-8", errors="replace")
+    for package in sorted(
+        _owners([path.name for path in bundle.glob("*/lib*.so*") if not path.is_symlink()])
+    ):
+        for path in (
+            Path("/usr/share/doc", package, "copyright"),
+            *Path("/usr/share/licenses", package).glob("*"),
+        ):
+            if path.is_file():
+                yield package, path.read_text(encoding="utf-8", errors="replace")
 
 
 def third_party_notices(bundle: Path) -> str:
