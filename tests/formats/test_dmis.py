@@ -9,10 +9,12 @@ import shapely
 
 from sensorplacer.errors import InputError
 from sensorplacer.formats.dmis import export_dmis, feature_labels, sensor_labels
+from sensorplacer.formats.measurements import read_measurements
 from sensorplacer.project.drawing_source import DrawingSource
+from sensorplacer.project.frame import Frame
 from sensorplacer.project.geometry import material
 from sensorplacer.project.items import Reading, Sensor
-from sensorplacer.project.readings import reads_of
+from sensorplacer.project.readings import list_readings
 from tests.cases import plate, rectangle, with_reference_layout
 from tests.formats.plans import ramp
 
@@ -75,18 +77,33 @@ def test_holes_are_circles_and_edges_are_touched_along_their_normal(tmp_path):
             assert not panels[sensor.panel].intersects(shapely.Point(x + i / 2, z + k / 2))
 
 
-@pytest.mark.parametrize("make", [lambda: with_reference_layout("suv-clamped"), ramp])
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: with_reference_layout("suv-clamped"),
+        ramp,
+        lambda: replace(ramp(), drawing=DrawingSource(view="-x")),
+    ],
+)
 def test_what_a_probe_finds_on_a_shifted_part_gives_back_every_reading(tmp_path, make):
     """A touch sees a shift only along its vector."""
-    project, shift = make(), np.array([0.3, -0.2, 0.5])
-    readings = [np.zeros(len(reads_of(project, sensor))) for sensor in project.sensors]
-    for label, (_, nominal, touches) in features(statements(project, tmp_path)).items():
-        vectors = np.array(touches)[:, 3:]
-        actual = nominal[:3] + np.linalg.lstsq(vectors, vectors @ shift, rcond=1e-4)[0]
-        meant = feature_labels(project)[label.upper()]
-        readings[meant.sensor] += meant.weights @ (actual - meant.nominal)
-    for sensor, found in zip(project.sensors, readings, strict=True):
-        assert found == pytest.approx([shift @ read.along for read in reads_of(project, sensor)], abs=1e-5)
+    project, output = make(), []
+    project = replace(
+        project, sensors=tuple(replace(s, name=f"Точка {n}") for n, s in enumerate(project.sensors))
+    )
+    program, shifts = statements(project, tmp_path), np.array([[0.3, -0.2, 0.5], [-0.1, 0.4, 0.2]])
+    for shift in shifts:
+        output += [line for line in program if line.startswith(("FILNAM", "UNITS"))]
+        for label, (shape, nominal, touches) in features(program).items():
+            vectors = np.array(touches)[:, 3:]
+            actual = nominal[:3] + np.linalg.lstsq(vectors, vectors @ shift, rcond=1e-4)[0]
+            head = f"({label})=FEAT/{shape},{'' if shape == 'POINT' else 'INNER,'}CART,"
+            for word, values in (("F", nominal), ("FA", [*actual, *nominal[3:]])):
+                output += [f"OUTPUT/{word}({label})", word + head + ",".join(f"{v:.6f}" for v in values)]
+        output.append("ENDFIL")
+    (tmp_path / "a.dmo").write_text("\n".join(output), encoding="ascii")
+    expected = Frame.of(project).directions_in(shifts) @ list_readings(project).directions.T
+    assert read_measurements(tmp_path / "a.dmo", project).deviations == pytest.approx(expected, abs=1e-5)
 
 
 def test_the_probe_crosses_the_panels_only_in_the_clear(tmp_path):
