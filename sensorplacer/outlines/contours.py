@@ -57,7 +57,7 @@ class OpenContour(NamedTuple):
 class Tracing:
     """`lines` are the strokes that belong to no closed contour. `twins` repeat a contour on another layer.
 
-    `spare` are the solid strokes that close no ring end to end.
+    `spare` are the solid strokes that close no ring end to end. The `tangled` are in meshes too large to outline.
     """
 
     contours: list[Contour] = field(default_factory=list)
@@ -65,6 +65,7 @@ class Tracing:
     open_contours: list[OpenContour] = field(default_factory=list)
     lines: list[Stroke] = field(default_factory=list)
     spare: list[Stroke] = field(default_factory=list)
+    tangled: list[Stroke] = field(default_factory=list)
     mends: list[Mend] = field(default_factory=list)
     self_crossings: list[Point] = field(default_factory=list)
 
@@ -161,6 +162,9 @@ class _Tracer:
 
     def _add(self, loops: Sequence[Loop], origin: Origin | None = None) -> None:
         raise_if_cancelled(self._should_stop)
+        for tangle in (loop.lines for loop in loops if not len(loop.points)):
+            self._left.difference_update(tangle)
+            self._found.tangled += [self._strokes[n] for n in tangle]
         loops = [loop for loop in loops if len(loop.points) > 2]
         if not loops:
             return

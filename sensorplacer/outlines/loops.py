@@ -11,12 +11,15 @@ from sensorplacer.outlines.network import Mend, Network, components
 
 # Lines that enclose more areas than this between them are a mesh, and no assembly.
 _MOST_AREAS = 500
+# A mesh whose lines cross takes about a millisecond for each area, and is given up beyond this many.
+_MOST_TANGLED_AREAS = 2_000
 
 
 class Loop(NamedTuple):
     """A ring of points without a closing repeat, and the lines that it is made of.
 
     It is `divided` from its neighbours by nothing but edges that are drawn twice.
+    A tangle that was given up has no points.
     """
 
     points: np.ndarray
@@ -54,6 +57,8 @@ def find_loops(network: Network) -> list[Loop]:
             continue
         elif len(block) - nodes > _MOST_AREAS and (edges := mesh_edges(network, block)):
             loops += [Loop(ring, lines if n == 0 else lines[:1], []) for n, ring in enumerate(edges)]
+        elif len(block) - nodes > _MOST_TANGLED_AREAS:
+            loops.append(Loop(np.empty((0, 2)), lines, []))
         elif runs := walker.loops_in_file_order(lines):
             loops += [Loop(walker.ring(ends), [end // 2 for end in ends], []) for ends in runs]
         elif len(rest := without_strays(network, block)) < len(block):

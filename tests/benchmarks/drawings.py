@@ -11,9 +11,12 @@ from pathlib import Path
 import ezdxf
 import numpy as np
 
-from sensorplacer.errors import InputError
+from sensorplacer.errors import InputError, never_stop
 from sensorplacer.formats.dxf.importer import import_drawing
-from tests.benchmarks.harness import Figure, best_time
+from sensorplacer.formats.dxf.options import Options
+from sensorplacer.gui.importing.drawing_work import DrawingWork, Request
+from sensorplacer.project.drawing_source import Pick
+from tests.benchmarks.harness import Figure, best_time, shared_file
 from tests.cases import rectangle
 from tests.formats.dxf.sketch import Sketch, edges
 
@@ -82,6 +85,50 @@ def refusal_of_block_bomb(path):
     )
 
 
+def mesh(path, crossed):
+    """Warped quadrilaterals, each with one diagonal or with two that cross."""
+    side, sketch = math.isqrt(SEGMENTS // (4 if crossed else 3)), Sketch(path)
+    lines = []
+    for x, z in np.ndindex(side, side):
+        a, b, c, d = (
+            (10 * i + 2 * math.sin(j / 7), 10 * j + 2 * math.sin(i / 5)) for i, j in rectangle(x, z, 1, 1)
+        )
+        lines += [(a, b), (a, d), (a, c), (b, d)] if crossed else [(a, b), (a, d), (a, c)]
+    random.Random(0).shuffle(lines)
+    for line in lines:
+        sketch.line(*line)
+    return sketch.save()
+
+
+def mesh_figure(path, crossed):
+    outcomes = []
+
+    def attempt():
+        try:
+            outcomes.append(f"{len(import_drawing(path).project.panels)} panel")
+        except InputError as error:
+            outcomes.append("refused" if "mesh" in str(error) else "failed")
+
+    mesh(path, crossed)
+    ratio = best_time(attempt, 1) / best_time(partial(ezdxf.readfile, path), 1)
+    what = f"{SEGMENTS:,} loose segments, a mesh{' whose lines cross' if crossed else ''}"
+    holds = ratio <= 3 and outcomes == ["refused" if crossed else "1 panel"]
+    return Figure(f"{what}: import against ezdxf's read", f"{ratio:.2f}×, {outcomes[0]}", "≤ 3×", holds)
+
+
+def sheet_figures(path, pick):
+    read = best_time(partial(ezdxf.readfile, path))
+    ratio = best_time(partial(import_drawing, path)) / read
+    yield Figure(f"{path.name}: import against ezdxf's read", f"{ratio:.2f}×", "≤ 3×", ratio <= 3)
+    work = DrawingWork([path], None)
+    work.run(Request(Options(), "new", "features"), never_stop)
+    seconds = best_time(
+        partial(work.run, Request(Options(picks=(Pick(pick),)), "new", "features"), never_stop)
+    )
+    measured = f"{seconds / read:.2f}× ({1000 * seconds:.0f} ms)"
+    yield Figure(f"{path.name}: a pick, against ezdxf's read", measured, "≤ 1×", seconds <= read)
+
+
 def figures() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder:
         for name, make, jitter in (
@@ -94,9 +141,9 @@ def figures() -> Iterator[Figure]:
             large = write(Path(folder, "large.dxf"), rings, jitter)
             small = write(Path(folder, "small.dxf"), make(SEGMENTS // 4), jitter)
             counts = []
-            seconds = best_time(partial(count_rings, large, counts), 2)
+            seconds = best_time(partial(count_rings, large, counts), 1)
             is_right = set(counts) == {len(rings)}
-            ratio = seconds / best_time(partial(ezdxf.readfile, large), 2)
+            ratio = seconds / best_time(partial(ezdxf.readfile, large), 1)
             what = f"{SEGMENTS:,} loose segments, {name}"
             yield Figure(
                 f"{what}: import against ezdxf's read", f"{ratio:.2f}×", "≤ 3×", is_right and ratio <= 3
@@ -111,4 +158,9 @@ def figures() -> Iterator[Figure]:
                 yield Figure(
                     f"{what}: Python's peak memory against a quarter", f"{growth:.2f}×", "≤ 5×", growth <= 5
                 )
+        for crossed in (False, True):
+            yield mesh_figure(Path(folder, "mesh.dxf"), crossed)
         yield refusal_of_block_bomb(Path(folder, "blocks.dxf"))
+    for name, pick in (("creo_mainboard.dxf", (190, 200)), ("creo_card.dxf", (82, 100))):
+        if path := shared_file(f"sheets/{name}"):
+            yield from sheet_figures(path, pick)

@@ -46,8 +46,9 @@ _REASONS: dict[Reason, tuple[str, Weight]] = {
 _FLAT = 0.02
 
 
-def _around(points: Sequence[Point]) -> Bounds:
-    return shapely.multipoints(points).bounds
+def _around(points: Sequence[Point] | np.ndarray) -> Bounds:
+    (left, bottom), (right, top) = np.min(points, axis=0).tolist(), np.max(points, axis=0).tolist()
+    return left, bottom, right, top
 
 
 def gap_finding(contours: Sequence[OpenContour]) -> Finding:
@@ -109,6 +110,10 @@ def mend_findings(mends: Sequence[Mend]) -> Iterator[Finding]:
 def line_findings(traced: Traced, area: shapely.Geometry | None, split: bool) -> Iterator[Finding]:
     """What happened to the lines in `area`, or without one to all."""
     tracing, counts = traced.tracing, partial(_lies_in, area)
+    if tangled := [line.points for line in tracing.tangled]:
+        text = f"A mesh of {len(tangled):,} lines that cross one another was left out."
+        remedy = "If it is the part, import it as STL or STEP, or save only its outline."
+        yield Finding(f"{text} {remedy}", _RESULT, _around(np.concatenate(tangled)))
     doubled = [mend.at for mend in tracing.mends if mend.kind == "doubled"]
     doubled += [corner(copy.shape) for _, copy in tracing.twins if not copy.hatch]
     trimmed, leaning = (

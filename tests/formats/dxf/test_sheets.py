@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pytest
 import shapely
 from pytest import approx
@@ -9,6 +10,7 @@ from pytest import approx
 from sensorplacer.errors import InputError
 from sensorplacer.formats.bundled import EXAMPLES
 from sensorplacer.formats.dxf.importer import import_drawing
+from sensorplacer.outlines import loops
 from tests.cases import example, rectangle
 from tests.formats.dxf.sketch import (
     PLATE,
@@ -324,3 +326,13 @@ def test_a_mesh_of_loose_lines_is_one_panel_with_its_opening(sketch):
     for line in {tuple(sorted(edge)) for cell in cells for edge in edges(cell)}:
         sketch.line(*line)
     assert areas(sketch.read()) == [280 * 200 - 30 * 30]
+
+
+def test_a_large_mesh_whose_lines_cross_is_refused_by_name(sketch, monkeypatch):
+    monkeypatch.setattr(loops, "_MOST_TANGLED_AREAS", 20)
+    for x, z in np.ndindex(4, 4):
+        a, b, c, d = rectangle(10 * x, 10 * z, 10, 10)
+        for line in ((a, b), (a, d), (a, c), (b, d)):
+            sketch.line(*line)
+    with pytest.raises(InputError, match="lines that cross one another was left out"):
+        sketch.read()
