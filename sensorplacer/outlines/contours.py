@@ -57,7 +57,8 @@ class OpenContour(NamedTuple):
 class Tracing:
     """`lines` are the strokes that belong to no closed contour. `twins` repeat a contour on another layer.
 
-    `spare` are the solid strokes that close no ring end to end. The `tangled` are in meshes too large to outline.
+    `spare` are the solid strokes that close no ring end to end.
+    The `tangled` are in meshes too large to outline.
     """
 
     contours: list[Contour] = field(default_factory=list)

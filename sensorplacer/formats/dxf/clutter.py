@@ -1,4 +1,4 @@
-"""What is drawn with lines but is no part: exploded dimensions, the sheet, notes, symbols and lettering."""
+"""What is drawn with lines but is no part: the sheet, notes, symbols and lettering."""
 
 from collections.abc import Sequence
 from typing import Literal
@@ -12,41 +12,18 @@ from sensorplacer.outlines.contours import Tracing
 from sensorplacer.outlines.nesting import Nesting
 from sensorplacer.outlines.network import components
 from sensorplacer.outlines.shapes import MOST_PAIRS, as_lines, chains_of, estimated_pairs, sizes_of
-from sensorplacer.outlines.strokes import Stroke
 
 Clutter = Literal["frame", "grid", "note", "symbol", "lettering", "piece"]
-# The largest arrowhead, symbol, filled logo and letter, as shares of the sheet or of the part that bears it.
-_ARROWHEAD, _SYMBOL, _LOGO, _LETTER = 0.04, 0.04, 0.15, 0.1
+# The largest symbol, filled logo and letter, as shares of the sheet or of the part that bears it.
+_SYMBOL, _LOGO, _LETTER = 0.04, 0.15, 0.1
 # The widest space between words, in letter heights.
 _SPACE = 1.5
 # Text covers at least this share of a box that was drawn round it.
 _TEXT_COVER = 0.035
 
 
-def without_arrows(strokes: Sequence[Stroke], notation: Sequence[Stroke], size: float) -> list[Stroke]:
-    """Less the arrowheads of exploded dimensions and leaders, and the lines that run through them."""
-    every = [*strokes, *notation]
-    small = [
-        n
-        for n, stroke in enumerate(every)
-        if 4 <= len(stroke.points) <= 5 and (stroke.points[0] == stroke.points[-1]).all() and not stroke.stamp
-    ]
-    heads = shapely.convex_hull(as_lines([every[n].points for n in small]))
-    chosen = np.flatnonzero((shapely.get_num_coordinates(heads) == 4) & (sizes_of(heads) < _ARROWHEAD * size))
-    if not len(chosen):
-        return list(strokes)
-    heads, lines = heads[chosen], as_lines([stroke.points for stroke in strokes])
-    near = 0.02 * sizes_of(heads)
-    head, line = shapely.STRtree(lines).query(shapely.centroid(heads), "dwithin", near)
-    through = shapely.dwithin(
-        shapely.extract_unique_points(heads)[head], lines[line], near[head]
-    ) & ~shapely.is_closed(lines[line])
-    gone = {*line[through].tolist(), *(small[n] for n in chosen[head[through]])}
-    return [stroke for n, stroke in enumerate(strokes) if n not in gone]
-
-
 def sheet_clutter(nesting: Nesting, sheet: Sheet) -> dict[int, Clutter]:
-    """The contours of borders, title blocks, tables and grids."""
+    """The contours of borders, title blocks, tables, grids and notes."""
     found: dict[int, Clutter] = dict.fromkeys(sheet.grids, "grid")
     found |= dict.fromkeys(np.flatnonzero(shapely.covers(sheet.furniture, nesting.shapes)).tolist(), "frame")
     for frame in sheet.frames:
@@ -55,7 +32,7 @@ def sheet_clutter(nesting: Nesting, sheet: Sheet) -> dict[int, Clutter]:
         found |= dict.fromkeys(
             large[shapely.intersects(nesting.shapes[large], frame.box.centroid)].tolist(), "frame"
         )
-    return found
+    return dict.fromkeys(_notes(nesting, sheet, found), "note") | found if sheet.is_drawing else found
 
 
 def all_clutter(
@@ -64,10 +41,8 @@ def all_clutter(
     """`pieces` are the contours that a view's outer boundary has replaced."""
     found = sheet_clutter(nesting, sheet)
     found |= dict.fromkeys(pieces, "piece")
-    if sheet.is_drawing:
-        found = dict.fromkeys(_notes(nesting, sheet, found), "note") | found
     found = dict.fromkeys(_lettering(tracing, nesting, found), "lettering") | found
-    if sheet.has_title:
+    if sheet.has_title or sheet.is_annotated:
         found = dict.fromkeys(_symbols(tracing, nesting, sheet, found), "symbol") | found
     return found
 
@@ -89,12 +64,14 @@ def _notes(nesting: Nesting, sheet: Sheet, known: dict[int, Clutter]) -> list[in
         on_part = any(n not in known for n in nesting.around.get(index, ()))
         has_holes = any(nesting.round[n] for n in nesting.inside.get(index, ()))
         is_box = nesting.areas[index] > 0.999 * nesting.shapes[index].envelope.area
-        is_title = (
-            is_box
-            and cover[index] > _TEXT_COVER / 4
-            and title_words([sheet.labels[n] for n in label[shape == index]]) > 2
-        )
-        if is_title or (cover[index] > _TEXT_COVER and not has_holes and (is_box or not on_part)):
+        texts = [sheet.labels[n] for n in label[shape == index]]
+        is_title = is_box and cover[index] > _TEXT_COVER / 4 and title_words(texts) > 2
+        # A part may bear its name, but has room to spare round it.
+        width = nesting.areas[index] / nesting.sizes[index]
+        is_tight = width < 5 * max(text.height for text in texts) or sum(len(text.rows) for text in texts) > 2
+        if is_title or (
+            cover[index] > _TEXT_COVER and is_tight and not has_holes and (is_box or not on_part)
+        ):
             found.append(index)
     return _with_contents(nesting, found)
 
@@ -111,6 +88,16 @@ def _symbols(tracing: Tracing, nesting: Nesting, sheet: Sheet, known: dict[int, 
             )
             is_plain = len(nesting.children(index)) < 2 and not sheet.is_measured(contour.shape)
             (small if is_small and is_plain else large).append(index)
+    if not sheet.has_title:  # a small part stands free, while a symbol hangs on a line or an edge
+        lines = np.concatenate(
+            (as_lines([line.points for line in tracing.lines]), shapely.boundary(nesting.shapes[large]))
+        )
+        small = [
+            small[n]
+            for n in np.unique(
+                shapely.STRtree(lines).query(nesting.shapes[small], "dwithin", nesting.near)[0]
+            )
+        ]
     if len(large) > 3:  # small parts between the others of a nest
         nest = shapely.box(*shapely.total_bounds(nesting.shapes[large]))
         small = [n for n in small if not nest.intersects(nesting.shapes[n])]

@@ -10,6 +10,7 @@ import shapely
 from sensorplacer.formats.dxf.drawing import place
 from sensorplacer.formats.dxf.finding import Finding, Weight
 from sensorplacer.formats.dxf.layers import LEFT_OUT_BECAUSE
+from sensorplacer.formats.dxf.picks import box_of
 from sensorplacer.formats.dxf.roles import Reason, Roles
 from sensorplacer.formats.dxf.sheet import paper_size
 from sensorplacer.formats.dxf.tracing import Shapes, Traced
@@ -39,7 +40,7 @@ _REASONS: dict[Reason, tuple[str, Weight]] = {
     "stray hole": ("Left out as holes or openings that lie on no panel", _MINOR),
     "open outline": ("Left out, being inside an outline that is open", _MINOR),
     "note": ("Left out as boxes round text", _DETAIL),
-    "symbol": ("Left out as symbols and logos", _DETAIL),
+    "symbol": ("Left out as symbols and logos", _MINOR),
     "crossing lines": ("Left out, being only an area between lines that cross", _MINOR),
 }
 # A part is called flat while its depth stays within this share of its size.
@@ -66,7 +67,7 @@ def gap_finding(contours: Sequence[OpenContour]) -> Finding:
 
 def miss_finding(tracing: Tracing, pick: Pick) -> tuple[Finding, list[Point]]:
     """Why a pick found no part, and the places where the outline round it is open."""
-    spot = shapely.Point(np.mean((pick.at, pick.to or pick.at), axis=0))
+    spot = box_of(pick).centroid
     start = f"Nothing closed lies {'in the box from' if pick.to else 'round'} {place(pick.at)}"
     if around := [contour for contour in tracing.open_contours if contour.shape.intersects(spot)]:
         widest, gaps = around[0].gaps[0], [gap.at for gap in around[0].gaps]

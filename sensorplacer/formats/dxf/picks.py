@@ -31,10 +31,14 @@ def corrected(shapes: Shapes, corrections: Sequence[Correction]) -> tuple[dict[i
     return chosen, lost
 
 
+def box_of(pick: Pick) -> shapely.Polygon:
+    return shapely.box(*np.sort((pick.at, pick.to or pick.at), axis=0).ravel())
+
+
 def picked(shapes: Shapes, roles: Roles, pick: Pick) -> list[int]:
     """The contours that bound what was picked, whatever role the guess gave them."""
     if pick.to:
-        return _in_box(shapes, roles, shapely.box(*np.sort((pick.at, pick.to), axis=0).ravel()))
+        return _in_box(shapes, roles, box_of(pick))
     return _at_point(shapes, roles, shapely.Point(pick.at))
 
 

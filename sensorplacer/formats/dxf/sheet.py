@@ -68,12 +68,15 @@ class Sheet:
     has_title: bool
     has_captions: bool
     has_dashes: bool
+    has_arrows: bool
+
+    @property
+    def is_annotated(self) -> bool:
+        return bool(self.has_captions or self.has_arrows or len(self.measured))
 
     @property
     def is_drawing(self) -> bool:
-        return bool(
-            self.has_title or self.has_captions or self.has_dashes or self.grids or len(self.measured)
-        )
+        return bool(self.has_title or self.is_annotated or self.has_dashes or self.grids)
 
     def is_measured(self, shape: shapely.Polygon) -> bool:
         """Whether a dimension ends on the shape's edge."""
@@ -94,17 +97,17 @@ def title_words(labels: Sequence[Label]) -> int:
     return len({word.casefold() for label in labels for word in _TITLE_WORD.findall(label.text)})
 
 
-def find_sheet(drawing: Drawing, tracing: Tracing, nesting: Nesting) -> Sheet:
+def find_sheet(drawing: Drawing, tracing: Tracing, nesting: Nesting, has_arrows: bool) -> Sheet:
     labels = [
         label for label in (*drawing.labels, *drawing.notation.labels) if label.layer not in drawing.hidden
     ]
     ends = [flattened(dimension.xyz, drawing.view) for dimension in drawing.notation.dimensions]
     measured = shapely.points(np.reshape(ends, (-1, 2)))
     if drawing.exported:
-        return Sheet([], shapely.Polygon(), [], [], measured[:0], False, False, False)
+        return Sheet([], shapely.Polygon(), [], [], measured[:0], False, False, False, False)
     captions = any(len(label.text) < 40 and CAPTION.search(label.text) for label in labels)
     dashes = any(stroke.dashed for stroke in drawing.strokes if stroke.layer not in drawing.hidden)
-    bare = Sheet([], shapely.Polygon(), [], labels, measured, False, captions, dashes)
+    bare = Sheet([], shapely.Polygon(), [], labels, measured, False, captions, dashes, has_arrows)
     return _Finder(drawing, tracing, nesting, bare).run()
 
 

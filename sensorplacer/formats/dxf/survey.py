@@ -11,7 +11,7 @@ from sensorplacer.formats.dxf.drawing import place
 from sensorplacer.formats.dxf.finding import Finding, Weight
 from sensorplacer.formats.dxf.options import Options
 from sensorplacer.formats.dxf.panels import Piece, cut_pieces, split_pieces
-from sensorplacer.formats.dxf.picks import corrected, only, picked
+from sensorplacer.formats.dxf.picks import box_of, corrected, only, picked
 from sensorplacer.formats.dxf.roles import Roles, assign_roles
 from sensorplacer.formats.dxf.tracing import Shapes, Traced
 from sensorplacer.formats.dxf.true_size import Size, true_size
@@ -44,6 +44,23 @@ class Survey:
 
 
 def survey(traced: Traced, options: Options, should_stop: ShouldStop = never_stop) -> Survey:
+    found = _survey(traced, options, should_stop)
+    boxes = [box_of(pick) for pick in options.picks if pick.to]
+    if not boxes:
+        return found
+    # Lines from outside may have joined a boxed view to something else. Or the box is merely too small.
+    boxed, taken = shapely.union_all(boxes), found.shapes.nesting.shapes[found.roles.having("panel")]
+    if shapely.covers(boxed, taken[shapely.intersects(boxed, taken)]).all():
+        return found
+    cut = _survey(traced.cut_at(boxes, should_stop), options, should_stop)
+    before, after = (
+        shapely.area(shapely.intersection([piece.shape for piece in one.pieces], boxed)).sum()
+        for one in (found, cut)
+    )
+    return cut if after > 0.7 * before else found
+
+
+def _survey(traced: Traced, options: Options, should_stop: ShouldStop) -> Survey:
     as_views = traced.sheet.is_drawing or bool(options.picks)
     shapes = traced.as_views if as_views else traced.as_cuts
     raise_if_cancelled(should_stop)

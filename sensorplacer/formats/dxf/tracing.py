@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import shapely
 
 from sensorplacer.errors import ShouldStop, never_stop
-from sensorplacer.formats.dxf.clutter import Clutter, all_clutter, sheet_clutter, without_arrows
+from sensorplacer.formats.dxf.arrows import without_arrows
+from sensorplacer.formats.dxf.clutter import Clutter, all_clutter, sheet_clutter
 from sensorplacer.formats.dxf.drawing import Drawing
 from sensorplacer.formats.dxf.layers import meaning, reasons_to_leave_out
 from sensorplacer.formats.dxf.options import Options
@@ -19,6 +21,7 @@ from sensorplacer.formats.units import MM_PER_UNIT
 from sensorplacer.outlines.boundaries import outer_boundaries
 from sensorplacer.outlines.contours import Tracing, shapes_of, trace
 from sensorplacer.outlines.nesting import Nesting
+from sensorplacer.outlines.shapes import as_lines
 from sensorplacer.outlines.strokes import Stroke
 from sensorplacer.project.drawing_source import PLANES
 
@@ -51,7 +54,16 @@ class Traced:
     noise: float
     negligible: float
     space: np.ndarray
+    strokes: list[Stroke]
+    has_arrows: bool
     tracing: Tracing
+
+    def cut_at(self, boxes: Sequence[shapely.Polygon], should_stop: ShouldStop) -> "Traced":
+        """Traced again without the lines that lead out of these boxes."""
+        lines = as_lines([stroke.points for stroke in self.strokes])
+        leading_out = shapely.intersects(shapely.multilinestrings(shapely.boundary(boxes)), lines)
+        kept = [stroke for stroke, out in zip(self.strokes, leading_out, strict=True) if not out]
+        return replace(self, strokes=kept, tracing=trace(kept, self.tolerance, self.noise, should_stop))
 
     @cached_property
     def _nesting(self) -> Nesting:
@@ -59,7 +71,7 @@ class Traced:
 
     @cached_property
     def sheet(self) -> Sheet:
-        return find_sheet(self.drawing, self.tracing, self._nesting)
+        return find_sheet(self.drawing, self.tracing, self._nesting, self.has_arrows)
 
     @cached_property
     def as_cuts(self) -> Shapes:
@@ -127,10 +139,23 @@ def _traced(
     millimetre = 1 / scale if is_plausible(size * scale) or size * scale < 100 else size / 3000
     tolerance = float(f"{min(_GAP_SHARE * size, _GAP_MM * millimetre):.2g}")
     tolerance = tolerance if options.tolerance is None else options.tolerance
-    tracing = trace(without_arrows(strokes, drawing.notation.strokes, size), tolerance, noise, should_stop)
+    kept = without_arrows(strokes, drawing.notation.strokes, size, noise)
+    tracing = trace(kept, tolerance, noise, should_stop)
     negligible = min(2e-6 * size, 5e-4 * millimetre)
     space = in_space(strokes, drawing.view)
-    return Traced(drawing, options.for_tracing, layers, reasons, tolerance, noise, negligible, space, tracing)
+    return Traced(
+        drawing,
+        options.for_tracing,
+        layers,
+        reasons,
+        tolerance,
+        noise,
+        negligible,
+        space,
+        kept,
+        len(kept) < len(strokes),
+        tracing,
+    )
 
 
 def _extent(strokes: Sequence[Stroke]) -> tuple[float, float]:

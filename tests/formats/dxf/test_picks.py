@@ -75,6 +75,13 @@ def test_a_pick_takes_the_outer_boundary_whatever_crosses_it(sketch):
     assert areas(sketch.read(pick=(300, 200))) == approx([400 * 300 + 2 * 100 * 100])
 
 
+def test_a_box_cuts_the_lines_that_join_a_view_to_another(sketch):
+    draw_plate(sketch)
+    sketch.path_of((600, 0), (800, 0), (800, 400), (600, 400))
+    assert extent(sketch.read(pick=(300, 200))) == (0, 0, 800, 400)
+    assert is_the_plate(sketch.read(pick=(-20, -20, 650, 420)))
+
+
 @pytest.mark.parametrize("inside", ["nothing", "flange", "line across"])
 def test_a_pick_in_an_open_outline_says_where_it_is_open(sketch, inside):
     draw_frame(sketch, grow=4)

@@ -227,11 +227,18 @@ def test_a_views_boundary_is_whole_where_its_edges_end_on_one_another(sketch):
     assert areas(sketch.read()) == approx([2 * 1000 + 150 * 60 + 1000])
 
 
-def test_a_dimension_that_closes_on_the_part_is_known_by_its_arrowheads(sketch):
+@pytest.mark.parametrize("head", ["solid", "open", "lines"])
+def test_a_dimension_that_closes_on_the_part_is_known_by_its_arrowheads(sketch, head):
     draw_plate(sketch)
     sketch.path_of((0, 0), (0, -50), (600, -50), (600, 0))
     for tip, back in ((0, 9), (600, 591)):
-        sketch.space.add_solid([(tip, -50), (back, -48), (back, -52)])
+        corners = [(back, -48), (tip, -50), (back, -52)]
+        if head == "solid":
+            sketch.space.add_solid(corners)
+        elif head == "open":
+            sketch.path_of(*corners)
+        else:
+            sketch.lines(corners)
     assert is_the_plate(sketch.read())
 
 
@@ -336,3 +343,15 @@ def test_a_large_mesh_whose_lines_cross_is_refused_by_name(sketch, monkeypatch):
             sketch.line(*line)
     with pytest.raises(InputError, match="lines that cross one another was left out"):
         sketch.read()
+
+
+def test_a_datum_symbol_is_no_part_but_a_small_part_may_bear_its_name(sketch):
+    draw_plate(sketch)
+    dimension(sketch, (0, 400), (0, 0))
+    sketch.outline([(200, 0), (212, 0), (206, -9)])
+    sketch.line((206, -9), (206, -20))
+    sketch.outline(rectangle(196, -40, 20, 20))
+    sketch.text("A", (201, -35))
+    sketch.outline(rectangle(700, 50, 100, 60))
+    sketch.text("BRACKET", (710, 70), 7)
+    assert holes(sketch.read()) == [2, 0]
