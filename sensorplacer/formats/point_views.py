@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from sensorplacer.project.drawing_source import PLANES, DrawingSource, View, turn
+from sensorplacer.project.drawing_source import PLANES, DrawingSource, Plane, View, turn
 from sensorplacer.project.geometry import enclosed
 from sensorplacer.project.given_points import ON_AN_EDGE
 from sensorplacer.project.items import Project
@@ -29,7 +29,7 @@ def plane_of(places: np.ndarray, usual: View | None) -> View | None:
 
 
 def likely_sources(
-    project: Project, places: np.ndarray, scales: Sequence[float], plane: str | None, guess: View | None
+    project: Project, places: np.ndarray, scales: Sequence[float], plane: Plane | None, guess: View | None
 ) -> list[DrawingSource]:
     """The ways to read the places, the likeliest first: the panels' own view, then the `guess`."""
     own = project.drawing or DrawingSource()

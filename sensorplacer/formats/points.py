@@ -25,7 +25,7 @@ from sensorplacer.formats.point_views import best_fit, depths_of, likely_sources
 from sensorplacer.formats.point_words import kind_named
 from sensorplacer.formats.units import MM_PER_UNIT, parse_unit
 from sensorplacer.phrases import quoted
-from sensorplacer.project.drawing_source import DrawingSource
+from sensorplacer.project.drawing_source import DrawingSource, Plane
 from sensorplacer.project.frame import OWN_AXES
 from sensorplacer.project.given_points import GivenPoint, turned
 from sensorplacer.project.items import Project, Sensor
@@ -37,11 +37,11 @@ PointSource = Drawing | PointTable
 
 @dataclass(frozen=True)
 class PointOptions:
-    """What the user settles; None leaves it to the file. `plane` is a key of PLANES."""
+    """What the user settles; None leaves it to the file."""
 
     layer: str | None = None
     units: str | None = None
-    plane: str | None = None
+    plane: Plane | None = None
     decimal: str | None = None
     keep_depth: bool = True
 
