@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from sensorplacer.errors import InputError
 from sensorplacer.formats.files import PathLike
 from sensorplacer.formats.point_columns import Columns, bare_columns, find_header, keyword_line, named_columns
@@ -19,9 +21,10 @@ from sensorplacer.phrases import listed, quoted
 from sensorplacer.project.geometry import unit
 from sensorplacer.project.given_points import GivenPoint
 from sensorplacer.project.items import Reading, Vector
-from sensorplacer.project.readings import IN_SPACE
+from sensorplacer.project.readings import ACROSS, IN_SPACE
 
 READING_ROLES = ("reading1", "reading2", "reading3")
+_PARALLEL = math.cos(math.radians(1))
 _ALONG = {read.name: read for read in IN_SPACE}
 _YES = {"1", "yes", "y", "true", "t", "x", "locked", "on", "ja", "wahr", "oui", "vrai", "si", "sí", "✓"}
 _NO = {"0", "no", "n", "false", "f", "unlocked", "off", "nein", "falsch", "non", "faux"}
@@ -74,6 +77,8 @@ def points_of(table: Table, warnings: list[str], decimal: str | None) -> PointTa
     _require_coordinates(table, rows, points)
     if void := [row.number for row in rows if cells.parts(row, "") == [0, 0, 0]]:
         warnings.append(f"The direction has zero length, and was left out, in row {listed(void)}.")
+    if edited := [row.number for row, point in zip(rows, points, strict=True) if _disagrees(point)]:
+        warnings.append(f"In row {listed(edited)}, i, j and k differ from the readings, which were used.")
     if unknown := [word for row in rows if (word := cells.text(row, "kind")) and not kind_named(word)]:
         warnings.append(f"{quoted(unknown)}: not a known kind of feature, so the drawing decided.")
     texts = [
@@ -84,6 +89,13 @@ def points_of(table: Table, warnings: list[str], decimal: str | None) -> PointTa
             f'{table.name} is in an uncertain encoding. If "{texts[0]}" is wrong, save it as UTF-8.'
         )
     return PointTable(_merged(points), tuple(warnings), any(units.values()) or "unit" in columns)
+
+
+def _disagrees(point: GivenPoint) -> bool:
+    """Our table gives the normal of an edge or a surface twice, and an edit may change only one."""
+    if not (point.vector and point.reads and (point.kind == "surface" or point.reads[0].name == ACROSS)):
+        return False
+    return abs(float(np.dot(point.vector, unit(point.reads[0].along)))) < _PARALLEL
 
 
 def _merged(points: Sequence[GivenPoint]) -> tuple[GivenPoint, ...]:

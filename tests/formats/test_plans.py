@@ -133,6 +133,12 @@ def test_a_row_for_each_direction_is_one_sensor():
     assert [each[::3] for each in meaning(placed)] == [("A", [(1, 0, 0), (0, 0, 1)]), ("B", [(0, 1, 0)])]
 
 
+@pytest.mark.parametrize(("vector", "warned"), [("-1,0,0", False), ("0.6,0,0.8", True)])
+def test_a_vector_edited_beside_its_reading_is_reported(vector, warned):
+    header = "Feature,x,z,i,j,k,Reading 1,Reading 1 i,Reading 1 j,Reading 1 k"
+    assert ("differ from the readings" in sensors(f"{header}\nedge,600,50,{vector},n,1,0,0")[1]) == warned
+
+
 def test_a_vector_has_no_thousands():
     assert sensors("Name\tX\tZ\tI\tJ\tK\nA\t600\t50\t1.000\t0\t0")[0][0].feature == "edge"
 
