@@ -51,7 +51,7 @@ class Structure:
 
     def factor(self, information: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Scales, eigenvalues and eigenvectors. Scaling keeps one huge variance from drowning the rest."""
-        scales = self.seen / np.sqrt(np.maximum(np.diag(information), 1e-300))
+        scales = self.seen / np.sqrt(np.maximum(np.diag(information), 1e-100))
         values, vectors = np.linalg.eigh(information * scales * scales[:, None])
         first = len(values) - self.rank
         return scales, np.maximum(values[first:], 1e-14), vectors[:, first:]

@@ -82,7 +82,7 @@ def _longest_stall(project, path: Path) -> float:
     view.resize(1366, 640)
     view.show()
     application.processEvents()
-    view.load(path)
+    view.load(path, preview=False)
     longest, last, turns_left = 0.0, time.perf_counter(), 5
     while turns_left:
         time.sleep(0.005)

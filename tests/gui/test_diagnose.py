@@ -42,7 +42,7 @@ def view(document):
 
 @pytest.fixture
 def worn(view):
-    view.load(WORN)
+    view.load(WORN, preview=False)
     settle(view)
     return view
 

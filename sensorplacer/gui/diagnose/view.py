@@ -113,10 +113,10 @@ class DiagnoseView(QWidget):
         if self._ready():
             self.baseline.browse()
 
-    def load(self, *paths: PathLike) -> None:
-        """Files and folders, as one run."""
+    def load(self, *paths: PathLike, preview: bool = True) -> None:
+        """Files and folders, as one run. Without `preview`, only a question brings up the dialog."""
         if self._ready():
-            self.opener.open(paths)
+            self.opener.open(paths, preview=preview)
 
     def simulate(self) -> None:
         if self._ready():
