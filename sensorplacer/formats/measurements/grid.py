@@ -11,11 +11,13 @@ from itertools import chain, islice, zip_longest
 import numpy as np
 
 from sensorplacer.errors import ShouldStop, never_stop, raise_if_cancelled
+from sensorplacer.formats.measurements.vocabulary import role_of
 from sensorplacer.formats.tables.numbers import looks_numeric
 from sensorplacer.formats.tables.writing import unguarded
 
 # Cells are held joined, a chunk of rows to a string: as separate strings they take seven times the memory.
 _JOINT = "\0"
+_SHARED = {"part": "serial"} | {role: role for role in ("serial", "time", "batch", "unit", "axis")}
 _CHUNK_ROWS = 2000
 _SAMPLED_CHUNKS, _SAMPLED_CELLS = 50, 400
 
@@ -155,6 +157,16 @@ class Column:
         return np.array(same, np.int32)[self.codes]
 
 
+def _shared_roles(blocks: Sequence[Block]) -> dict[Heading, str]:
+    """Headings such as Serial and VIN are one column if no block has two of them."""
+    roles, doubled = {}, set()
+    for headings in {tuple(block.headings) for block in blocks}:
+        own = {h: role for h in headings if not h.role and (role := _SHARED.get(role_of(h.text)))}
+        doubled |= {role for role, count in Counter(own.values()).items() if count > 1}
+        roles |= own
+    return {heading: f"{_JOINT}{role}" for heading, role in roles.items() if role not in doubled}
+
+
 class Grid:
     """Blocks one under another, with columns of the same heading joined."""
 
@@ -163,12 +175,13 @@ class Grid:
         self.block_of = np.repeat(np.arange(len(blocks), dtype=np.int32), [len(block) for block in blocks])
         self._lines = np.concatenate([np.asarray(block.lines) for block in blocks])
         joined: dict[tuple[str, str | None, int], tuple[Heading, list[str]]] = {}
-        start = 0
+        start, shared = 0, _shared_roles(blocks)
         for block in blocks:
             seen: Counter[str] = Counter()
             present = set()
             for heading, chunks in zip(block.headings, block.chunks, strict=True):
-                seen[text := heading.text.casefold()] += 1
+                text = shared.get(heading) or heading.text.casefold()
+                seen[text] += 1
                 present.add(key := (text, heading.unit, seen[text]))
                 if key not in joined:
                     joined[key] = heading, [_JOINT * (start - 1)] if start else []

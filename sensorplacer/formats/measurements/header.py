@@ -84,9 +84,11 @@ def _reading_header(head: Sequence[Row], matcher: Matcher) -> Row | None:
     texts = [row for row in head if is_mostly_text(row) or any(map(matcher.is_mapped, row.cells))]
     best, most = None, 0
     for n, row in enumerate(texts):
-        axes = not has_numbers(row) and any(map(quantity_of, row.cells[:_LOOKED_AT]))
-        for candidate in (row, *(_stacks(texts[: n + 1]) if axes else ())):
-            if (count := readings_in(candidate, matcher)) > most and _heads_numbers(candidate, head, matcher):
+        is_plain = not has_numbers(row) or any(map(matcher.is_mapped, row.cells))
+        has_axes = is_plain and any(map(quantity_of, row.cells[:_LOOKED_AT]))
+        for candidate in (row, *(_stacks(texts[: n + 1]) if has_axes else ())):
+            count = readings_in(candidate, matcher)
+            if count > max(most, 0 if is_plain else 1) and _heads_numbers(candidate, head, matcher):
                 best, most = candidate, count
     return best
 

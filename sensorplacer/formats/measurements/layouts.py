@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from sensorplacer.errors import ShouldStop
 from sensorplacer.formats.measurements.grid import Block, Heading, pack
@@ -33,6 +33,7 @@ from sensorplacer.phrases import listed
 
 _UNITS_WITHIN = 6  # rows under the header
 _LABEL_COLUMNS = 6  # a turned table names its readings in these
+_SAMPLED_ROWS = 20
 _FIELD_CELLS = 4  # a line between the rows that says more is data
 
 
@@ -147,37 +148,44 @@ class _BlockReader:
 
 def _label_columns(rows: Sequence[Row], matcher: Matcher) -> list[int]:
     """The column that names most sensors, and those that add an axis, a kind or a side to it."""
-    columns = [[row.cell(n) for row in rows] for n in range(_LABEL_COLUMNS)]
-    counts = [readings_in(Row(0, cells), matcher) for cells in columns]
+    width = min(_LABEL_COLUMNS, max(len(row.cells) for row in rows))
+    counts = [readings_in(Row(0, [row.cell(n) for row in rows]), matcher) for n in range(width)]
     if not max(counts):
         return []
-    name = counts.index(max(counts))
-    data = [row for row in rows if has_numbers(row)]
+    name, data = counts.index(max(counts)), list(islice(filter(has_numbers, rows), _SAMPLED_ROWS))
 
     def adds(n: int) -> bool:
         cells = [row.cell(n) for row in data if row.cell(n)]
-        known = sum(bool(quantity_of(cell, matcher.own_axes)) or is_side(cell) for cell in cells)
-        return n != name and 2 * known > len(cells)
-
-    return [name, *filter(adds, range(_LABEL_COLUMNS))]
-
-
-def _has_part_columns(headers: Sequence[Row], columns: Sequence[int], matcher: Matcher) -> bool:
-    """Columns of numbers are parts if their headings count, repeat, or say nothing of what they hold."""
-    headings = [headers[-1].cell(n) for n in columns] if headers else [""] * len(columns)
-    quantities = [quantity_of(text, matcher.own_axes) for text in headings]
-    measured = [words_in(h) for h, q in zip(headings, quantities, strict=True) if q and q.kind != "nominal"]
-    unknown = [h for h, q in zip(headings, quantities, strict=True) if not (q or is_summary(h))]
-    numbered = [text for text in unknown if any(map(str.isdigit, text))]
-    if len(set(measured)) < len(measured):
-        return (
-            not headers
-            or len(headers) > 1
-            or len(set(measured)) == 1
-            or len(measured) > 2 * len(set(measured))
+        words = [cell for cell in cells if not looks_numeric(cell)]
+        return 2 * sum(bool(quantity_of(word, matcher.own_axes)) or is_side(word) for word in words) > len(
+            cells
         )
+
+    return [name, *(n for n in range(width) if n != name and adds(n))]
+
+
+def _has_part_columns(headers: Sequence[Row], name: int, columns: Sequence[int], matcher: Matcher) -> bool:
+    """Columns of numbers are parts if their headings count, repeat, or say nothing of what they hold."""
+    headings = [headers[-1].cell(n) if headers else "" for n in columns]
+    quantities = {text: quantity_of(text, matcher.own_axes) for text in headings}
+    measured = [words_in(text) for text in headings if (q := quantities[text]) and q.kind != "nominal"]
+    unknown = [text for text in headings if not (quantities[text] or is_summary(text))]
+    if len(set(measured)) < len(measured):
+        # X, Z, X, Z is more likely a point's nominal and actual place.
+        return (
+            len(set(measured)) == 1 or len(measured) > 3 * len(set(measured)) or _names_parts(headers, name)
+        )
+    numbered = [text for text in unknown if text[-1:].isdigit()]
     nameless = [text for text in unknown if not role_of(text)]
-    return len(numbered) > 2 * len(measured) or len(nameless) > 1 + 2 * len(measured)
+    return (
+        len(numbered) > 2 * len(measured)
+        or len(nameless) > 1 + 2 * len(measured)
+        or (not measured and _names_parts(headers, name))
+    )
+
+
+def _names_parts(headers: Sequence[Row], name: int) -> bool:
+    return any(role_of(row.cell(name)) in ("serial", "part", "time") for row in headers)
 
 
 def _turned(table: Table, matcher: Matcher) -> Table | None:
@@ -185,30 +193,33 @@ def _turned(table: Table, matcher: Matcher) -> Table | None:
     if not (labelled := _label_columns(table.head, matcher)):
         return None
     name, first = labelled[0], max(labelled) + 1
-    data = [row for row in table.head if has_numbers(row) and matcher.find(row.cell(name))]
-    if not data:
-        return None
-    above = [row for row in table.head if row.number < data[0].number and not is_remark(row)]
-    full = [
-        row for row in above if row.filled >= max(2, MOST_OF * data[0].filled / 2) and any(row.cells[first:])
-    ]
-    headers = [row for row in full if not fields_of(row) or row.filled > _FIELD_CELLS]
+    data = [row for row in table.head if row.filled > 1 and matcher.find(row.cell(name))][:_SAMPLED_ROWS]
+    width = max((row.filled for row in data), default=0)
+    above = [row for row in table.head if data and row.number < data[0].number and not is_remark(row)]
+    full = [row for row in above if row.filled >= max(2, width / 4) and any(row.cells[first:])]
+    headers = [row for row in full if row.filled >= min(_FIELD_CELLS + 1, width) or not fields_of(row)]
     # Rows of other points may come first.
     headers = [row for n, row in enumerate(headers) if not n or not _is_other_point(row, name)]
-    numeric = [
-        n for n in range(first, len(data[0].cells)) if any(looks_numeric(r.cell(n)) for r in data[:20])
-    ]
-    if not _has_part_columns(headers, numeric, matcher):
+    columns = range(first, max((len(row.cells) for row in data), default=0))
+    numeric = [n for n in columns if any(looks_numeric(row.cell(n)) for row in data)]
+    if not (numeric and _has_part_columns(headers, name, numeric, matcher)):
         return None
-    start = headers[-1].number if headers else data[0].number - 1
+    if not _mostly_differ(
+        _labels([row for row in table.head if row.number >= data[0].number], labelled), matcher
+    ):
+        return None
+    start, repeated = headers[-1].number if headers else data[0].number - 1, [row.cells for row in headers]
     rows = [row for row in table.rows() if row.number > start and row.filled > 1 and not is_remark(row)]
-    rows = [row for row in rows if row.cells not in [header.cells for header in headers]]
-    labels = _labels(rows, labelled)
-    known = [label for label in labels if matcher.find(label)]
-    if len(set(known)) < MOST_OF * len(known):
+    rows = [row for row in rows if row.cells not in repeated]
+    if not _mostly_differ(labels := _labels(rows, labelled), matcher):
         return None
-    titles = [Row(0, row.cells) for row in above if row not in headers]
+    titles = [Row(0, row.cells) for row in above if row not in headers and row.number <= start]
     return _exchanged(table, titles, headers, rows, labels, labelled)
+
+
+def _mostly_differ(labels: Sequence[str], matcher: Matcher) -> bool:
+    known = [label for label in labels if matcher.find(label)]
+    return len(set(known)) >= MOST_OF * len(known)
 
 
 def _is_other_point(row: Row, name: int) -> bool:
@@ -236,6 +247,10 @@ def _exchanged(
     headings = [
         text if role_of(text) in ("serial", "part", "time", "batch", "group") else "" for text in corners
     ]
+    for n, row in enumerate(headers):
+        is_numbered = 2 * sum(cell[-1:].isdigit() for cell in row.cells) >= row.filled
+        if is_numbered and not (headings[n] or {"serial", "part"} & set(map(role_of, headings))):
+            headings[n] = "Part"
     upper = [filled_right(row.cells, below.cells) for row, below in pairwise(headers)]
     lines = [*(Row(0, cells) for cells in upper), *headers[-1:], *rows]
     turned = [

@@ -81,7 +81,19 @@ def _like_limits(values: np.ndarray, odd: np.ndarray, origin: np.ndarray) -> np.
     few = varied & np.where(
         odd, (counts >= 2) & (sizes <= (counts + 2) // 3), (counts >= 8) & (sizes <= counts // 6)
     )
-    return few | ((is_round.sum(axis=1) == counts) & (chance < _CHANCE) & (counts >= np.where(odd, 2, 6)))
+    return (
+        few
+        | (odd & _is_beyond(values, values[ordinary]))
+        | ((is_round.sum(axis=1) == counts) & (chance < _CHANCE) & (counts >= np.where(odd, 2, 6)))
+    )
+
+
+def _is_beyond(values: np.ndarray, parts: np.ndarray) -> np.ndarray:
+    """Above all parts in every reading, or below them. A faulty part moves some readings more than others."""
+    known = ~np.isnan(values) & ~np.isnan(parts).all(axis=0)
+    high, low = (extreme.reduce(parts, axis=0) for extreme in (np.fmax, np.fmin))
+    counts = known.sum(axis=1)
+    return (counts >= 4) & (((values > high).sum(axis=1) == counts) | ((values < low).sum(axis=1) == counts))
 
 
 def _statistics(core: np.ndarray) -> np.ndarray:

@@ -16,7 +16,7 @@ from sensorplacer.phrases import counted, listed
 
 # How often a part may be measured on average, by how surely the heading means a serial number.
 _MOST_REPEATS = {"serial": 12.0, "part": 4.0, "id": 4.0, "": 1.4, "batch": 1.4}
-_SMALL_COUNT = re.compile(r"\d{1,3}")
+_SMALL_COUNT, _NUMBERED = re.compile(r"\d{1,3}"), re.compile(r"\d")
 _LIKE_SERIAL = re.compile(r"\d{4,}|.*\d.*[^\d.,].*|.*[^\d.,+-].*\d.*")
 _MOSTLY_BLANK = 0.3
 _FEW_PARTS = 3
@@ -58,33 +58,49 @@ class Parts:
         return self.rows[chosen[self.of]]
 
 
+class _Candidate:
+    """How the texts of a column that might name the parts are spread over the rows."""
+
+    def __init__(self, column: Column, rows: np.ndarray, slots: np.ndarray, *, guessed: bool) -> None:
+        codes, most = column.folded[rows], np.bincount(slots).max()
+        present = [column.texts[code] for code in np.unique(codes) if code]
+        self.count = len(present)
+        self.is_counter = 2 * sum(_SMALL_COUNT.fullmatch(text) is not None for text in present) > self.count
+        self.is_of_parts = self.count <= MORE_PARTS * most and (
+            self.count == 1 or varies_within(codes, slots).any()
+        )
+        self.is_mostly_new = 2 * self.count > most
+        # Labels such as "Mean" come with every file, and say nothing either way.
+        test = _LIKE_SERIAL.fullmatch if guessed else _NUMBERED.search
+        numbered = np.array([test(text) is not None for text in column.texts])[codes]
+        if not guessed and not numbered.any():
+            numbered = codes > 0
+        named, names = np.bincount(slots[numbered]).max(initial=0), len(np.unique(codes[numbered]))
+        self.repeats = named / names if names else np.inf
+        self.is_enough = named > max(_FEW_PARTS, most / 5) if guessed else names > 1 or named <= _FEW_PARTS
+
+
 def _find_serial(account: Account, slots: np.ndarray) -> tuple[Column | None, bool]:
     """The column, and whether it is a guess. Its rivals get the role that suits their values."""
-    rows, most = account.kept, np.bincount(slots).max()
-    stated = [column for column in account.having("serial") if column in account.stated]
-    serial, guessed = next(iter(stated), None), False
+    serial = next((column for column in account.having("serial") if column in account.stated), None)
+    is_guess = False
     for role, repeats in _MOST_REPEATS.items():
+        guessed = role in ("", "batch")
         for column in account.having(role):
             if column in account.stated or column.has_fractions or not column.sample:
                 continue
-            codes = column.folded[rows]
-            texts = [column.texts[code] for code in np.unique(codes) if code]
-            counts = 2 * sum(_SMALL_COUNT.fullmatch(text) is not None for text in texts) > len(texts)
-            of_parts = len(texts) <= MORE_PARTS * most and (
-                varies_within(codes, slots).any() or len(texts) == 1
+            found = _Candidate(column, account.kept, slots, guessed=guessed)
+            fits = found.is_of_parts and found.is_enough and found.repeats <= repeats
+            counts = (
+                found.is_of_parts and found.is_counter and role != "batch" and (role or found.is_mostly_new)
             )
-            named = np.bincount(slots[codes > 0]).max(initial=0)
-            fits = of_parts and named <= repeats * len(texts) and (len(texts) > 1 or most <= _FEW_PARTS)
-            if role in ("", "batch"):
-                like = 2 * sum(_LIKE_SERIAL.fullmatch(text) is not None for text in texts) > len(texts)
-                fits = fits and most > _FEW_PARTS and 2 * named > most and (like or role == "batch")
             if fits and not serial:
-                serial, guessed, account.roles[column] = column, role in ("", "batch"), "serial"
-            elif fits or (counts and of_parts and role != "batch" and (role or len(texts) > most / 2)):
+                serial, is_guess, account.roles[column] = column, guessed, "serial"
+            elif fits or counts:
                 account.roles[column] = "counter"
-            elif role not in ("", "batch"):
-                account.roles[column] = "group" if of_parts and len(texts) > 1 else "ignore"
-    return serial, guessed
+            elif not guessed:
+                account.roles[column] = "group" if found.is_of_parts and found.count > 1 else "ignore"
+    return serial, is_guess
 
 
 def find_parts(account: Account, labelled: Labelled) -> Parts:

@@ -77,7 +77,7 @@ def _pages(text: str, name: str, should_stop: ShouldStop) -> Iterator[_Page]:
         words = line.split()
         if found := DIMENSION.match(line):
             dimension, units = found[1], _UNITS.search(found[2])
-            located = _FEATURE.match(_UNITS.sub("", found[2]))
+            located = _FEATURE.search(_UNITS.sub("", found[2]))
             feature, unit = located[1] if located else "", units[1] if units else unit
             if dimension in page.dimensions:
                 yield page

@@ -93,7 +93,7 @@ def _by_content(column: Column) -> str:
     role = role_of(column.heading)
     if column.is_numeric or not column.sample:
         return "ignore" if column.has_fractions and role in ("group", "status", "unit", "batch") else role
-    if role in ("", "id", "counter", "name", "axis"):
+    if role in ("", "id", "part", "counter", "name", "axis"):
         if _share(column, moment_of) > _NEARLY_ALL:
             return "time"
         if _share(column, is_side) > _NEARLY_ALL:
@@ -144,7 +144,7 @@ def _find_qualifiers(account: Account, name: Column | None) -> None:
     own = account.matcher.own_axes
     free = [
         column
-        for column in account.having("", "group", "id", "counter")
+        for column in account.having("", "group", "id", "part", "counter")
         if column not in account.stated and not column.role and not column.is_numeric
     ]
     said = {c: {q for text in set(c.sample) if (q := quantity_of(text, own))} for c in free}

@@ -8,6 +8,7 @@ from sensorplacer.formats.tables.headings import Words, split_unit, words_of
 from sensorplacer.formats.tables.reading_names import FILE_AXES, FILLERS, KIND_OF, strongest_kind
 
 _HUMP = re.compile(r"(?<=[a-zäöü])(?=[A-ZÄÖÜ])")
+_NUMBERED = re.compile(r"\d{3}$")
 _remembered = lru_cache(maxsize=8192)
 
 
@@ -98,7 +99,8 @@ def role_of(heading: str) -> str:
 @_remembered
 def is_summary(text: str) -> bool:
     words = frozenset(words_in(text))
-    return bool(words & _SUMMARIES) and words <= _SUMMARIES | _BESIDE_SUMMARIES
+    is_numbered = _NUMBERED.search(text) is not None  # CP1001 is a part, and "3 sigma" is not
+    return bool(words & _SUMMARIES) and words <= _SUMMARIES | _BESIDE_SUMMARIES and not is_numbered
 
 
 def is_limit(text: str) -> bool:

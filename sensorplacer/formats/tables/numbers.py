@@ -17,7 +17,7 @@ _MISSING = {
 _MOST_DECIMALS = 9
 _DASHES = str.maketrans("−–—‐‑’", "-----'")
 _NUMBER = re.compile(r"([-+]?) ?(\d[\d.,' ]*?|[.,]\d+)(e[-+]?\d+)?(-?) ?([a-zμ\"]*)")
-_COMMON, _DIGIT = re.compile(r"-?\d+[.,]?\d*"), re.compile(r"\d")
+_COMMON = re.compile(r"-?\d+[.,]?\d*")
 _GROUPED = {
     mark: re.compile(rf"[1-9]\d{{0,2}}([{other}' ]\d{{3}})+(\{mark}\d*)?") for mark, other in (".,", ",.")
 }
@@ -53,7 +53,7 @@ def _match(cell: str) -> re.Match[str] | None:
 def looks_numeric(cell: str) -> bool:
     if _COMMON.fullmatch(cell):
         return True
-    return _DIGIT.search(cell) is not None and _match(cell) is not None
+    return bool(cell) and not cell[0].isalpha() and _match(cell) is not None
 
 
 def resolution_of(numbers: np.ndarray) -> float:

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from PySide6.QtCore import QSize, Signal
+from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
@@ -78,6 +79,11 @@ class PreviewDialog(QDialog):
                 layout.setStretch(index, 1)
         column(top, self.notes, body, foot, parent=self, margin=12).setStretch(2, 1)
         self.resize(self.screen().availableSize().boundedTo(QSize(1120, 660)))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Enter in the field of marks shows their effect, and does not open."""
+        if self.focusWidget() is not self.form.missing or event.key() == Qt.Key.Key_Escape:
+            super().keyPressEvent(event)
 
     def show_progress(self, done: int, count: int) -> None:
         self.progress.setMaximum(count if count > 1 else 0)

@@ -66,3 +66,49 @@ def test_the_public_file(shared):
     centimetres = read_measurements(path, PROJECT, mapping=mapping, values="deviation").deviations / 10
     expected = [[249.96, 249.83, 249.93, 249.88, 249.78], [249.57, 249.40, 249.49, 249.54, 249.34]]
     np.testing.assert_allclose(centimetres.T, expected)
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        "K0001/1 0.1\nK0001/3 0.2\nK0014/0 A1\nK0001/3 0.4\nK0014/0 A2\nK0001/3 0.6\nK0001/1 0.5\nK0014/0 A3",
+        "K0014/0 A1\nK0001/3 0.2\nK0001/1 0.1\nK0014/0 A2\nK0001/3 0.4\nK0014/0 A3\nK0001/1 0.5\nK0001/3 0.6",
+        "K0001/1 0.1\nK0014/1 A1\nK0001/1 0.5\nK0014/1 A3\n"
+        "K0001/3 0.2\nK0014/3 A1\nK0001/3 0.4\nK0014/3 A2\nK0001/3 0.6\nK0014/3 A3",
+        "0.1|20|0.2\n0~255|21|0.4\n0.5|22|0.6\nK0014/0/1 A1\nK0014/0/2 A2\nK0014/0/3 A3",
+    ],
+)
+def test_a_gap_moves_no_value_to_another_part(read, values):
+    run = read(HEAD + values)
+    np.testing.assert_allclose(run.deviations, GAP)
+    assert run.labels == ("A1", "A2", "A3")
+
+
+@pytest.mark.parametrize("date", ["0{}.02.2024/10:00:00", "2/{}/24/10:00", "24-2-{}/10", "{}.2.24/10am"])
+def test_dates_order_the_parts_and_batches_hold_until_changed(read, date):
+    lines = [
+        f"0.5~0~{date}~~#L2|20|0.6".format(3),
+        f"0~255~{date}~~#L1|20|0.4".format(2),
+        f"0.1~0~{date}|20|0.2".format(1),
+    ]
+    run = read(HEAD + "\n".join(lines))
+    np.testing.assert_allclose(run.deviations, GAP)
+    assert run.time_of(2) == "2024-02-03 10:00:00" and run.batches == ("L1", "L1", "L2")
+
+
+def test_a_new_description_begins_with_its_counter(read, tmp_path):
+    for counter, text in ((1, "0.1\x0f20\x0f0.2"), (2, "0\x14255\x0f20\x0f0.4"), (3, "0.6\x0f0.5")):
+        (tmp_path / f"0000000{counter}.dfx").write_text(text + "\n", encoding="ascii")
+    (tmp_path / "00000003.dfd").write_text("K0100 2\nK2002/1 M1.z\nK2002/2 M1.x\n", encoding="ascii")
+    assert read(HEAD, "00000001.dfd").parts == 2
+    np.testing.assert_allclose(read_measurements(tmp_path, PROJECT).deviations, GAP)
+
+
+def test_the_public_files_with_nominals_and_part_types(shared):
+    mapping, folder = {"<characteristic_code_1>": "M1.x"}, shared / "measurements"
+    run = read_measurements(folder / "basicDfq_singlePart_threeCharacteristics.dfq", PROJECT, mapping=mapping)
+    np.testing.assert_allclose(run.deviations[:, 0], [0.1, 0.2, 0.3])
+    path = folder / "basicDfq_threeParts_differentNumberOfCharacteristics.dfq"
+    with pytest.raises(InputError, match="<part_number_3>"):
+        read_measurements(path, PROJECT, mapping=mapping)
+    assert read_measurements(path, PROJECT, mapping=mapping, where={"K1001": "<part_number_1>"}).parts == 8
