@@ -113,7 +113,7 @@ class Workbench(QMainWindow):
 
     def diagnose_example(self) -> None:
         if self.open_example("worn-locator"):
-            self.diagnose_view().load(EXAMPLES / "worn-locator.csv")
+            self.diagnose_view().load(EXAMPLES / "worn-locator.csv", preview=False)
 
     def export(self, suffix: str, with_project: bool = True) -> None:
         diagnosis = self.pages["diagnose"].diagnosis if "diagnose" in self.pages else None
