@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sensorplacer.diagnosis.baseline import latest, parts_in_baseline, saved_baseline
+from sensorplacer.diagnosis.baseline import SAME_DIRECTION, latest, parts_in_baseline, saved_baseline
 from sensorplacer.diagnosis.comparison import compare
 from sensorplacer.diagnosis.findings import Diagnosis, Disturbance, Findings, Misread, Suspect
 from sensorplacer.diagnosis.gauge import Gauge
@@ -114,7 +114,10 @@ def _checked(readings: Readings, measurements: Measurements | np.ndarray, what: 
                 f"The {what} must be an array of numbers, or read with read_measurements."
             ) from error
     deviations = measurements.deviations
-    if measurements.readings.names != readings.names:
+    own = measurements.readings
+    if own.names != readings.names or not np.allclose(
+        own.directions, readings.directions, atol=SAME_DIRECTION
+    ):
         raise InputError(
             f"The {what} came from another layout, with other sensors. Read the file again for this project."
         )

@@ -16,7 +16,7 @@ from sensorplacer.project.items import Project
 FEWEST_PARTS, AMPLE_PARTS, MOST_PARTS = 20, 100, 5000
 _STEP = 1e-4  # mm
 _MISSING = np.iinfo(np.int32).min
-_SAME_PLACE, _SAME_DIRECTION = 0.5, 0.01  # mm, radians
+_SAME_PLACE, SAME_DIRECTION = 0.5, 0.01  # mm, radians
 _SHORTEST_BATCHES = 8  # parts on average; numbers that change more often than this are no batches
 
 
@@ -89,7 +89,7 @@ def _unpacked(baseline: Baseline) -> np.ndarray:
 
 
 def _same(one: BaselineColumn, other: BaselineColumn) -> bool:
-    return math.dist(one.at, other.at) < _SAME_PLACE and math.dist(one.along, other.along) < _SAME_DIRECTION
+    return math.dist(one.at, other.at) < _SAME_PLACE and math.dist(one.along, other.along) < SAME_DIRECTION
 
 
 def _places(project: Project, baseline: Baseline) -> list[int | None]:
