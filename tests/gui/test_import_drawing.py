@@ -10,12 +10,13 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDialog
 
 from sensorplacer.errors import raise_if_cancelled
+from sensorplacer.formats.project_file import load_project, save_project
 from sensorplacer.gui.importing import drawing_work
 from sensorplacer.gui.importing.drawing_dialog import DrawingDialog
 from sensorplacer.gui.render.theme import colours
 from sensorplacer.project.drawing_source import DrawingSource
 from tests.cases import plate, rectangle
-from tests.formats.dxf.sketch import PLATE, Sketch
+from tests.formats.dxf.sketch import PLATE, Sketch, dimension, draw_frame, draw_plate
 from tests.gui.driver import click, press_button, type_into, wait_until
 
 
@@ -183,3 +184,102 @@ def test_adding_to_the_open_project(sketch, show):
     dialog = show(sketch.save(), plate())
     press_button(dialog, "Add to the open project")
     assert [panel.name for panel in settled(dialog).project.panels] == ["Plate", "Door"]
+
+
+@pytest.fixture
+def sheet(sketch):
+    """The plate at 1:5 with a flange line, beside its edge view."""
+    draw_frame(sketch, ("SCALE 1:5", "DRAWN AB"))
+    draw_plate(sketch, 40, 150, 5)
+    sketch.outline(rectangle(46, 156, 108, 68))
+    sketch.outline(rectangle(220, 150, 20, 80))
+    dimension(sketch, (40, 150), (160, 150), 5)
+    return sketch
+
+
+def pick(dialog, point, keys=Qt.KeyboardModifier.NoModifier):
+    QTest.mouseClick(dialog.preview, Qt.MouseButton.LeftButton, keys, pixel(dialog, point))
+    return settled(dialog).summary.text()
+
+
+def click_finding(dialog, words):
+    (item,) = dialog.findings.findItems(words, Qt.MatchFlag.MatchContains)
+    dialog.findings.scrollToItem(item)
+    click(dialog.findings.viewport(), dialog.findings.visualItemRect(item).center())
+
+
+def test_a_click_or_a_box_picks_a_view_without_reading_the_file_again(sheet, show):
+    dialog = show(sheet.save())
+    sheet.path.unlink()
+    assert dialog.project.settings.measure == "features"
+    assert pick(dialog, (230, 190)) == "1 panel, 0 holes; 100 × 400 mm overall."
+    assert pick(dialog, (100, 200), Qt.KeyboardModifier.ControlModifier).startswith("2 panels, 2 holes")
+    assert pick(dialog, (230, 190), Qt.KeyboardModifier.ControlModifier).startswith("1 panel, 2 holes")
+    QTest.mousePress(dialog.preview, Qt.MouseButton.LeftButton, pos=pixel(dialog, (200, 250)))
+    QTest.mouseMove(dialog.preview, pixel(dialog, (260, 130)))
+    QTest.mouseRelease(dialog.preview, Qt.MouseButton.LeftButton, pos=pixel(dialog, (260, 130)))
+    assert settled(dialog).summary.text() == "1 panel, 0 holes; 100 × 400 mm overall."
+    press_button(dialog, "All shapes")
+    assert len(settled(dialog).project.panels) == 2
+    assert "no closed outline" in pick(dialog, (320, 200)) and not dialog.import_button.isEnabled()
+
+
+def test_the_sheets_text_is_shown(sketch, show):
+    sketch.outline(PLATE)
+    sketch.text("IIIIII", (0, -80), 50)
+    dialog = show(sketch.save())
+    image = dialog.preview.grab().toImage()
+    assert len({image.pixel(pixel(dialog, (x, -55))) for x in range(0, 80)}) > 1
+
+
+def test_a_pick_and_a_turned_line_are_saved_and_apply_to_a_revised_drawing(sheet, show, tmp_path):
+    sheet.outline(rectangle(280, 120, 110, 150))
+    dialog = show(sheet.save())
+    pick(dialog, (100, 200))
+    assert pick(dialog, (100, 224)).startswith("1 panel, 1 hole")
+    assert pick(dialog, (100, 224)).startswith("1 panel, 2 holes")
+    assert pick(dialog, (64, 170)).startswith("1 panel, 1 hole")
+    save_project(dialog.project, tmp_path / "part.sensors.json")
+    sheet.space.query("CIRCLE")[0].dxf.center = 60.5, 170
+    sheet.circle((100, 200), 3)
+    dialog = show(sheet.save(), load_project(tmp_path / "part.sensors.json"))
+    press_button(dialog, "Revise the open project's panels")
+    assert settled(dialog).summary.text() == "1 panel, 2 holes; 600 × 400 mm overall."
+    assert min(x for hole in dialog.project.panels[0].holes for x, _ in hole) == pytest.approx(485)
+
+
+def test_the_scale_is_typed_measured_or_answered(sheet, show):
+    sheet.space.query("TEXT")[0].dxf.text = "SCALE 1:2"
+    dialog = show(sheet.save())
+    press_button(dialog, "240 × 160 mm (1:2)")
+    assert "240 × 160 mm" in settled(dialog).summary.text() and not dialog.answer_buttons[0].isVisible()
+    type_into(dialog.fields.scale, "1:x")
+    assert "not a scale" in dialog.summary.text()
+    type_into(dialog.fields.scale, "10")
+    assert "1,200 × 800 mm" in settled(dialog).summary.text()
+    press_button(dialog, "Two points…")
+    pick(dialog, (60.5, 170.5))
+    pick(dialog, (139.5, 170))
+    QTest.keyClicks(QApplication.focusWidget(), "200\r")
+    assert (dialog.fields.scale.text(), settled(dialog).project.drawing.scale) == ("1:2.5", 2.5)
+
+
+def test_the_plane_can_be_changed(sketch, show):
+    sketch.space.add_polyline3d([(x, x / 2, z) for x, z in PLATE], close=True)
+    dialog = show(sketch.save())
+    assert (dialog.fields.plane.currentText(), "600 × 400" in dialog.summary.text()) == (
+        "Automatic: XZ",
+        True,
+    )
+    QTest.keyClicks(dialog.fields.plane, "Y")
+    assert "300 × 400" in settled(dialog).summary.text()
+
+
+def test_details_unfold_and_a_click_on_a_finding_zooms_to_its_place(sheet, show):
+    dialog = show(sheet.save())
+    whole = dialog.preview.viewport.scale
+    assert "frame and title block" not in findings(dialog)
+    click_finding(dialog, "more detail")
+    assert "frame and title block" in findings(dialog)
+    click_finding(dialog, "form lines")
+    assert dialog.preview.viewport.centre == (100, 190) and dialog.preview.viewport.scale > 2 * whole

@@ -99,7 +99,8 @@ def make_backdrop(files: Sequence[Traced]) -> Backdrop:
                 writing.append(Writing(at, label.rows, label.height * stretch, angle, label.anchor))
         centres += [np.multiply([mark.at], stretch) for mark in drawing.marks if mark.kind == "CIRCLE"]
     corners = np.concatenate((np.empty((0, 2)), *solid, *dashed, *faint, *centres))
-    return Backdrop(*map(path_of, (solid, dashed, faint, filled)), writing, corners, _without_strays(corners))
+    box = _without_strays(np.concatenate((corners, np.reshape([text.at for text in writing], (-1, 2)))))
+    return Backdrop(path_of(solid), path_of(dashed), path_of(faint), path_of(filled), writing, corners, box)
 
 
 def _without_strays(points: np.ndarray) -> Bounds | None:
