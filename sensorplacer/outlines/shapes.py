@@ -1,6 +1,7 @@
 """Small operations on arrays of shapely lines and polygons."""
 
 from collections.abc import Sequence
+from typing import TypeVar
 
 import numpy as np
 import shapely
@@ -9,6 +10,7 @@ import shapely
 _MOST_POINTS_TO_SNAP = 10_000
 # More overlapping boxes than this are exploded hatching, and too slow to search pair by pair.
 MOST_PAIRS = 3_000_000
+ShapesT = TypeVar("ShapesT", np.ndarray, shapely.Geometry)
 
 
 def as_lines(lines: Sequence[np.ndarray]) -> np.ndarray:
@@ -73,11 +75,26 @@ def sizes_of(shapes: np.ndarray) -> np.ndarray:
     return (boxes[:, 2:] - boxes[:, :2]).max(axis=1)
 
 
+def box_corners(shape: shapely.Geometry) -> np.ndarray:
+    """The low and the high corner (2, 2) of a shape's box."""
+    return np.reshape(shape.bounds, (2, 2))
+
+
+def extent_of(shape: shapely.Geometry) -> np.ndarray:
+    """Its width and height."""
+    return np.ptp(box_corners(shape), axis=0)
+
+
+def is_box(shape: shapely.Geometry) -> bool:
+    """Whether it is a rectangle along the axes."""
+    return bool(shape.area > 0.999 * shape.envelope.area)
+
+
 def segments_of(lines: np.ndarray) -> np.ndarray:
     """The straight pieces (n, 2, 2) of lines or rings."""
     points, owner = shapely.get_coordinates(lines, return_index=True)
     return np.stack((points[:-1], points[1:]), axis=1)[owner[1:] == owner[:-1]]
 
 
-def scaled(shapes: np.ndarray, factor: float) -> np.ndarray:
+def scaled(shapes: ShapesT, factor: float) -> ShapesT:
     return shapely.transform(shapes, lambda points: points * factor)

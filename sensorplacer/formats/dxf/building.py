@@ -14,6 +14,7 @@ from sensorplacer.formats.dxf.panels import numbered, piece_names, rings_in_mm
 from sensorplacer.formats.dxf.restore import restore_items, restore_shapes
 from sensorplacer.formats.dxf.survey import Survey, survey
 from sensorplacer.formats.dxf.tracing import Traced, unit_length
+from sensorplacer.outlines.shapes import scaled
 from sensorplacer.phrases import quoted
 from sensorplacer.project.drawing_source import DrawingSource, Pick
 from sensorplacer.project.items import KeepOut, Measure, Panel, Project, Settings
@@ -108,7 +109,7 @@ def build_project(
 
 def _of_file(finding: Finding, one: Survey, first: Survey) -> Finding:
     stretch = stretch_of(one.traced, first.traced)
-    place = finding.place and tuple(value * stretch for value in finding.place)
+    place = scaled(shapely.box(*finding.place), stretch).bounds if finding.place else None
     return finding._replace(text=f"{one.traced.drawing.name}: {finding.text}", place=place)
 
 

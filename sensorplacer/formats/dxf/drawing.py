@@ -94,6 +94,7 @@ class Drawing:
     hidden: frozenset[str]
     unread: dict[tuple[str, str], int]
     notes: tuple[str, ...]
+    unread_sheets: tuple[str, ...]
     exported: Project | None
     view: View | None = None
 

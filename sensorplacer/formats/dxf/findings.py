@@ -16,7 +16,7 @@ from sensorplacer.formats.dxf.sheet import paper_size
 from sensorplacer.formats.dxf.tracing import Shapes, Traced
 from sensorplacer.outlines.contours import OpenContour, Tracing, corner
 from sensorplacer.outlines.network import Mend
-from sensorplacer.outlines.shapes import as_lines, chains_of
+from sensorplacer.outlines.shapes import as_lines, chains_of, is_box
 from sensorplacer.phrases import counted, listed, quoted
 from sensorplacer.project.drawing_source import PLANES, Pick, turn
 from sensorplacer.project.geometry import Bounds
@@ -52,8 +52,10 @@ def _around(points: Sequence[Point] | np.ndarray) -> Bounds:
     return left, bottom, right, top
 
 
-def gap_finding(contours: Sequence[OpenContour]) -> Finding:
+def gap_findings(contours: Sequence[OpenContour]) -> Iterator[Finding]:
     """Where the first of these open contours is open."""
+    if not contours:
+        return
     widest, gaps = contours[0].gaps[0], len(contours[0].gaps)
     more = f" So {'are' if contours[2:] else 'is'} {len(contours) - 1:,} more." if contours[1:] else ""
     text = (
@@ -62,7 +64,7 @@ def gap_finding(contours: Sequence[OpenContour]) -> Finding:
         f"at {place(widest.at)}{f' and {gaps - 1} more' if gaps > 1 else ''}.{more} "
         "Close it in CAD, or raise the joining tolerance."
     )
-    return Finding(text, _RESULT, shapely.Point(widest.at).buffer(widest.size).bounds)
+    yield Finding(text, _RESULT, shapely.Point(widest.at).buffer(widest.size).bounds)
 
 
 def miss_finding(tracing: Tracing, pick: Pick) -> tuple[Finding, list[Point]]:
@@ -159,10 +161,8 @@ def paper_findings(shapes: Shapes, panels: Sequence[int], mm_per_unit: float) ->
         return
     index = max(panels, key=nesting.areas.__getitem__)
     shape = nesting.shapes[index]
-    is_box = (
-        shape.area > 0.999 * shape.envelope.area and not nesting.round[nesting.inside.get(index, [])].all()
-    )
-    if is_box and (paper := paper_size(shape, mm_per_unit)):
+    holds_a_part = not nesting.round[nesting.inside.get(index, [])].all()
+    if is_box(shape) and holds_a_part and (paper := paper_size(shape, mm_per_unit)):
         text = f"The largest panel has the size of an {paper} sheet. If it is the frame, pick the part in it."
         yield Finding(text, _RESULT, shape.bounds)
 
@@ -186,6 +186,12 @@ def depth_findings(traced: Traced, points: np.ndarray) -> Iterator[Finding]:
             f"The drawing lies in the {plane} plane, at {axis} = {depths[0]:.6g}, and was seen along {axis}.",
             _RESULT,
         )
+
+
+def file_findings(traced: Traced) -> Iterator[Finding]:
+    yield from (Finding(note, _RESULT) for note in traced.drawing.notes)
+    if unread := traced.drawing.unread_sheets:
+        yield Finding(f"What is drawn in paper space on {quoted(unread)} was not read.")
 
 
 def layer_findings(traced: Traced) -> Iterator[Finding]:

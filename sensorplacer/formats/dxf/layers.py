@@ -97,7 +97,8 @@ class LayerInfo:
 
 
 def list_layers(drawings: Sequence[Drawing]) -> list[LayerInfo]:
-    counts = Counter(item.layer for drawing in drawings for item in (*drawing.strokes, *drawing.facets))
+    counts = Counter(stroke.layer for drawing in drawings for stroke in drawing.strokes)
+    counts.update(facets.layer for drawing in drawings for facets in drawing.facets)
     reasons: dict[str, str | None] = {}
     for drawing in drawings:
         for name, reason in reasons_to_leave_out(drawing).items():

@@ -77,9 +77,12 @@ def read_leader(entity: Any) -> tuple[list[np.ndarray], Text | None]:
 
 def written_length(text: str) -> tuple[float, float] | None:
     """The length that a dimension's text gives, and how far rounding may have moved it."""
-    if not (found := _LENGTH.fullmatch(text.strip())):
-        return None
-    number = found[1].replace(",", ".")
+    found = _LENGTH.fullmatch(text.strip())
+    return _length(found[1]) if found else None
+
+
+def _length(number: str) -> tuple[float, float]:
+    number = number.replace(",", ".")
     return float(number), 0.5 * 10.0 ** -len(number.partition(".")[2])
 
 
@@ -105,13 +108,11 @@ def read_dimension(entity: Any, texts: Sequence[str]) -> Dimension | None:
     factor = entity.override().get("dimlfac", 1) if dxf.dimstyle in entity.doc.dimstyles else 1
     measured = drawn * (factor if factor > 0 else 1)
     typed = dxf.text.strip() and "<>" not in dxf.text
-    lengths = [
-        n
-        for text in ((" ".join(_rows(dxf.text)),) if typed else texts)
-        if (n := written_length(shown_text(text)))
-    ]
-    if any(abs(length - measured) <= 1.01 * rounding for length, rounding in lengths) or not (
-        lengths or typed
-    ):
+    shown = [shown_text(" ".join(_rows(dxf.text)))] if typed else texts
+    numbers = (_length(number) for text in shown for number in re.findall(_NUMBER, text))
+    if any(abs(length - measured) <= 1.01 * rounding for length, rounding in numbers):
         return Dimension(xyz, drawn, measured, 0.0)
-    return Dimension(xyz, drawn, *max(lengths)) if lengths and max(lengths)[0] else None
+    # Any further texts are tolerances, or the halves of a fraction.
+    if (written := written_length(shown[0]) if shown else None) and written[0]:
+        return Dimension(xyz, drawn, *written)
+    return None if typed else Dimension(xyz, drawn, measured, 0.0)

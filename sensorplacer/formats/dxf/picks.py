@@ -8,6 +8,7 @@ import shapely
 from sensorplacer.formats.dxf.roles import Roles
 from sensorplacer.formats.dxf.tracing import Shapes
 from sensorplacer.outlines.contours import shapes_of
+from sensorplacer.outlines.shapes import is_box
 from sensorplacer.project.drawing_source import Correction, Pick, Role
 
 # A correction still finds its contour if their boxes have this share of their joint area in common.
@@ -71,7 +72,7 @@ def _may_be_frame(shapes: Shapes, outer: int, inner: int) -> bool:
     """A plain rectangle without holes of its own, round a shape that does not follow it."""
     nesting = shapes.nesting
     in_frame = any(n in frame.borders for frame in shapes.sheet.frames for n in nesting.around.get(outer, ()))
-    if in_frame or nesting.areas[outer] < 0.999 * nesting.shapes[outer].envelope.area:
+    if in_frame or not is_box(nesting.shapes[outer]):
         return False
     if (
         nesting.is_bore(inner)

@@ -13,7 +13,6 @@ from sensorplacer.formats.dxf.drawing import Drawing
 from sensorplacer.formats.dxf.stamps import NewerProject, stored_project
 from sensorplacer.formats.files import PathLike
 from sensorplacer.formats.units import MM_PER_UNIT
-from sensorplacer.phrases import quoted
 from sensorplacer.project.items import Project
 
 _SAG_MM = 0.02
@@ -42,10 +41,7 @@ def read_drawing(path: PathLike, should_stop: ShouldStop = never_stop) -> Drawin
             notes.append(
                 f'Model space has no outline, so paper-space sheet "{drawn[0]}" was read. Check its scale.'
             )
-    if others := [
-        t for t, layout in papers.items() if len(layout.query("LINE ARC CIRCLE LWPOLYLINE SPLINE"))
-    ]:
-        notes.append(f"What is drawn in paper space on {quoted(others)} was not read.")
+    unread = [t for t, layout in papers.items() if len(layout.query("LINE ARC CIRCLE LWPOLYLINE SPLINE"))]
     exported = _exported(document, notes)
     return Drawing(
         name,
@@ -58,6 +54,7 @@ def read_drawing(path: PathLike, should_stop: ShouldStop = never_stop) -> Drawin
         found.hidden_layers(),
         found.unread,
         (*notes, *found.notes),
+        tuple(unread),
         exported,
     )
 

@@ -18,7 +18,15 @@ from sensorplacer.formats.dxf.planes import flattened
 from sensorplacer.formats.units import MM_PER_UNIT
 from sensorplacer.outlines.contours import Tracing
 from sensorplacer.outlines.nesting import Nesting
-from sensorplacer.outlines.shapes import as_lines, faces_of, noded, segments_of, silhouettes
+from sensorplacer.outlines.shapes import (
+    as_lines,
+    box_corners,
+    extent_of,
+    faces_of,
+    noded,
+    segments_of,
+    silhouettes,
+)
 
 _PAPERS = {
     "A4": (210, 297), "A3": (297, 420), "A2": (420, 594), "A1": (594, 841), "A0": (841, 1189),
@@ -85,8 +93,7 @@ class Sheet:
 
 def paper_size(shape: shapely.Geometry, mm_per_unit: float) -> str | None:
     """The paper that a shape's box matches, whole or inside the usual margins."""
-    left, bottom, right, top = shape.bounds
-    size = np.sort([right - left, top - bottom]) * mm_per_unit
+    size = np.sort(extent_of(shape)) * mm_per_unit
     fitting = (
         name for name, paper in _PAPERS.items() if np.abs(paper - size - _MARGINS).max(axis=1).min() < 0.6
     )
@@ -183,9 +190,8 @@ class _Finder:
         # Drawn a little too long, since rules often stop just short of one another.
         rules, reach = self._rules, 5e-4 * self._nesting.sizes.max()
         steps = rules[:, 1] - rules[:, 0]
-        longer = rules + reach * np.sign(np.round(steps / np.abs(steps).max(axis=1, keepdims=True)))[
-            :, None
-        ] * [[-1], [1]]
+        along = np.round(steps / np.abs(steps).max(axis=1, keepdims=True))
+        longer = rules + reach * np.stack((-along, along), axis=1)
         return faces_of(noded(shapely.linestrings(longer), self._nesting.near))
 
     def _blocks(self, box: shapely.Polygon, border: shapely.Polygon) -> list[tuple[shapely.Polygon, int]]:
@@ -213,28 +219,27 @@ class _Finder:
             if meaning(contours[n].layer) != "holes" and not nesting.follows(borders[-1], n)
         ]
         units = {MM_PER_UNIT[unit] for unit in ("mm", "in", self._drawing.units or "mm")}
-        points = [
-            min(max(title_words(labels) - 1, 0), 3),
-            2 * _has_zone_letters(box, labels),
-            max(
-                (_as_title_block(block, cells, inner, self._labels_in(block)) for block, cells in blocks),
-                default=0,
-            ),
-            min(len(borders), 2)
-            if any(paper_size(nesting.shapes[n], unit) for n in borders for unit in units)
-            else 0,
-            any(n in nesting.inside for n in parts),
-            bool(parts) and shapely.contains(inner, self._bare.measured).any(),
-            meaning(layer) in ("sheet", "annotation") and 1 + any(contours[n].layer != layer for n in parts),
-            -(len(self._bores(borders[-1])) > 1),
-        ]
-        return int(sum(points))
+        on_paper = any(paper_size(nesting.shapes[n], unit) for n in borders for unit in units)
+        as_titles = (_as_title_block(block, cells, inner, self._labels_in(block)) for block, cells in blocks)
+        points = {
+            "the words of a title block": min(max(title_words(labels) - 1, 0), 3),
+            "its cells": max(as_titles, default=0),
+            "zone letters": 2 if _has_zone_letters(box, labels) else 0,
+            "the size of paper, and a margin": min(len(borders), 2) if on_paper else 0,
+            "a part with holes inside": any(n in nesting.inside for n in parts),
+            "dimensions inside": bool(parts) and shapely.contains(inner, self._bare.measured).any(),
+        }
+        if meaning(layer) in ("sheet", "annotation"):
+            points["a layer for it"] = 1 + any(contours[n].layer != layer for n in parts)
+        if len(self._bores(borders[-1])) > 1:
+            points["holes of its own"] = -1 if parts else -2
+        return int(sum(points.values()))
 
     def _is_grid(self, index: int) -> bool:
         """Whether the rectangle is ruled into equal squares, with a part in it and no holes of its own."""
         if not self._nesting.children(index) or self._bores(index):
             return False
-        box, rules = np.reshape(self._nesting.shapes[index].bounds, (2, 2)), self._rules
+        box, rules = box_corners(self._nesting.shapes[index]), self._rules
         size, pitches = box[1] - box[0], list[float]()
         rules = np.unique(np.sort(np.round((rules - box[0]) / size, 4), axis=1), axis=0)
         for axis in (0, 1):
@@ -277,7 +282,8 @@ def _as_title_block(
     block: shapely.Polygon, cells: int, border: shapely.Polygon, labels: Sequence[Label]
 ) -> int:
     """The points of evidence from a group of cells. Bend lines give cells too, but right across the plate."""
-    own, whole = np.reshape(block.bounds, (2, 2)), np.reshape(border.bounds, (2, 2))
+    own, whole = box_corners(block), box_corners(border)
     size = whole[1] - whole[0]
     in_corner = (np.abs(own - whole) < 0.02 * size).any(axis=0).all() and (own[1] - own[0] < 0.8 * size).all()
-    return 2 * bool(title_words(labels) > 1 or (in_corner and labels)) + bool(in_corner and cells > 2)
+    has_text = title_words(labels) > 1 or (in_corner and labels)
+    return (2 if has_text else 0) + (1 if in_corner and cells > 2 else 0)

@@ -64,75 +64,62 @@ def _survey(traced: Traced, options: Options, should_stop: ShouldStop) -> Survey
     as_views = traced.sheet.is_drawing or bool(options.picks)
     shapes = traced.as_views if as_views else traced.as_cuts
     raise_if_cancelled(should_stop)
-    chosen, lost = corrected(shapes, options.corrections)
-    roles = assign_roles(shapes.tracing, shapes.nesting, shapes.clutter, chosen, as_views)
-    said = [
-        Finding(
-            f"The contour at {place(fix.low)} that you gave a role is no longer there.",
-            Weight.RESULT,
-            (*fix.low, *fix.high),
-        )
-        for fix in lost
-    ]
-    hits = {pick: picked(shapes, roles, pick) for pick in options.picks}
-    taken = {index for found in hits.values() for index in found}
-    if any(roles.role[index] != "panel" for index in taken):
-        roles = _with_panels(shapes, chosen, taken)
-    parts = roles.having("panel")
-    if not options.picks and (view := main_view(shapes, roles)):
-        taken = set(view[0])
-        text = (
-            f"The drawing shows {counted(view[1] + 1, 'view')}; the largest was taken. You can pick another."
-        )
-        said.append(Finding(text, Weight.RESULT, tuple(shapely.total_bounds(shapes.nesting.shapes[parts]))))
-    if options.picks or taken:
-        roles = only(shapes, roles, taken | {index for index, role in chosen.items() if role == "panel"})
+    roles, parts, missed, said = _choose(shapes, options, as_views)
     raise_if_cancelled(should_stop)
-
     pieces = cut_pieces(shapes.tracing, roles)
     if options.split_at_lines:
         pieces = split_pieces(pieces, shapes.tracing, traced.tolerance, traced.noise)
+
     panels, outlines = roles.having("panel"), shapes.nesting.shapes
     box = shapely.box(*shapely.total_bounds(outlines[panels])) if panels else shapely.Polygon()
     size = true_size(traced, options, box, outlines[[n for n in parts if roles.role[n] != "panel"]])
-    area = box.buffer(traced.tolerance + traced.noise, join_style="mitre") if panels else None
-    points = traced.space[shapely.intersects_xy(area, *traced.space[:, ::2].T)] if area else traced.space
-    if not panels and traced.sheet.frames:
-        area = shapely.union_all([frame.box for frame in traced.sheet.frames]).difference(
-            traced.sheet.furniture
-        )
-    area = area if as_views or taken else None
+    box = box.buffer(traced.tolerance + traced.noise, join_style="mitre")
+    points = traced.space[shapely.intersects_xy(box, *traced.space[:, ::2].T)] if panels else traced.space
+    area = _area_of_interest(shapes, box) if as_views or len(panels) < len(parts) else None
     unclosed, mends = findings.unclosed_in(traced, area), findings.mends_in(traced, area)
-    if unclosed:
-        said.append(findings.gap_finding(unclosed))
     said += [
+        *findings.gap_findings(unclosed),
         *size.findings,
         *findings.depth_findings(traced, points),
-        *(
-            Finding(note, Weight.MINOR if "paper space" in note else Weight.RESULT)
-            for note in traced.drawing.notes
-        ),
+        *findings.file_findings(traced),
         *findings.paper_findings(shapes, [] if options.picks else panels, size.scale),
         *findings.mend_findings(mends),
         *findings.line_findings(traced, area, options.split_at_lines),
         *findings.role_findings(shapes, roles, area),
         *findings.layer_findings(traced),
     ]
-    missed = [pick for pick, found in hits.items() if not found]
-    return Survey(
-        traced,
-        options,
-        shapes,
-        roles,
-        parts,
-        pieces,
-        missed,
-        unclosed,
-        mends,
-        size,
-        _depth(traced, points, size),
-        said,
-    )
+    depth = _depth(traced, points, size)
+    return Survey(traced, options, shapes, roles, parts, pieces, missed, unclosed, mends, size, depth, said)
+
+
+def _choose(
+    shapes: Shapes, options: Options, as_views: bool
+) -> tuple[Roles, list[int], list[Pick], list[Finding]]:
+    """The roles with only the wanted parts taken, all the parts, the picks that missed, and what to say."""
+    chosen, lost = corrected(shapes, options.corrections)
+    said = []
+    for fix in lost:
+        text = f"The contour at {place(fix.low)} that you gave a role is no longer there."
+        said.append(Finding(text, Weight.RESULT, (*fix.low, *fix.high)))
+    roles = assign_roles(shapes.tracing, shapes.nesting, shapes.clutter, chosen, as_views)
+    hits = {pick: picked(shapes, roles, pick) for pick in options.picks}
+    taken = {index for found in hits.values() for index in found}
+    if any(roles.role[index] != "panel" for index in taken):
+        roles = _with_panels(shapes, chosen, taken)
+    parts = roles.having("panel")
+    if not hits and (view := main_view(shapes, roles)):
+        taken, views = set(view[0]), counted(view[1] + 1, "view")
+        text = f"The drawing shows {views}; the largest was taken. You can pick another."
+        said.append(Finding(text, Weight.RESULT, tuple(shapely.total_bounds(shapes.nesting.shapes[parts]))))
+    if hits or taken:
+        roles = only(shapes, roles, taken | {index for index, role in chosen.items() if role == "panel"})
+    return roles, parts, [pick for pick, found in hits.items() if not found], said
+
+
+def _area_of_interest(shapes: Shapes, taken: shapely.Polygon) -> shapely.Geometry | None:
+    """Faults matter in the box round what is taken, or else wherever a part could have been."""
+    frames = shapely.union_all([frame.box for frame in shapes.sheet.frames])
+    return taken or frames.difference(shapes.sheet.furniture) or None
 
 
 def _with_panels(shapes: Shapes, chosen: dict[int, Role], panels: set[int]) -> Roles:

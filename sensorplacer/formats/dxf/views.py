@@ -1,5 +1,7 @@
 """The first guess at a sheet: whether its shapes are views of one part, and which view to take."""
 
+import math
+import re
 from collections import defaultdict
 from typing import NamedTuple
 
@@ -11,11 +13,12 @@ from sensorplacer.formats.dxf.roles import Roles
 from sensorplacer.formats.dxf.sheet import CAPTION
 from sensorplacer.formats.dxf.tracing import Shapes
 from sensorplacer.outlines.network import components
-from sensorplacer.outlines.shapes import segments_of
+from sensorplacer.outlines.shapes import box_corners, extent_of, segments_of
 
 # Panels closer than this share of the largest are one assembly.
 _SEAM = 0.015
 _MOST_VIEWS = 60
+_ENLARGED = re.compile(r"(d[ée]tail|detalle|einzelheit) \w\b", re.IGNORECASE)
 
 
 class _View(NamedTuple):
@@ -34,7 +37,11 @@ def main_view(shapes: Shapes, roles: Roles) -> tuple[list[int], int] | None:
     views = _views(shapes, roles, panels)
     if not 1 < len(views) <= _MOST_VIEWS or any(contour.stamp for contour in shapes.tracing.contours):
         return None
-    upright = [view for view in views if not _is_pictorial(view, views)] or views
+    captions = (shapely.Point(label.at) for label in shapes.sheet.labels if _ENLARGED.match(label.text))
+    details = {int(shapely.distance([view.shape for view in views], spot).argmin()) for spot in captions}
+    upright = [
+        view for n, view in enumerate(views) if not (n in details or _is_pictorial(view, views))
+    ] or views
     # Of two sides of one part, the first in reading order.
     largest = max(view.shape.area for view in upright)
     main = min((v for v in upright if v.shape.area > 0.99 * largest), key=lambda v: v.box[0, 0] - v.box[1, 1])
@@ -55,9 +62,7 @@ def _views(shapes: Shapes, roles: Roles, panels: list[int]) -> list[_View]:
     for members in groups.values():
         shape = shapely.union_all(shapely.make_valid(shapes.nesting.shapes[members]))
         measured = shapely.dwithin(shape, shapes.sheet.measured, 0.005 * shape.length).any()
-        views.append(
-            _View(members, shape, np.reshape(shape.bounds, (2, 2)), not pierced.isdisjoint(members), measured)
-        )
+        views.append(_View(members, shape, box_corners(shape), not pierced.isdisjoint(members), measured))
     return views
 
 
@@ -90,21 +95,20 @@ def _are_views(shapes: Shapes, main: _View, others: list[_View]) -> bool:
     sheet = shapes.sheet
     above, beside = ([view for view in others if _is_projected(main, view, axis)] for axis in (0, 1))
     # The view from above and that from the side both show the part's depth.
-    if any(
-        np.isclose(*np.ptp((a.box[:, 1], b.box[:, 0]), axis=1), rtol=0.01, atol=0)
-        for a in above
-        for b in beside
-    ):
-        return sheet.has_title or len(others) <= 3 or sheet.has_captions
+    size = extent_of(main.shape).min()
+    heights, widths = [extent_of(v.shape)[1] for v in above], [extent_of(v.shape)[0] for v in beside]
+    if depths := [a for a in heights for b in widths if math.isclose(a, b, rel_tol=0.01)]:
+        # So do the walls of a box that is cut from flat sheet, but those are not shallow.
+        is_shallow = min(depths) < size / 3 and len(others) <= 3
+        return sheet.has_title or sheet.has_captions or is_shallow or main.is_measured
     if sheet.has_captions:
         return True
     layers = [shapes.tracing.contours[view.panels[0]].layer for view in (main, *others)]
     is_assembly = len(set(layers)) == len(layers) and all(
         meaning(name) == "unknown" and not CAPTION.search(name.replace("_", " ")) for name in layers
     )
-    is_nest = sum(_is_copy(main, view) for view in others) > 1 or sum(
-        view.has_holes for view in others
-    ) > max(2, 0.7 * len(others))
+    copies, pierced = sum(_is_copy(main, view) for view in others), sum(view.has_holes for view in others)
+    is_nest = copies > 1 or pierced > max(2, 0.7 * len(others))
     if is_assembly or is_nest:
         return False
     is_measured = sheet.has_arrows or any(view.is_measured for view in (main, *others))

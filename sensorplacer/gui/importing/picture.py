@@ -78,7 +78,8 @@ def outline_path(shapes: np.ndarray | shapely.Geometry) -> QPainterPath:
 
 
 def make_backdrop(files: Sequence[Traced]) -> Backdrop:
-    solid, dashed, faint, filled, writing, centres = (list[np.ndarray](), [], [], [], list[Writing](), [])
+    solid, dashed, faint, filled, centres = (list[np.ndarray]() for _ in range(5))
+    writing = []
     for traced in files:
         drawing, stretch = traced.drawing, stretch_of(traced, files[0])
         hidden = drawing.hidden - traced.layers

@@ -200,3 +200,24 @@ def test_a_clipped_block_shows_only_what_is_inside_its_clip(sketch):
     assert [mark.kind for mark in drawing.marks] == ["INSERT", "CIRCLE"]
     XClip(reference).disable_clipping()
     assert holes(sketch.read()) == [1, 1]
+
+
+def test_a_view_without_dimensions_follows_its_caption_or_else_the_other_views(sketch):
+    sheet(sketch, "SCALE 1:5")
+    dimension(sketch, (40, 150), (160, 150), 5)
+    sketch.outline(rectangle(220, 120, 170, 120))
+    assert sketch.read(pick=(300, 200)).scale == 5
+    sketch.text("DETAIL A  SCALE 2:1", (250, 245), 3)
+    assert sketch.read(pick=(300, 200)).scale == 0.5
+    assert is_the_plate(sketch.read())
+
+
+@pytest.mark.parametrize("texts", [("600 THRU", "0.20"), ("23", "5", "8"), ("SEE NOTE",)])
+def test_tolerances_and_fractions_in_a_dimension_are_no_scale(sketch, texts):
+    draw_plate(sketch)
+    dimension(sketch, (0, 0), (600, 0), 1 / 25.4 if "23" in texts else 1)
+    picture = sketch.space.query("DIMENSION")[0].get_geometry_block()
+    picture.delete_all_entities()
+    for text in texts:
+        picture.add_text(text)
+    assert is_the_plate(sketch.read())
