@@ -1,14 +1,13 @@
 """A full covariance of the sensors' noise, as a table in mm²."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
 from sensorplacer.errors import InputError
 from sensorplacer.formats.files import PathLike
-from sensorplacer.formats.tables.headings import unit_in_titles, words_of
+from sensorplacer.formats.tables.headings import unit_in_titles
 from sensorplacer.formats.tables.numbers import NumberReader, looks_numeric
 from sensorplacer.formats.tables.reading import open_table
 from sensorplacer.formats.tables.reading_names import ReadingNames
@@ -21,36 +20,19 @@ from sensorplacer.project.readings import Readings
 _SQUARED = re.compile(r"\^?[2²](?=[)\]]|\s|$)")
 
 
-class _Labels:
-    """Which reading a label means, as (the sensor's index, the reading's own name)."""
-
-    def __init__(self, readings: Readings) -> None:
-        self._exact = dict(zip(readings.names, readings.keys, strict=True))
-        spelt = Counter(map(words_of, readings.names))
-        self._alike = {words_of(name): key for name, key in self._exact.items() if spelt[words_of(name)] == 1}
-        self._headings = ReadingNames(readings)
-
-    def find(self, label: str) -> tuple[int, str] | None:
-        found = (
-            self._exact.get(label.strip()) or self._alike.get(words_of(label)) or self._headings.find(label)
-        )
-        return (found[0], found[1]) if found else None
-
-    def has_numbers(self, row: Row) -> bool:
-        """A title such as "Gauge, 3" has a number too, but a triangle's tip has no text but its label."""
-        numbers = sum(map(looks_numeric, row.cells))
-        is_tip = row.filled == 1 or (row.filled == 2 and self.find(row.cells[0]) is not None)
-        return numbers > 1 or (numbers == 1 and is_tip)
-
-
 def read_covariance(path: PathLike, readings: Readings) -> np.ndarray:
     """A row and a column for each of `readings`, in their order. One triangle is enough."""
-    names = _Labels(readings)
-    table, _ = open_table(
-        path, lambda sheet: any(map(names.has_numbers, sheet.head)), expected=readings.sensors
-    )
+    names = ReadingNames(readings)
+
+    def has_numbers(row: Row) -> bool:
+        """A title such as "Gauge, 3" has a number too, but a triangle's tip has no text but its label."""
+        numbers = sum(map(looks_numeric, row.cells))
+        is_tip = row.filled == 1 or (row.filled == 2 and names.find(row.cells[0]) is not None)
+        return numbers > 1 or (numbers == 1 and is_tip)
+
+    table, _ = open_table(path, lambda sheet: any(map(has_numbers, sheet.head)), expected=readings.sensors)
     every = list(table.rows())
-    rows = [row for row in every if names.has_numbers(row) and not is_remark(row)]
+    rows = [row for row in every if has_numbers(row) and not is_remark(row)]
     if not rows:
         raise InputError(f"{table.name} has no numbers.")
     above = [row for row in every if row.number < rows[0].number]
@@ -101,7 +83,7 @@ def _entries(table: Table, rows: list[Row], columns: Sequence[int], whole_rows: 
 
 def _order(table: Table, labels: list[str], readings: Readings) -> list[int]:
     """Where each of the layout's readings stands among `labels`."""
-    found = list(map(_Labels(readings).find, labels))
+    found = [each and each[:2] for each in map(ReadingNames(readings).find, labels)]
     given, needed = {key[1] for key in found if key}, {name for _, name in readings.keys}
     y_is_up = "y" in given - needed and "z" not in given  # many a table calls a flat drawing's z so
     keys = [(n, "y" if y_is_up and name == "z" else name) for n, name in readings.keys]
