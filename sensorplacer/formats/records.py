@@ -28,6 +28,11 @@ def _since(field: Field[Any]) -> int:
     return field.metadata.get("since", 1)
 
 
+def _came_later(field: Field[Any]) -> bool:
+    """Also a key of version 1, if the first release does without it."""
+    return "since" in field.metadata
+
+
 def to_json(value: Any, version: int = VERSION) -> Any:
     """`version` is that of the file, and must be at least the `version_needed`."""
     if isinstance(value, Record):
@@ -37,7 +42,7 @@ def to_json(value: Any, version: int = VERSION) -> Any:
             name: to_json(v, version)
             for name, field in known.items()
             if (v := getattr(value, name)) is not None
-            and not ((brief or _since(field) > 1) and v == field.default)
+            and not ((brief or _came_later(field)) and v == field.default)
         }
         own = {key: json.loads(text) for key, text in value._unknown}
         taken = {*known, OWN_KEYS} if version > 1 else set()
@@ -123,7 +128,7 @@ def _record(kind: Any, value: dict[str, Any], key: str, version: int) -> Record:
             apart = item
         elif name not in known:
             unknown[written] = item
-        elif item is None and _since(known[name]) > 1:
+        elif item is None and _came_later(known[name]):
             given[name] = known[name].default  # how many programs write a key that they do not use
         else:
             given[name] = from_json(known[name].type, item, prefix + name, version)
@@ -147,7 +152,7 @@ def _misspelt(written: str, value: Any, absent: list[Field[Any]]) -> str | None:
     candidates = {field.name: field for field in absent}
     for name in difflib.get_close_matches(written.lower(), candidates, cutoff=_ALIKE):
         with contextlib.suppress(InputError):
-            if _since(candidates[name]) > 1:
+            if _came_later(candidates[name]):
                 from_json(candidates[name].type, value, name)
             return name
     return None
