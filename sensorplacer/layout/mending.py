@@ -43,7 +43,8 @@ def aimed_sensors(posed: LayoutProblem) -> set[str]:
 
     No option stands for such a sensor.
     """
-    project, aimed = posed.project, set()
+    project = posed.project
+    aimed: set[str] = set()
     if not (sensors := [s for s in project.sensors if s.reads is not None and not s.locked]):
         return aimed
     places = _Places(posed)

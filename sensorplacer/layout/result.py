@@ -80,12 +80,13 @@ def optimize(
     project = replace(
         project, search=replace(project.search, **search), settings=replace(project.settings, **settings)
     )
-    return _optimized(project, prove, on_progress or (lambda share, note: None))
+    return _optimized(project, prove, on_progress or (lambda share, note: None), time.perf_counter())
 
 
 @single_threaded()
-def _optimized(project: Project, prove: float, on_progress: Callable[[float, str], None]) -> Optimization:
-    start = time.perf_counter()
+def _optimized(
+    project: Project, prove: float, on_progress: Callable[[float, str], None], start: float
+) -> Optimization:
     on_progress(0.0, "Listing the candidates")
     posed = pose(project)
     layout = best_layout(posed, never_stop, lambda step: on_progress(_SEARCHING * step.progress, step.note))

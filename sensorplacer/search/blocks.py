@@ -17,6 +17,12 @@ def gram(rows: np.ndarray) -> np.ndarray:
     return rows.swapaxes(-1, -2) @ rows
 
 
+def distinct(*parts: np.ndarray) -> np.ndarray:
+    """The numbers in these arrays, rising. `np.unique` loads `numpy.ma`, which outlasts a small search."""
+    values = np.sort(np.concatenate(parts, axis=None))
+    return values[np.diff(values, prepend=values[:1] - 1) > 0]
+
+
 def same_inertia(determinants: np.ndarray, traces: np.ndarray, held: np.ndarray) -> np.ndarray:
     """The `gains` of 2 × 2 matrices K_j, from their determinants and traces. Overwrites the first."""
     chains = np.arange(len(held))
@@ -88,6 +94,24 @@ class Blocks(ABC):
         """
 
 
+class ModalBlocks(Blocks):
+    """The rows of group g are all mixtures of a few, its `modes[g]` T (m, p)."""
+
+    modes: np.ndarray
+
+    def in_modes(self, matrices: np.ndarray) -> np.ndarray:
+        """(B, groups, m, m): T R Tᵀ, which is all of R that a group's scores depend on."""
+        halves = (self.modes.reshape(-1, self.columns) @ matrices).reshape(len(matrices), *self.modes.shape)
+        return halves @ self.modes.swapaxes(1, 2)
+
+    @abstractmethod
+    def modal_gains(self, inner: np.ndarray, held: np.ndarray) -> np.ndarray:
+        """The `gains` of matrices that are given `in_modes`."""
+
+    def gains(self, matrices: np.ndarray, held: np.ndarray) -> np.ndarray:
+        return self.modal_gains(self.in_modes(matrices), held)
+
+
 class DenseBlocks(Blocks):
     """Any linear model, as an (N, r, p) array."""
 
@@ -117,7 +141,7 @@ class DenseBlocks(Blocks):
         if size >= self.sites:
             return np.arange(self.sites)
         telling = self._by_leverage[: size // 4]
-        return np.union1d(telling, rng.choice(self.sites, size - len(telling), replace=False))
+        return distinct(telling, rng.choice(self.sites, size - len(telling), replace=False))
 
     @cached_property
     def _by_leverage(self) -> np.ndarray:

@@ -41,6 +41,7 @@ _LEAST_GENERATIONS = 5
 _FEW_BODIES, _MOST_HARDNESS = 4, 2.5
 _EASY_SHARING = 120  # sensors × bodies that one stock manages
 _LOSS_POWER = 0.7
+_WORTH_A_POLISH = 300_000  # a shorter search has one stock, which the finish polishes
 _MOST_WORK = 6_000_000
 _SAME_VALUE = 5  # decimals of its logarithm
 
@@ -79,7 +80,8 @@ class Generations(Rounds):
         self._breed()
         self._age += 1
         if self._age == self._lifetime:
-            self._polisher.polish(self._parents[0], FINE_GAPS[:2], sweeps=2)
+            if self._run.work > _WORTH_A_POLISH:
+                self._polisher.polish(self._parents[0], FINE_GAPS[:2], sweeps=2)
             self._age, self._parents = 0, self._parents[:0]
 
     def _breed(self) -> None:

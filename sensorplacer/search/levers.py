@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sensorplacer.search.blocks import Blocks, gram
+from sensorplacer.search.blocks import ModalBlocks, distinct, gram
 
 _MOST_PRODUCTS = 8_000_000
 _AT_ONCE = 20_000
@@ -34,7 +34,7 @@ class _Run(NamedTuple):
     products: np.ndarray
 
 
-class LeverBlocks(Blocks):
+class LeverBlocks(ModalBlocks):
     """`levers` is (kinds, sites, r, m) with r ≤ 3, padded by rows of zeros, and `modes` is (groups, m, p).
 
     Sites of one group and equal `worth` are alike, and get a share of a sample in proportion to it.
@@ -46,21 +46,21 @@ class LeverBlocks(Blocks):
     work_per_call = 150
 
     def __init__(self, levers: np.ndarray, starts: np.ndarray, modes: np.ndarray, worth: np.ndarray) -> None:
-        self._levers, self.starts, self._modes, self._worth = levers, starts, modes, worth
+        self._levers, self.starts, self.modes, self._worth = levers, starts, modes, worth
         self.kinds, self.sites, self.rows = levers.shape[:3]
         self.columns = modes.shape[2]
         self.work_per_option = 0.004 * self.rows
 
     def take(self, options: np.ndarray) -> np.ndarray:
         kinds, sites = np.divmod(options, self.sites)
-        return self._levers[kinds, sites] @ self._modes[self.group_of(sites)]
+        return self._levers[kinds, sites] @ self.modes[self.group_of(sites)]
 
     def restricted(self, sites: np.ndarray) -> "LeverBlocks":
         levers = self._levers.take(sites, axis=1)
-        return LeverBlocks(levers, sites.searchsorted(self.starts), self._modes, self._worth[sites])
+        return LeverBlocks(levers, sites.searchsorted(self.starts), self.modes, self._worth[sites])
 
     def transformed(self, basis: np.ndarray) -> "LeverBlocks":
-        return LeverBlocks(self._levers, self.starts, self._modes @ basis, self._worth)
+        return LeverBlocks(self._levers, self.starts, self.modes @ basis, self._worth)
 
     @cached_property
     def _strata(self) -> list[np.ndarray]:
@@ -84,7 +84,7 @@ class LeverBlocks(Blocks):
     @cached_property
     def _extremes(self) -> np.ndarray:
         """The sites that respond most to each of several mixtures of their group's modes."""
-        size = self._modes.shape[1]
+        size = self.modes.shape[1]
         mixtures, found = np.random.default_rng(0).normal(size=(_EXTREMES, size)), []
         for stratum in self._strata:
             sites = stratum[:: 1 + len(stratum) // _AT_ONCE]
@@ -106,11 +106,11 @@ class LeverBlocks(Blocks):
             share = min(max(size * worth // worth_left, _LEAST_SHARE), len(sites))
             found.append(sites[((np.arange(share) + rng.random(share)) * len(sites) / share).astype(int)])
             size, worth_left = size - share, worth_left - worth
-        return np.unique(np.concatenate(found))
+        return distinct(*found)
 
     def _runs(self, rows: int) -> Iterator[_Run]:
         """Of the options that have this many rows."""
-        size = self._modes.shape[1]
+        size = self.modes.shape[1]
         first, second = np.nonzero(np.tri(size).T)
         halved = np.where(first == second, 0.5, 1.0)[:, None]
         at_once = 1 + _MOST_PRODUCTS // (self.kinds * self.rows**2 * len(first))
@@ -119,7 +119,7 @@ class LeverBlocks(Blocks):
             for sites in (members[n : n + at_once] for n in range(0, len(members), at_once)):
                 taken = self._levers.take(sites, axis=1)[:, :, :rows]
                 levers = np.ascontiguousarray(taken.reshape(-1, rows, size).transpose(1, 2, 0))
-                moved = levers.any(axis=(0, 2))
+                moved = np.logical_or.reduce(levers, axis=(0, 2))
                 used = np.flatnonzero(moved[first] & moved[second])
                 left, right = levers[:, first[used]], levers[:, second[used]]
                 entries = combinations_with_replacement(range(rows), 2)
@@ -148,14 +148,9 @@ class LeverBlocks(Blocks):
         """Where each option stands among the runs."""
         return np.argsort(np.concatenate([run.options for runs in self._kept_runs for run in runs]))
 
-    def _in_modes(self, matrices: np.ndarray) -> np.ndarray:
-        """(B, groups, m, m): T R Tᵀ."""
-        halves = (self._modes.reshape(-1, self.columns) @ matrices).reshape(len(matrices), *self._modes.shape)
-        return halves @ self._modes.swapaxes(1, 2)
-
-    def _entries(self, matrices: np.ndarray) -> Iterator[np.ndarray]:
+    def _entries(self, inner: np.ndarray) -> Iterator[np.ndarray]:
         """For each number of rows, the upper triangles (entries, B, options) of A_j R A_jᵀ."""
-        flat = self._in_modes(matrices).reshape(len(matrices), -1)
+        flat = inner.reshape(len(inner), -1)
         for runs in self._kept_runs:
             entries = np.empty((len(runs[0].products), len(flat), sum(len(run.options) for run in runs)))
             start = 0
@@ -169,11 +164,13 @@ class LeverBlocks(Blocks):
 
     def traces(self, matrices: np.ndarray) -> np.ndarray:
         if len(matrices) > 1:
-            return self._by_option([each[_diagonal(each)].sum(axis=0) for each in self._entries(matrices)])
+            return self._by_option(
+                [each[_diagonal(each)].sum(axis=0) for each in self._entries(self.in_modes(matrices))]
+            )
         # The bound asks this of every site, for which the products would take too much memory.
-        traces, size = np.empty((self.kinds, self.sites)), self._modes.shape[1]
+        traces, size = np.empty((self.kinds, self.sites)), self.modes.shape[1]
         for inner, (first, last) in zip(
-            self._in_modes(matrices)[0], pairwise(self.starts.tolist()), strict=True
+            self.in_modes(matrices)[0], pairwise(self.starts.tolist()), strict=True
         ):
             for start in range(first, last, _AT_ONCE):
                 span = slice(start, min(start + _AT_ONCE, last))
@@ -183,13 +180,12 @@ class LeverBlocks(Blocks):
         return traces.reshape(1, -1)
 
     def squares(self, matrices: np.ndarray) -> np.ndarray:
-        squared = (entries**2 for entries in self._entries(matrices))
+        squared = (entries**2 for entries in self._entries(self.in_modes(matrices)))
         return self._by_option([2 * each.sum(axis=0) - each[_diagonal(each)].sum(axis=0) for each in squared])
 
-    def gains(self, matrices: np.ndarray, held: np.ndarray) -> np.ndarray:
+    def modal_gains(self, inner: np.ndarray, held: np.ndarray) -> np.ndarray:
         determinants, twice_negative = (
-            np.concatenate(parts, axis=1)
-            for parts in zip(*map(_inertia, self._entries(matrices)), strict=True)
+            np.concatenate(parts, axis=1) for parts in zip(*map(_inertia, self._entries(inner)), strict=True)
         )
         own = np.arange(len(held)), self._positions[held]
         # The determinant's sign tells an odd number of negative eigenvalues from an even one.

@@ -10,7 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from sensorplacer.search.blocks import Blocks, same_inertia
+from sensorplacer.search.blocks import ModalBlocks, distinct, same_inertia
 
 # L = _LEVER[0] + x·_LEVER[1] + z·_LEVER[2]
 _LEVER = np.array([[[1, 0, 0], [0, 1, 0]], [[0, 0, 0], [0, 0, 1]], [[0, 0, -1], [0, 0, 0]]], dtype=float)
@@ -22,6 +22,7 @@ _COFACTOR_WEIGHTS = np.array([1.0, 2.0, 2.0, 1.0, 2.0, 1.0])
 _ANGLES = np.linspace(0, np.pi, 12, endpoint=False)
 _DIRECTIONS = np.stack([np.cos(_ANGLES), np.sin(_ANGLES)], axis=1)
 _AT_ONCE = 100_000
+_MANY_BODIES, _TILE = 48, 32
 
 
 def planar_blocks(
@@ -41,14 +42,14 @@ def planar_blocks(
     return PlanarBlocks(monomials, starts, centred, weights)
 
 
-class PlanarBlocks(Blocks):
+class PlanarBlocks(ModalBlocks):
     sample_size = 400
     work_per_option = 0.005
 
     def __init__(
         self, monomials: np.ndarray, starts: np.ndarray, motions: np.ndarray, weights: np.ndarray
     ) -> None:
-        self._monomials, self.starts, self._motions, self._weights = monomials, starts, motions, weights
+        self._monomials, self.starts, self.modes, self._weights = monomials, starts, motions, weights
         self.sites, self.kinds, self.rows, self.columns = (
             monomials.shape[1],
             len(weights),
@@ -72,10 +73,10 @@ class PlanarBlocks(Blocks):
 
     def restricted(self, sites: np.ndarray) -> "PlanarBlocks":
         monomials = self._monomials.take(sites, axis=1)
-        return PlanarBlocks(monomials, sites.searchsorted(self.starts), self._motions, self._weights)
+        return PlanarBlocks(monomials, sites.searchsorted(self.starts), self.modes, self._weights)
 
     def transformed(self, basis: np.ndarray) -> "PlanarBlocks":
-        return PlanarBlocks(self._monomials, self.starts, self._motions @ basis, self._weights)
+        return PlanarBlocks(self._monomials, self.starts, self.modes @ basis, self._weights)
 
     def spanning(self) -> np.ndarray:
         """Three points of each body that are not in line, if it has such."""
@@ -95,7 +96,7 @@ class PlanarBlocks(Blocks):
             for start in range(span.start, span.stop, _AT_ONCE):
                 reach = _DIRECTIONS @ self._monomials[1:3, start : min(start + _AT_ONCE, span.stop)]
                 found += [start + reach.argmax(axis=1), start + reach.argmin(axis=1)]
-        return np.unique(np.concatenate(found))
+        return distinct(*found)
 
     def sample(self, size: int, rng: np.random.Generator) -> np.ndarray:
         """The extremes of each body, and the outermost point in each cell of a coarse grid."""
@@ -108,36 +109,52 @@ class PlanarBlocks(Blocks):
             stride = 1 + (span.stop - span.start) // max(_AT_ONCE // 2, 8 * int(share))
             x, z = self._monomials[1:3, span.start : span.stop : stride]
             found.append(span.start + stride * _thinned(x, z, max(share, 8), rng))
-        return np.unique(np.concatenate(found))
+        return distinct(*found)
 
-    def _coefficients(self, matrices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _coefficients(self, inner: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Of the trace and the determinant of A_j R A_jᵀ, each (B, bodies, kinds, 6)."""
-        shape = (len(matrices), len(self._motions))
-        halves = (self._motions.reshape(-1, self.columns) @ matrices).reshape(*shape, 3, self.columns)
-        flat = (halves @ self._motions.swapaxes(1, 2)).reshape(-1, 9)
+        shape, flat = inner.shape[:2], inner.reshape(-1, 9)
         a, b, c, d = flat.T[_COFACTORS]
         determinant = (a * b - c * d).T.reshape(*shape, 1, 6) * self._determinant_terms
         return (flat @ self._trace_terms).reshape(determinant.shape), determinant
 
+    @cached_property
+    def _tiles(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The sites in tiles of one body each: their bodies, their monomials, and each site's place."""
+        sizes = np.diff(self.starts)
+        tiles = -(-sizes // _TILE)
+        places = np.arange(self.sites) + np.repeat((tiles.cumsum() - tiles) * _TILE - self.starts[:-1], sizes)
+        monomials = np.zeros((6, tiles.sum() * _TILE))
+        monomials[:, places] = self._monomials
+        return (
+            np.arange(len(sizes)).repeat(tiles),
+            monomials.reshape(6, -1, _TILE).swapaxes(0, 1).copy(),
+            places,
+        )
+
     def _evaluate(self, coefficients: np.ndarray) -> np.ndarray:
-        by_body = coefficients.swapaxes(0, 1).reshape(len(self._motions), len(coefficients) * self.kinds, 6)
+        by_body = coefficients.swapaxes(0, 1).reshape(len(self.modes), len(coefficients) * self.kinds, 6)
+        if len(self._bodies) > _MANY_BODIES and self.sites <= self.fine_size:  # a call for each is slow
+            bodies, monomials, places = self._tiles
+            tiled = (by_body[bodies] @ monomials).swapaxes(0, 1).reshape(by_body.shape[1], -1)
+            return tiled.take(places, axis=1).reshape(len(coefficients), self.options)
         values = np.empty((by_body.shape[1], self.sites))
         for body, span in self._bodies:
             np.matmul(by_body[body], self._monomials[:, span], out=values[:, span])
         return values.reshape(len(coefficients), self.options)
 
     def traces(self, matrices: np.ndarray) -> np.ndarray:
-        return self._evaluate(self._coefficients(matrices)[0])
+        return self._evaluate(self._coefficients(self.in_modes(matrices))[0])
 
     def squares(self, matrices: np.ndarray) -> np.ndarray:
-        trace, determinant = self._coefficients(matrices)
+        trace, determinant = self._coefficients(self.in_modes(matrices))
         values = self._evaluate(trace)
         values *= values
         values -= self._evaluate(2 * determinant)
         return values
 
-    def gains(self, matrices: np.ndarray, held: np.ndarray) -> np.ndarray:
-        trace, determinant = self._coefficients(matrices)
+    def modal_gains(self, inner: np.ndarray, held: np.ndarray) -> np.ndarray:
+        trace, determinant = self._coefficients(inner)
         determinant += trace
         determinant[..., 0] += 1
         trace[..., 0] += 2

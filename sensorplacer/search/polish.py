@@ -4,11 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from sensorplacer.search.blocks import distinct
 from sensorplacer.search.classic import modified_fedorov_from
 from sensorplacer.search.population import Population, rough_scale
 from sensorplacer.search.problem import Pool, Problem
 from sensorplacer.search.run import Run
+from sensorplacer.search.scores import is_wide
 
+_WIDE_SAVING = 3  # the sensors of a wide problem creep a step or two, so a smaller pool loses nothing
 _REPACKING_GAP = 0.02
 _MOST_REPACKED = 24
 _MOST_EXACT_WORK = 150_000_000  # matrix entries in one loop over all exchanges
@@ -16,10 +19,10 @@ _MOST_EXACT_WORK = 150_000_000  # matrix entries in one loop over all exchanges
 
 def fine_pool(problem: Problem, layouts: np.ndarray, rng: np.random.Generator) -> Pool:
     """Every site; or on a large grid, those near the layouts' sensors and a sample of the rest."""
-    size = problem.blocks.fine_size
+    size = problem.blocks.fine_size // (_WIDE_SAVING if is_wide(problem) and not problem.rugged else 1)
     if problem.blocks.sites <= size:
         return Pool(problem)
-    sites = np.unique(problem.sites_of(layouts))
+    sites = distinct(problem.sites_of(layouts))
     near = problem.spacing.around(sites, size / 3 / max(len(sites), 1))
     return Pool(problem, np.concatenate([near, problem.blocks.sample(size // 3, rng)]))
 

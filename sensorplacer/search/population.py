@@ -9,7 +9,7 @@ from sensorplacer.search.blocks import gram
 from sensorplacer.search.losses import AfterLoss
 from sensorplacer.search.problem import Problem
 from sensorplacer.search.run import Run
-from sensorplacer.search.scores import SCORERS, Scorer
+from sensorplacer.search.scores import Scorer, scorer_for
 
 _LEAST_GAIN = 1 + 1e-9
 _GROWTH_GAP = 0.07
@@ -47,7 +47,7 @@ class Population:
     def scorer(self, gap: float, name: str | None = None) -> Scorer:
         """For the problem's criterion, unless another is named."""
         self._recompute()  # drops the rounding of many updates
-        kind, problem = SCORERS[name or self.problem.criterion.name], self.problem
+        kind, problem = scorer_for(self.problem, name), self.problem
         if problem.losable is not None:
             return AfterLoss(kind, problem, self.layouts, gap, self._scale, self._run.rng)
         return kind(problem, self.information, gap, self._scale, self._run.rng)
@@ -71,7 +71,9 @@ class Population:
         if not moves.any():
             return False
         self._move(slot, np.where(moves, best, held), blockers)
-        self.rows[:, slot] = blocks.take(self.layouts[:, slot])
+        joining = blocks.take(self.layouts[:, slot])
+        scorer.follow(self.rows[:, slot], joining)
+        self.rows[:, slot] = joining
         self.information = rest + gram(self.rows[:, slot])
         return True
 

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sensorplacer.search.blocks import Blocks, gram
+from sensorplacer.search.blocks import Blocks, distinct, gram
 from sensorplacer.search.criteria import Criterion
 from sensorplacer.search.spacing import Spacing
 
@@ -108,7 +108,7 @@ class Problem:
     def typical(self) -> np.ndarray:
         """The mean A_jᵀA_j of a spread of options, which sets the scale of M."""
         spread = np.linspace(0, self.blocks.options - 1, min(self.blocks.options, 200)).astype(int)
-        options = np.union1d(spread, self.blocks.spanning())
+        options = distinct(spread, self.blocks.spanning())
         return gram(self.blocks.take(options).reshape(-1, self.blocks.columns)) / max(len(options), 1)
 
 

@@ -9,6 +9,7 @@ from sensorplacer.search.polish import Polisher
 from sensorplacer.search.population import Population
 from sensorplacer.search.problem import Pool
 from sensorplacer.search.run import Run
+from sensorplacer.search.scores import is_wide
 
 _DIRECT_GAPS = (0.7, 0.25, 0.08, 0.03)
 _WIDE = (0.9, 0.5, 0.28, 0.15, 0.08, 0.04, 0.02)
@@ -16,6 +17,11 @@ _NARROW = (0.11, 0.09, 0.06, 0.04, 0.02)
 _SHAKEN = (0.3, 0.14, 0.07, 0.035, 0.02)
 # Wide gaps lead reliably to a good summit, but mostly to the same one; narrow gaps reach the others.
 _ROUND_GAPS = (_WIDE, _NARROW, _SHAKEN, _WIDE, _NARROW, _NARROW, _NARROW, _SHAKEN, _NARROW, _NARROW)
+# For a single long start. Each row has a pool of its own, with some neighbours of every sensor.
+_REHEATED = ((0.9, 0.6, 0.3), (0.15, 0.06, 0.02), (0.005, 0.002), *[(0.06, 0.01, 0.002)] * 3)
+_NEIGHBOURS = 7
+_THRESHOLDS_PER_SWEEP = 4  # λmin rises only as fast as the threshold follows it
+_REHEATED_SHARE = 0.7  # of the progress
 _ROUGH_GAPS = (0.015, 0.005)
 FINE_GAPS = (1e-3, 2e-4, 3e-5)
 
@@ -96,7 +102,27 @@ class Restarts(Rounds):
 
     def begin(self) -> None:
         """The ceiling is often within easy reach of a single start."""
-        self.finish(self._polisher.polish(self._run.best_layout, _DIRECT_GAPS))
+        if is_wide(self._problem):
+            self._anneal()
+        else:
+            self.finish(self._polisher.polish(self._run.best_layout, _DIRECT_GAPS))
+
+    def _anneal(self) -> None:
+        """With very many sources there is time for one start only, so it is reheated instead."""
+        run, problem, layout = self._run, self._problem, self._run.best_layout
+        for done, gaps in enumerate(_REHEATED):
+            near = problem.spacing.around(problem.sites_of(layout), _NEIGHBOURS)
+            pool = Pool(problem, np.concatenate([near, problem.blocks.sample(self._pool_size, run.rng)]))
+            population = Population(pool.problem, pool.inward(layout)[None], self._polisher.scale, run)
+            for gap in gaps:
+                for slots in np.array_split(run.rng.permutation(self._count), _THRESHOLDS_PER_SWEEP):
+                    scorer = population.scorer(gap)
+                    for slot in slots:
+                        population.exchange(slot, scorer)
+                population.swap_kinds()
+                run.offer(pool.outward(population.layouts), population.information)
+                run.report(_REHEATED_SHARE * done / len(_REHEATED), "Coarse search")
+            layout = pool.outward(population.layouts[0])
 
     def share_of_stage(self) -> float:
         gain, best = self._problem.criterion.gain, self._run.best_value
@@ -110,7 +136,7 @@ class Restarts(Rounds):
     def play(self, number: int) -> None:
         if self._repacks(number, self._round_work):
             return
-        gaps = _ROUND_GAPS[(number - 1) % len(_ROUND_GAPS)]
+        gaps: tuple[float, ...] = _ROUND_GAPS[(number - 1) % len(_ROUND_GAPS)]
         run, problem, shaken = self._run, self._problem, gaps is _SHAKEN
         if self._pool_size == problem.blocks.sites:  # nothing is finer, so every chain goes further
             gaps += _ROUGH_GAPS + (FINE_GAPS[:1] if self._pool_size < _SMALL_POOL else ())

@@ -9,11 +9,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from sensorplacer.search.blocks import gram
+from sensorplacer.search.blocks import ModalBlocks, gram
 from sensorplacer.search.problem import Problem
 
 _RITZ_VECTORS = 4
 _FEW_OPTIONS = 30
+_MANY_COLUMNS = 64
 
 
 class Scorer(ABC):
@@ -36,6 +37,9 @@ class Scorer(ABC):
         where `free` is set.
         """
 
+    def follow(self, leaving: np.ndarray, joining: np.ndarray) -> None:  # noqa: B027
+        """Take note that in each layout one block (B, r, p) has given way to another."""
+
     def _determinant_gains(self, rest: np.ndarray, held: np.ndarray, threshold: np.ndarray) -> np.ndarray:
         """The factor on det(M − tI), with t the threshold."""
         shifted = rest - threshold[:, None, None] * self._identity
@@ -51,6 +55,49 @@ class Scorer(ABC):
 class _Mean(Scorer):
     def gains(self, rest: np.ndarray, held: np.ndarray, free: np.ndarray) -> np.ndarray:
         return self._determinant_gains(rest, held, self._smallest - self._gap * self._size)
+
+
+class _WideMean(Scorer):
+    """`_Mean` for many columns: (M − tI)⁻¹ and its `in_modes` are updated, and not computed anew."""
+
+    def __init__(
+        self, problem: Problem, information: np.ndarray, gap: float, scale: float, rng: np.random.Generator
+    ) -> None:
+        super().__init__(problem, information, gap, scale, rng)
+        assert isinstance(problem.blocks, ModalBlocks)
+        self._blocks, threshold = problem.blocks, self._smallest - gap * self._size
+        inverse = np.linalg.inv(information - threshold[:, None, None] * self._identity)
+        self._inverse = (inverse + inverse.swapaxes(1, 2)) / 2
+        self._inner = self._blocks.in_modes(self._inverse)
+
+    def _change(self, rows: np.ndarray, signs: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Adding rows with signs takes U·Vᵀ from the inverse (Woodbury). U, V, and the new `in_modes`."""
+        modes, right = self._blocks.modes, self._inverse @ rows.swapaxes(1, 2)
+        # A row that nothing else makes up for would leave exactly nothing to divide by.
+        left = right @ np.linalg.inv(np.diag(signs * (1 + 1e-13)) + rows @ right)
+        both = modes.reshape(-1, modes.shape[2]) @ np.concatenate([left, right], axis=2)
+        both = both.reshape(len(rows), *modes.shape[:2], 2, len(signs))
+        return left, right, self._inner - both[..., 0, :] @ both[..., 1, :].swapaxes(2, 3)
+
+    def gains(self, rest: np.ndarray, held: np.ndarray, free: np.ndarray) -> np.ndarray:
+        inner = self._change(self._blocks.take(held), -np.ones(self._blocks.rows))[2]
+        return self._blocks.modal_gains(inner, held)
+
+    def follow(self, leaving: np.ndarray, joining: np.ndarray) -> None:
+        signs = np.repeat([-1.0, 1.0], self._blocks.rows)
+        left, right, self._inner = self._change(np.concatenate([leaving, joining], axis=1), signs)
+        self._inverse -= left @ right.swapaxes(1, 2)
+
+
+def is_wide(problem: Problem) -> bool:
+    """Whether λmin is sought for so many sources that inverting M is most of the work."""
+    modal = isinstance(problem.blocks, ModalBlocks) and problem.blocks.columns >= _MANY_COLUMNS
+    return modal and problem.criterion.name == "mean" and problem.losable is None
+
+
+def scorer_for(problem: Problem, name: str | None = None) -> type[Scorer]:
+    """For the problem's criterion, unless another is named."""
+    return _WideMean if name is None and is_wide(problem) else SCORERS[name or problem.criterion.name]
 
 
 class _Determinant(Scorer):
