@@ -91,6 +91,7 @@ class Runner(QObject):
             job = self._job or self._begin(work, favoured=True)
             job.favoured = True
             job.wait(milliseconds)
+            job.favoured = False
         self._deliver()
 
     def stop(self) -> None:
