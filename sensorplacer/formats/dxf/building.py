@@ -53,7 +53,7 @@ def build_project(
     first, several = surveys[0], len(surveys) > 1
     drawing, options = first.traced.drawing, first.options
     if missed := missed_picks(surveys):
-        why = [miss_finding(first.traced.tracing, pick)[0] for pick in missed]
+        why = [miss_finding(first.traced, pick)[0] for pick in missed]
         raise NoPanels(f"{drawing.name}: the pick found no closed outline.", why)
     panels: list[Panel] = []
     keep_outs: list[KeepOut] = []

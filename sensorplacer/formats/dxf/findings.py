@@ -14,7 +14,7 @@ from sensorplacer.formats.dxf.picks import box_of
 from sensorplacer.formats.dxf.roles import Reason, Roles
 from sensorplacer.formats.dxf.sheet import paper_size
 from sensorplacer.formats.dxf.tracing import Shapes, Traced
-from sensorplacer.outlines.contours import OpenContour, Tracing, corner
+from sensorplacer.outlines.contours import OpenContour, corner
 from sensorplacer.outlines.network import Mend
 from sensorplacer.outlines.shapes import as_lines, chains_of, is_box
 from sensorplacer.phrases import counted, listed, quoted
@@ -67,9 +67,9 @@ def gap_findings(contours: Sequence[OpenContour]) -> Iterator[Finding]:
     yield Finding(text, _RESULT, shapely.Point(widest.at).buffer(widest.size).bounds)
 
 
-def miss_finding(tracing: Tracing, pick: Pick) -> tuple[Finding, list[Point]]:
+def miss_finding(traced: Traced, pick: Pick) -> tuple[Finding, list[Point]]:
     """Why a pick found no part, and the places where the outline round it is open."""
-    spot = box_of(pick).centroid
+    tracing, spot = traced.tracing, box_of(pick).centroid
     start = f"Nothing closed lies {'in the box from' if pick.to else 'round'} {place(pick.at)}"
     if around := [contour for contour in tracing.open_contours if contour.shape.intersects(spot)]:
         widest, gaps = around[0].gaps[0], [gap.at for gap in around[0].gaps]
@@ -80,7 +80,9 @@ def miss_finding(tracing: Tracing, pick: Pick) -> tuple[Finding, list[Point]]:
     chains = chains_of(as_lines([line.points for line in tracing.spare]))
     chains = chains[shapely.intersects(shapely.convex_hull(chains), spot)]
     if not len(chains):
-        return Finding(f"{start}. Pick a point on the part, in drawing units.", _RESULT, spot.bounds), []
+        box = _around(traced.space[:, ::2] if len(traced.space) else [pick.at])
+        text = f"{start}. The drawing runs from {place(box[:2])} to {place(box[2:])}, in its own units."
+        return Finding(text, _RESULT, spot.bounds), []
     first, *_, last = map(tuple, shapely.get_coordinates(chains[shapely.length(chains).argmax()]).tolist())
     text = f"{start}: the outline is open between {place(first)} and {place(last)}."
     return Finding(text, _RESULT, _around([first, last])), [first, last]

@@ -58,7 +58,7 @@ class Options:
         has_layers = any(layer.name in source.layers for layer in list_layers(drawings))
         return replace(
             self,
-            units=self.units or source.chosen_units,
+            units=self.units or source.chosen_units or (None if drawings[0].units else source.units),
             layers=frozenset(source.layers) if self.layers is None and has_layers else self.layers,
             tolerance=source.tolerance if self.tolerance is None else self.tolerance,
             split_at_lines=self.split_at_lines or source.split_at_lines,

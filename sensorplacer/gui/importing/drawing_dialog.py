@@ -18,7 +18,7 @@ from sensorplacer.gui.importing.drawing_work import DrawingWork, Outcome, Reques
 from sensorplacer.gui.importing.legend import Legend
 from sensorplacer.gui.importing.modes import PanelDialog
 from sensorplacer.gui.importing.sheet_view import SheetView
-from sensorplacer.gui.widgets.basics import PlainLabel, button, column, row
+from sensorplacer.gui.widgets.basics import PlainLabel, button, column, menu_text, row
 from sensorplacer.phrases import listed
 from sensorplacer.project.drawing_source import Correction, Pick, Role
 from sensorplacer.project.items import Project
@@ -57,6 +57,7 @@ class DrawingDialog(PanelDialog):
         self.findings.itemActivated.connect(self._zoom_to_finding)
         self._hint = PlainLabel(_HINT, "muted")
         self.answer_buttons = [button("", partial(self._answer, n)) for n in range(_MOST_ANSWERS)]
+        self._asking = PlainLabel("Which is right?", "warning", wrap=False, bold=True)
         tools = (
             button("&Fit", self.preview.fit, "Show the whole drawing. Turn the wheel to zoom."),
             button("All s&hapes", self._pick_all, "Take every shape as a part, as in a nest."),
@@ -66,7 +67,7 @@ class DrawingDialog(PanelDialog):
             each.setAutoDefault(False)
         view = column(self.preview, row(Legend(), None, *tools), self._hint)
         view.setStretch(0, 1)
-        self.arrange(view, self.fields, beside_summary=self.answer_buttons)
+        self.arrange(view, self.fields, beside_summary=(self._asking, *self.answer_buttons))
         self._offer_answers(())
         self.summary.say(f"Reading {names}…")
         self._refresh()
@@ -108,6 +109,7 @@ class DrawingDialog(PanelDialog):
 
     def _offer_answers(self, warnings: Sequence[Finding]) -> None:
         self._answers = next((finding.answers for finding in warnings if finding.answers), ())
+        self._asking.setVisible(bool(self._answers))
         for number, each in enumerate(self.answer_buttons):
             each.setVisible(number < len(self._answers))
             if number < len(self._answers):
@@ -166,6 +168,8 @@ class DrawingDialog(PanelDialog):
         assert picture is not None
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.addAction(menu_text(f"Contour on layer {picture.layers[number][:60]}")).setEnabled(False)
+        menu.addSeparator()
         choices = QActionGroup(menu)
         for role, title in _ROLES.items():
             action = menu.addAction(title, partial(self._correct, picture.contours[number], role))

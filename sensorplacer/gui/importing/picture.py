@@ -48,10 +48,11 @@ class Backdrop:
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    """What was made of it. `contours` and `roles` go together, and a click picks one that `is_part`."""
+    """What was made of it. By contour: its layer, its role, and whether a click would pick it."""
 
     backdrop: Backdrop
     contours: np.ndarray
+    layers: list[str]
     roles: list[Role]
     is_part: np.ndarray
     materials: np.ndarray
@@ -123,13 +124,14 @@ def make_picture(backdrop: Backdrop, surveys: Sequence[Survey]) -> Picture:
         gaps += [np.multiply(gap.at, stretch) for contour in one.unclosed for gap in contour.gaps]
         mends += [np.multiply(mend.at, stretch) for mend in one.mends[:_MOST_GAPS_MARKED]]
     for pick in missed_picks(surveys):
-        gaps[:0] = np.array(miss_finding(surveys[0].traced.tracing, pick)[1])
+        gaps[:0] = np.array(miss_finding(surveys[0].traced, pick)[1])
     shapes, panels = np.concatenate(contours), np.concatenate(materials)
     roles = [role for one in surveys for role in one.roles.role]
     marked: tuple[Role, ...] = ("form", "keep_out")
     return Picture(
         backdrop,
         shapes,
+        [contour.layer for one in surveys for contour in one.shapes.tracing.contours],
         roles,
         np.concatenate(is_part),
         panels,
