@@ -161,6 +161,8 @@ def _without_sparse_columns(run: Measurements) -> Measurements:
 def _raises_alarm(change: Suspect | Disturbance, alarm_size: float) -> bool:
     if (change.start and change.start.over) or change.excused:
         return False
+    if isinstance(change, Suspect) and change.size is None and not (change.start or change.candidates):
+        return True  # from nominal, nothing tells how large a fault in this group is
     if isinstance(change, Suspect) and change.kind == "variance" and change.size is not None:
         return change.size - change.healthy_spread >= alarm_size
     return change.severity >= alarm_size

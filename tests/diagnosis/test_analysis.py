@@ -106,7 +106,7 @@ def test_what_cannot_be_separated_is_a_group(end_of_line):
 
 
 def test_variances_that_cannot_be_separated_are_flagged_together():
-    project = plate((300, 100))
+    project = replace(plate((300, 100)), alarm_size=0.1)
     assert not diagnose(project, simulate(project, 200)).suspects
     diagnosis = diagnose(project, simulate(project, 200, sigmas={"P2.n": 0.3}))
     assert flagged(diagnosis) == [("variance", "Gauge/P1.z", "Gauge/P2.n")]
