@@ -39,6 +39,7 @@ class Account:
     used: set[Column] = field(default_factory=set)
     spare: list[str] = field(default_factory=list)
     part_names: list[str] = field(default_factory=list)
+    failed: int = 0
     units: str = ""
     origin: str = ""
     warnings: list[str] = field(default_factory=list)
@@ -61,6 +62,10 @@ class Account:
 
     def having(self, *roles: str) -> list[Column]:
         return [column for column, role in self.roles.items() if role in roles]
+
+    def first(self, role: str) -> Column | None:
+        """One that the user named goes before any other."""
+        return max(self.having(role), key=lambda column: column in self.stated, default=None)
 
     def title(self, column: Column) -> str:
         """What the options call it: its heading, or #3 for the third if that would not do."""

@@ -20,15 +20,14 @@ from sensorplacer.formats.units import unit_named
 
 # No real number is infinite, so these two travel with the numbers.
 FAILED, UNREADABLE = -math.inf, math.inf
+_OUT_OF_TOLERANCE = "*! "  # marks after a number
 _MOST_STATUSES = 12
 _NO, _YES = ("0", "no", "n", "false", "nein", "falsch"), ("1", "yes", "y", "true", "ja", "wahr")
 _VALIDITY, _ERROR = (
     {"valid", "validity", "gültig", "measured"},
     {"error", "errorcode", "err", "fehler", "invalid"},
 )
-_SENTINEL = re.compile(
-    r"9{2,}(\.9*)?|9\.9{2,}|([78])\2{3,}(\.\2*)?|3276[78]|65535|214748364[78]|.*e\+\d+|10{4,}"
-)
+_SENTINEL = re.compile(r"9{2,}(\.9*)?|9\.9{2,}|([78])\2{3,}(\.\2*)?|3276[78]|65535|214748364[78]|.*e\+\d+")
 _SURELY_FAILED = 9999.0
 _LEAST_LEAP, _LEAP_IN_SPREADS = 5.0, 20.0  # from a series' typical value to a sentinel, in the file's unit
 
@@ -56,7 +55,7 @@ class Numbers:
             if cell.casefold() in self._marks:
                 return FAILED
             try:
-                return read(cell, unit)
+                return read(cell.rstrip(_OUT_OF_TOLERANCE) or cell, unit)
             except InputError:
                 return FAILED if is_failure(cell) or is_verdict(cell) else UNREADABLE
 

@@ -46,7 +46,7 @@ def _row_scales(account: Account) -> np.ndarray:
     grid, stated = account.grid, account.options.units and parse_unit(account.options.units)
     by_block = [MM_PER_UNIT.get(stated or block.unit or "", np.nan) for block in grid.blocks]
     scales = np.array(by_block)[grid.block_of]
-    for column in account.having("unit")[:1]:
+    if column := account.first("unit"):
         codes = grid.filled_down(column) if column.codes[0] and not column.codes.all() else column.codes
         sizes = np.array([TABLE_UNITS.get(unit_named(text) or "", np.nan) for text in column.texts])[codes]
         unknown = np.array([not (unit_named(text) or is_missing(text)) for text in column.texts])[codes]

@@ -14,6 +14,7 @@ from sensorplacer.formats.units import MM_PER_UNIT, TABLE_UNITS
 from sensorplacer.phrases import listed
 
 NEAR = 25.0  # mm: no believable deviation is larger
+_ABSURD = 4 * NEAR
 _TELLING = 10.0  # mm: from an origin nearer to 0, coordinates look like deviations
 _UNIT_WORDS = {"um": "µm", "in": "inches"}
 _VALUE_ANSWERS = (
@@ -31,7 +32,7 @@ def best_of_each(account: Account, channels: list[Channel]) -> list[Channel]:
     chosen, turned = [], []
     for same in offered.values():
         best, *others = sorted(same, key=lambda c: (c.reading.kind != "deviation", c.reading.kind))
-        for other in others[:1]:
+        if other := next(iter(others), None):
             if best.reading.kind == "deviation" and _lost_its_sign(best, other):
                 turned.append(best.label)
                 best = other
@@ -122,6 +123,13 @@ class _Series:
     def _is_near(self, origin: float) -> bool:
         return abs(self.typical - origin) < NEAR < abs(origin)
 
+    def drop_absurd(self) -> int:
+        """Values so far from the others that they can only mark a failure. Returns how many."""
+        distances = np.abs(self.values - np.nanmedian(self.values))
+        absurd = distances > max(_ABSURD, 100 * float(np.nanmedian(distances)))
+        self.values[absurd] = np.nan
+        return int(absurd.sum())
+
     @property
     def is_absolute(self) -> bool | None:
         """None where its origin is too near to 0 to tell."""
@@ -192,6 +200,7 @@ def to_deviations(
         if each not in used and abs(typical := np.nanmedian(each.values)) > NEAR:
             each.values = each.values - typical  # from an unknown origin, it still shows how the point moves
     _refuse_mixed_parts(account, voters)
+    account.failed += sum(each.drop_absurd() for each in used)
     return [(each.values, each.resolution) for each in every]
 
 

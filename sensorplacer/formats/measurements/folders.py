@@ -3,12 +3,13 @@
 import os
 import re
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
 from sensorplacer.errors import InputError
 from sensorplacer.formats.measurements.grid import Heading
-from sensorplacer.formats.measurements.vocabulary import is_side, role_of
+from sensorplacer.formats.measurements.vocabulary import role_of, side_in
 from sensorplacer.phrases import listed
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".dfq", ".dfd", ".dfx", ".qif", ".dmo")
@@ -144,14 +145,16 @@ def name_fields(file: str, sheet: str) -> Iterator[tuple[Heading, str]]:
     yield Heading(FILE, role="source"), file
     if sheet:
         yield Heading(SHEET, role="source"), sheet
-    name = f"{file.rpartition('.')[0] or file} {sheet}"
+    stem = file.rpartition(".")[0] or file
+    name = f"{stem} {sheet}"
     if found := _STAMP.search(name):
         day = "".join(reversed(found[2].split("."))) if found[2] else found[1]
         yield Heading("Time in name", role="time"), re.sub(r"\D", "", day + (found[3] or ""))
-    tokens, fields = _TOKEN.findall(name), {}
-    for token, following in zip(tokens, [*tokens[1:], ""], strict=True):
-        if is_side(token) and not (len(token) == 1 and following.isdigit()):
-            fields["Side in name"] = token
-        elif role_of(token) == "group" and 0 < len(following) <= 2:
-            fields[f"{token.capitalize()} in name"] = following
-    yield from ((Heading(key, role="group"), text) for key, text in fields.items())
+    if side := side_in(sheet) or side_in(stem) or side_in(file.rpartition("/")[0]):
+        yield Heading("Side in name", role="group"), side
+    pairs = pairwise(_TOKEN.findall(name))
+    groups = {
+        word.capitalize(): value for word, value in pairs if role_of(word) == "group" and len(value) <= 2
+    }
+    groups.pop("Side", None)
+    yield from ((Heading(f"{word} in name", role="group"), value) for word, value in groups.items())

@@ -85,8 +85,8 @@ def _reading_header(head: Sequence[Row], matcher: Matcher) -> Row | None:
     best, most = None, 0
     for n, row in enumerate(texts):
         is_plain = not has_numbers(row) or any(map(matcher.is_mapped, row.cells))
-        has_axes = is_plain and any(map(quantity_of, row.cells[:_LOOKED_AT]))
-        for candidate in (row, *(_stacks(texts[: n + 1]) if has_axes else ())):
+        is_lower = is_plain and (any(map(quantity_of, row.cells[:_LOOKED_AT])) or _repeats_itself(row))
+        for candidate in (row, *(_stacks(texts[: n + 1]) if is_lower else ())):
             count = readings_in(candidate, matcher)
             if count > max(most, 0 if is_plain else 1) and _heads_numbers(candidate, head, matcher):
                 best, most = candidate, count

@@ -13,6 +13,7 @@ from sensorplacer.formats.measurements.grouping import combined, varies_within
 from sensorplacer.formats.measurements.options import Answer, Question
 from sensorplacer.formats.measurements.parts import Parts
 from sensorplacer.formats.measurements.selection import ask_which
+from sensorplacer.formats.measurements.vocabulary import role_of
 from sensorplacer.formats.tables.times import Moment, moment_of
 from sensorplacer.phrases import counted, listed
 
@@ -163,6 +164,12 @@ def _repeats(
     return repeats
 
 
+def _run_numbers(account: Account, parts: Parts) -> np.ndarray:
+    """Of a column such as Run or Attempt, which says which measurement is the last. 0 without one."""
+    column = next((c for c in account.having("counter") if role_of(c.heading) == "counter"), None)
+    return np.array([int(text[:9]) if text.isdecimal() else 0 for text in parts.texts(column)])
+
+
 def _keep_last(
     account: Account, repeats: list[list[int]], labels: list[str], values: np.ndarray
 ) -> np.ndarray:
@@ -194,7 +201,11 @@ def identify(
     order = np.arange(len(real)) if seconds is None else _by_time(account, seconds, dated)
     every = parts.texts(parts.serial)
     labels, values = [every[n] for n in real[order].tolist()], values[order]
-    kept = _keep_last(account, _repeats(account, parts, real[order], labels, values), labels, values)
+    repeats = _repeats(account, parts, real[order], labels, values)
+    if repeats and seconds is None:
+        runs = _run_numbers(account, parts)[real]
+        repeats = [sorted(same, key=lambda n: runs[n]) for same in repeats]
+    kept = _keep_last(account, repeats, labels, values)
     dropped = np.zeros(parts.count, bool)
     dropped[real[order[~kept]]] = True
     account.leave_out(parts.rows_of(dropped), "measured again")
@@ -208,7 +219,7 @@ def identify(
             "newest first."
         )
     batches: tuple[str, ...] = ()
-    for column in account.having("batch")[:1]:
+    if column := account.first("batch"):
         batches = tuple(
             column.texts[code] for code in parts.each(grid.filled_down(column))[real[order]].tolist()
         )

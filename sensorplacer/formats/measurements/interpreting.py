@@ -39,7 +39,7 @@ def interpret(account: Account) -> Measurements:
     real = np.flatnonzero(is_real)
     channels = [channel.of(real) for channel in channels]
     del numbers
-    failed = _take_out_failures(channels)
+    account.failed = _take_out_failures(channels)
     if all(channel.is_vector or np.isnan(channel.values).all() for channel in channels):
         raise _no_readings(account)
     raise_if_cancelled(account.should_stop)
@@ -48,7 +48,7 @@ def interpret(account: Account) -> Measurements:
         raise _no_readings(account)
     check_unknown_groups(account, parts.first_rows[real], deviations, parts.settled)
     identity, deviations = identify(account, parts, real, deviations)
-    _note_gaps(account, readings.names, deviations, failed)
+    _note_gaps(account, readings.names, deviations)
     return Measurements(
         deviations,
         readings,
@@ -116,13 +116,15 @@ def _take_out_failures(channels: list[Channel]) -> int:
     return sum(failed.values())
 
 
-def _note_gaps(account: Account, names: tuple[str, ...], deviations: np.ndarray, failed: int) -> None:
+def _note_gaps(account: Account, names: tuple[str, ...], deviations: np.ndarray) -> None:
     absent = np.isnan(deviations).all(axis=0)
     if lacking := [name for name, is_absent in zip(names, absent, strict=True) if is_absent]:
         unused = f" These columns match no sensor: {listed(account.spare, 24)}." if account.spare else ""
         account.warnings.insert(0, f"{account.grid.name} has no readings of {listed(lacking, 24)}.{unused}")
-    if failed:
-        account.warnings.append(f"{counted(failed, 'value')} marked as failed, taken as missing.")
+    if account.failed:
+        account.warnings.append(
+            f"Marked as failed, and taken as missing: {counted(account.failed, 'value')}."
+        )
     if blanks := int(np.isnan(deviations[:, ~absent]).sum()):
         total = deviations[:, ~absent].size
         account.warnings.append(f"{blanks:,} of {total:,} readings are missing; the rest were used.")

@@ -48,7 +48,7 @@ def _row_keys(account: Account) -> tuple[np.ndarray, list[tuple[str, ...]]]:
     """Each row's key, and each key's name, axis and kind."""
     grid, codes, texts = account.grid, [], []
     for role in ("name", "axis", "kind"):
-        column = next(iter(account.having(role)), None)
+        column = account.first(role)
         texts.append(column.texts if column else [""])
         codes.append(column.codes if column else np.zeros(len(grid), np.int32))
         if column and role == "name":
@@ -120,11 +120,13 @@ def _check_found(account: Account, cells: list[Cells]) -> None:
     for label in account.options.mapping:
         if label.strip().casefold() not in present:
             account.refuse_absent("column", label, account.labels)
-    if any(each.is_measured for each in cells):
+    numbers = [text for text in _headings(account) if looks_numeric(text)]
+    headless = any(not text.isdigit() for text in numbers) or all(map(looks_numeric, account.labels))
+    if any(each.is_measured and (each.column.is_numeric or not headless) for each in cells):
         return
-    if not len(grid) and account.headed:
+    if not len(grid) and account.headed and not headless:
         raise InputError(f"Too few parts: {grid.name} has columns for the sensors, but no readings.")
-    if all(map(looks_numeric, account.labels)):
+    if headless:
         raise InputError(
             f"{grid.name} has no header row. Add one that names the columns {listed(needed, 4)}."
         )

@@ -77,6 +77,8 @@ class Matcher:
         if label in self.sensors:
             return Reading(self.sensors.index(label), "")
         text, unit = split_unit(label)
+        if "%" in label and not any("%" in name for name in self.sensors):
+            return None
         if (sensor := self._by_words.get(words_of(text))) is not None:
             return Reading(sensor, "", unit=unit)
         return self._names.find(label) or self._among_words(words_of(_SIDE_AND_AXIS.sub(r"\1 ", text)), unit)

@@ -11,7 +11,7 @@ from sensorplacer.formats.measurements.cells import UNREADABLE
 from sensorplacer.formats.measurements.channels import Channel
 from sensorplacer.formats.measurements.options import Answer, Question
 from sensorplacer.formats.measurements.parts import Parts
-from sensorplacer.formats.measurements.vocabulary import is_limit, is_nominal, is_summary
+from sensorplacer.formats.measurements.vocabulary import is_limit, is_nominal, is_reference, is_summary
 from sensorplacer.formats.tables.numbers import resolution_of
 from sensorplacer.phrases import listed
 
@@ -184,13 +184,11 @@ def judge_rows(account: Account, parts: Parts, channels: list[Channel]) -> np.nd
     if (roles == PART).any():
         with np.errstate(all="ignore"):
             _by_values(account, parts, values[:, ~np.isnan(values[roles == PART]).all(axis=0)], odd, roles)
-    doubtful = [
-        n for n in np.flatnonzero(odd & (roles == PART)) if captions[n] and not _DIGITS.search(captions[n])
-    ]
+    doubtful = _doubtful(captions, odd, roles == PART)
     roles[waiting] = PART
     roles[list(chosen)] = list(chosen.values())
     _report(account, parts, captions, roles)
-    for n in doubtful[:1]:
+    if (n := doubtful) is not None:
         raise Question(
             f'{account.grid.place(parts.first_rows[n])}: "{captions[n]}" is not like the serial '
             "numbers of the "
@@ -201,6 +199,17 @@ def judge_rows(account: Account, parts: Parts, channels: list[Channel]) -> np.nd
         )
     _give_nominals(account, parts, channels, np.flatnonzero(roles == NOMINAL))
     return roles == PART
+
+
+def _doubtful(captions: list[str], odd: np.ndarray, is_part: np.ndarray) -> int | None:
+    """The first whose values are a part's while its label is not."""
+    references = set(filter(is_reference, {text for text in captions if text[:4].isalpha()}))
+    if 2 * sum(text in references for text in captions) > len(captions):
+        references = set()
+    for n in np.flatnonzero(is_part).tolist():
+        if captions[n] in references or (odd[n] and captions[n] and not _DIGITS.search(captions[n])):
+            return n
+    return None
 
 
 def _by_word(caption: str) -> int:

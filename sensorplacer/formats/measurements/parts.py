@@ -11,7 +11,8 @@ from sensorplacer.formats.measurements.account import Account
 from sensorplacer.formats.measurements.grid import Column
 from sensorplacer.formats.measurements.grouping import MORE_PARTS, combined, count_of, varies_within
 from sensorplacer.formats.measurements.labels import Labelled
-from sensorplacer.formats.measurements.selection import apply_where, pooled_groups
+from sensorplacer.formats.measurements.selection import apply_where, check_sides_in_serials, pooled_groups
+from sensorplacer.formats.measurements.vocabulary import counts_up
 from sensorplacer.phrases import counted, listed
 
 # How often a part may be measured on average, by how surely the heading means a serial number.
@@ -96,7 +97,7 @@ def _find_serial(account: Account, slots: np.ndarray) -> tuple[Column | None, bo
             )
             if fits and not serial:
                 serial, is_guess, account.roles[column] = column, guessed, "serial"
-            elif fits or counts:
+            elif fits or counts or counts_up(column.heading):
                 account.roles[column] = "counter"
             elif not guessed:
                 account.roles[column] = "group" if found.is_of_parts and found.count > 1 else "ignore"
@@ -110,6 +111,8 @@ def find_parts(account: Account, labelled: Labelled) -> Parts:
     slots = labelled.slots[labelled.keys[rows]]
     serial, guessed = _find_serial(account, slots)
     serials = serial.folded[rows] if serial else None
+    if serial and serial not in settled:
+        check_sides_in_serials(account, serial)
     groups = pooled_groups(account, slots, serials, settled)
     scopes = combined(grid.block_of[rows], *groups)
     marks, times = ([grid.filled_down(c)[rows] for c in account.having(role)] for role in ("counter", "time"))

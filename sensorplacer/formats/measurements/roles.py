@@ -27,7 +27,7 @@ ROLES = ("serial", "time", "batch", "group", "status", "unit", "name", "axis", "
 MEASURED = ("deviation", "actual", "value")
 _NEARLY_ALL = 0.8
 _EXAMINED = 3000  # rows that show whether a column of numbers holds measurements
-_MOST_NAMES = 20_000
+_MOST_NAMES = 3000  # a gauge measures fewer points
 
 
 def _share(column: Column, test: Callable[[str], object]) -> float:
@@ -78,9 +78,14 @@ def _take_stated(account: Account) -> None:
 
 def _take_headed(account: Account, column: Column) -> bool:
     """A column that names its sensor. One of words such as OK is the status of that sensor's readings."""
-    if column.role or not column.heading or not account.matcher.find(column.heading):
+    find = account.matcher.find
+    if column.role or not column.heading or not (reading := find(column.heading)):
         return False
-    is_status = _share(column, is_verdict) > 0.5
+    is_flag = set(column.sample) <= {"0", "1"} and any(
+        other.has_fractions and (found := find(other.heading)) and found[:3] == reading[:3]
+        for other in account.grid.columns
+    )
+    is_status = is_flag or (not column.is_numeric and _share(column, is_verdict) > 0.5)
     account.roles[column], account.series[column] = (
         SERIES,
         Quantity("", "status" if is_status else "value", None),
@@ -92,16 +97,18 @@ def _take_headed(account: Account, column: Column) -> bool:
 def _by_content(column: Column) -> str:
     role = role_of(column.heading)
     if column.is_numeric or not column.sample:
-        return "ignore" if column.has_fractions and role in ("group", "status", "unit", "batch") else role
+        if column.has_fractions and role in ("group", "status", "unit", "batch"):
+            return "" if role == "status" else "ignore"  # an Error may be a deviation
+        return role
     if role in ("", "id", "part", "counter", "name", "axis"):
         if _share(column, moment_of) > _NEARLY_ALL:
             return "time"
         if _share(column, is_side) > _NEARLY_ALL:
             return "group"
+        if _share(column, lambda cell: len(cell) > 1 and cell != "IN" and unit_named(cell)) == 1:
+            return "unit"
         if _share(column, _is_flag_word) > _NEARLY_ALL:
             return "status"
-        if _share(column, lambda cell: len(cell) > 1 and unit_named(cell)) > _NEARLY_ALL:
-            return "unit"
     return role
 
 

@@ -5,14 +5,16 @@ from fnmatch import fnmatchcase
 import numpy as np
 
 from sensorplacer.formats.measurements.account import Account
+from sensorplacer.formats.measurements.folders import SHEET
 from sensorplacer.formats.measurements.grid import Column
 from sensorplacer.formats.measurements.grouping import combined, count_of, varies_within
 from sensorplacer.formats.measurements.labels import TAG
 from sensorplacer.formats.measurements.options import POOLED, Answer, Question
-from sensorplacer.formats.measurements.vocabulary import is_nominal, is_summary
+from sensorplacer.formats.measurements.vocabulary import is_nominal, is_summary, side_in
 from sensorplacer.phrases import listed, quoted
 
 _MOST_GROUPS = 24
+_SERIALS_LOOKED_AT, _MOSTLY = 1000, 0.7
 _FEWEST_PARTS = 3  # in each group, to compare their readings
 _CHANCE = 1e-6  # below which a difference between groups is real
 
@@ -35,6 +37,9 @@ def _values(column: Column, codes: np.ndarray) -> list[str]:
 def apply_where(account: Account) -> set[Column]:
     """Leaves out the rows that were not asked for. Returns the columns that the user has spoken of."""
     settled = set()
+    for column in account.having("source"):
+        if column.heading == SHEET and len(column.texts) <= _MOST_GROUPS:
+            account.filters[account.title(column)] = column.texts[1:]
     for name, wanted in account.options.where.items():
         is_tag = name.casefold() == TAG.casefold() and TAG not in [c.heading for c in account.grid.columns]
         if is_tag or not (column := account.column_called(name)):
@@ -53,6 +58,7 @@ def apply_where(account: Account) -> set[Column]:
                 *(Answer(f"Only {value}", "where", value, title) for value in values[:_MOST_GROUPS]),
             )
         fits[0] |= account.roles[column] == "group"
+        fits |= [not text[-1:].isdigit() and is_nominal(text) for text in column.texts]
         account.leave_out(np.flatnonzero(~fits[codes]), f"another {title}")
         pooled = POOLED in patterns
         account.notes.append(
@@ -100,6 +106,21 @@ def pooled_groups(
     return pooled
 
 
+def check_sides_in_serials(account: Account, serial: Column) -> None:
+    """B17-L and B17-R are two sides. B17-R among plain numbers is more likely a part that was reworked."""
+    texts = [serial.texts[code] for code in np.unique(serial.codes[account.kept])[:_SERIALS_LOOKED_AT]]
+    sides = [side for text in texts if any(map(str.isdigit, text)) and (side := side_in(text))]
+    if len(set(sides)) > 1 and len(sides) > _MOSTLY * len(texts):
+        title = account.title(serial)
+        patterns = {side: f"*{side}" if len(side) == 1 else f"*{side}*" for side in sides}
+        raise Question(
+            f"In {account.grid.name}, the column {title} names the sides {quoted(sides)}, which are "
+            "not pooled unasked.",
+            *(Answer(f"Only {side}", "where", pattern, title) for side, pattern in patterns.items()),
+            Answer("Pool them", "where", POOLED, title),
+        )
+
+
 def _doubles(codes: np.ndarray, serials: np.ndarray, slots: np.ndarray, column: Column) -> bool:
     readings = combined(serials, slots)
     few = len(_values(column, codes)) <= max(_MOST_GROUPS, 2 * count_of(slots))
@@ -114,9 +135,12 @@ def check_unknown_groups(
     `rows` has a row of each part.
     """
     for column in account.having(""):
-        if column in settled or column.is_numeric or not 2 < len(column.texts) <= _MOST_GROUPS:
+        if column in settled or column.has_fractions or not 2 < len(column.texts) <= _MOST_GROUPS:
             continue
         codes = column.folded[rows]
+        # Numbers that only go on count weeks or batches, and 0 and 1 are a flag.
+        if column.is_numeric and ((np.diff(codes) >= 0).all() or set(column.texts) <= {"", "0", "1"}):
+            continue
         groups = [deviations[codes == code] for code in np.unique(codes) if code]
         groups = [group for group in groups if len(group) >= _FEWEST_PARTS]
         if len(groups) > 1 and _differ(groups):

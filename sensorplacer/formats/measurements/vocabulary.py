@@ -59,8 +59,10 @@ _ROLE_WORDS = {
     "name": _set(
         "sensor point feature featureid characteristic merkmal messpunkt punkt channel variable name"
     ),
-    "counter": _set("run trial repeat repetition rep attempt pass measurement messung durchlauf"),
+    "counter": _set("run trial repeat repetition rep attempt pass measurement messung durchlauf subgroup"),
 }
+_ORDINALS = _set("job cycle sequence seq sample obs observation")
+_REFERENCES = _set("master meister golden reference referenz calibration dummy")
 _SIDES = _set("l r lh rh left right li re links rechts gauche droite")
 _FAILURES = re.compile(
     r"[*#?_xX-]{2,}|#[\w/]+[!?]?|[-+]?(inf|infinity|nan\(.*|1\.#\w+)|n\.? ?[mv]\.?|"
@@ -111,6 +113,22 @@ def is_side(text: str) -> bool:
     return " ".join(words_of(text)).removesuffix(" hand").removesuffix(" side") in _SIDES
 
 
+def side_in(text: str) -> str:
+    """The one side that a title or a name mentions. A single letter counts only at the end."""
+    words = re.findall(r"\d+|[^\W\d_]+", text)
+    sides = {w for n, w in enumerate(words, 1) if w.casefold() in _SIDES and (len(w) > 1 or n == len(words))}
+    return sides.pop() if len(sides) == 1 else ""
+
+
+def is_reference(text: str) -> bool:
+    """Of a label such as "Master 1": a piece that checks the gauge, and was not built."""
+    return not _REFERENCES.isdisjoint(words_in(text))
+
+
+def counts_up(heading: str) -> bool:
+    return not _ORDINALS.isdisjoint(words_in(heading))
+
+
 def is_failure(text: str) -> bool:
     """Says that there is no measurement. "Fail" and "NOK" do not: they are said of the worst parts."""
     return _FAILURES.fullmatch(text.casefold().strip("<>[] ")) is not None
@@ -131,6 +149,8 @@ class Quantity(NamedTuple):
 @_remembered
 def quantity_of(text: str, own_axes: frozenset[str] = frozenset()) -> Quantity | None:
     """Of a text that has an axis, a kind or both, and nothing else: "dX", "Nominal", "xValue"."""
+    if "%" in text:
+        return None
     axes, kinds = [], []
     for word in words_in(text):
         if word in FILE_AXES or word in own_axes:

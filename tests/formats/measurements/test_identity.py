@@ -119,6 +119,35 @@ def test_a_group_under_an_unknown_heading_shows_in_the_data(read):
     assert_true(read(["Kolor", *HEADER], *(["uv"[n % 2], *row] for n, row in enumerate(WIDE))))
 
 
+@pytest.mark.parametrize(
+    ("rows", "where"),
+    [
+        ([["Left side"], NAMES, *TRUTH, ["Right side"], NAMES, *-TRUTH], {"Side": "Left"}),
+        (
+            [
+                HEADER,
+                *(
+                    [f"{s}-{side}", *np.multiply(row, sign)]
+                    for s, *row in WIDE
+                    for side, sign in (("L", 1), ("R", -1))
+                ),
+            ],
+            {"Serial": "*L"},
+        ),
+        ([["LH", *[""] * 7, "RH"], NAMES * 2, *np.hstack([TRUTH, -TRUTH])], {"Tag": "LH"}),
+    ],
+)
+def test_sides_in_titles_serial_numbers_and_upper_headings(read, rows, where):
+    with pytest.raises(InputError, match=f"--where .?{next(iter(where))}="):
+        read(*rows)
+    assert_true(read(*rows, where=where))
+
+
+def test_the_highest_run_is_the_last(read):
+    rows = [[serial, run, *np.add(row, 2 - run)] for serial, *row in WIDE for run in (2, 1)]
+    assert_true(read(["Serial", "Run", *NAMES], *rows))
+
+
 def test_a_column_that_describes_the_sensors_divides_no_parts(read):
     rows = [[*row, "LH" if row[1] < "M3" else "RH", f"Camera {row[1]}"] for row in long_rows()]
     assert_true(read(["Serial", "Point", "Axis", "Value", "Side", "Gauge"], *rows))

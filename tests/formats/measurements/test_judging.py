@@ -87,7 +87,21 @@ def test_headings_in_an_unknown_language(read):
 
 @pytest.mark.parametrize(
     "mark",
-    [9999, -9999, "999.999", "99.99", "9.999", "-99999.9", "1E+30", 32767, "***", "####", "ERR", "#WERT!"],
+    [
+        9999,
+        -9999,
+        "999.999",
+        "99.99",
+        "9.999",
+        "-99999.9",
+        "1E+30",
+        32767,
+        1234,
+        "***",
+        "####",
+        "ERR",
+        "#WERT!",
+    ],
 )
 @pytest.mark.parametrize("origin", [0, NOMINAL])
 def test_marks_of_failed_readings(read, mark, origin):
@@ -95,7 +109,7 @@ def test_marks_of_failed_readings(read, mark, origin):
     rows[3][2] = rows[7][5] = mark
     run = read(NAMES, *rows)
     assert_true(run, without((3, 2), (7, 5)))
-    assert "2 values marked as failed" in said(run)
+    assert "failed, and taken as missing: 2 values" in said(run)
 
 
 def test_a_sensor_that_always_fails(read):
@@ -224,6 +238,30 @@ def test_parts_in_columns_with_their_dates_and_two_values_each(read):
     run = read(*above, ["Feature", "Nominal", *["Meas", "Dev"] * 12], *rows)
     assert_true(run, TRUTH[::-1])
     assert run.labels == tuple(SERIALS[::-1])
+
+
+def test_parts_in_columns_go_on_under_a_new_header_and_behind_other_points(read):
+    def band(parts):
+        return [["Feature", *SERIALS[parts]], *([name, *TRUTH[parts, n]] for n, name in enumerate(NAMES))]
+
+    assert_true(read(*band(slice(7)), *band(slice(7, 12))))
+    header, *rows = band(slice(12))
+    assert_true(read(header, *([f"Q{n} X", *TRUTH[:, 0]] for n in range(250)), *rows))
+
+
+def test_lines_between_the_rows_give_the_sensor_or_the_unit(read):
+    sections = [
+        [[name], *([r[0], *r[2:]] for r in long_rows() if r[1] == name)] for name in ("M1", "M2", "M3", "M4")
+    ]
+    assert_true(read(["Serial", "Axis", "Value"], *(row for section in sections for row in section)))
+    assert_true(read(["Units: mm"], NAMES, *TRUTH[:6], ["Units: inch"], NAMES, *TRUTH[6:] / 25.4))
+
+
+def test_percentages_flags_and_stars_are_no_values(read):
+    rows = [[*row[:3], 9, f"{9 + row[3]}{'*' if row[3] > 0.1 else ''}", 200 * row[3]] for row in long_rows()]
+    assert_true(read([*LONG[:3], "Nominal", "Actual", "Dev (%)"], *rows))
+    header = [f"{name} {word}" for word in ("value", "result") for name in NAMES]
+    assert_true(read(header, *([*row, *[1] * 8] for row in TRUTH)))
 
 
 def test_a_whole_sensor_can_be_mapped(read):
