@@ -34,7 +34,7 @@ _CHANGES = (
 )
 _SWEEPS_PER_GENERATION = 4  # on average
 
-# The `search_goals` benchmark sets these.
+# The `search_features` and `search_goals` benchmarks set these.
 _LEAST_POOL = 200
 _MOST_LAYOUTS = 10
 _LEAST_GENERATIONS = 5

@@ -34,7 +34,7 @@ _SMALL_POOL = 2000
 _SWAPPING_GAP = 0.1  # at wider gaps it is too early to settle who gets which kind
 _REMEMBERED_SITES = 100
 
-# In the units of `Problem.work`. The `search` and `search_goals` benchmarks set these.
+# In the units of `Problem.work`. The `search` benchmark sets these.
 _STAGE_WORK, _WORK_PER_SENSOR, _WORK_PER_SITE = 30_000, 4300, 25
 _UNCONFIRMED, _MOST_UNCONFIRMED_WORK = 1.4, 350_000
 SITES_PER_SENSOR = 15

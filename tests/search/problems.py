@@ -10,6 +10,7 @@ from sensorplacer.model.evaluation import information_matrix
 from sensorplacer.model.kinematics import build_kinematics
 from sensorplacer.project.items import Fixture, Locator, Panel, Project, SensorType, Settings, Station
 from tests.benchmarks.harness import candidate_blocks
+from tests.cases import rectangle
 
 TYPES = (SensorType("Fine", 0.02, 0.03, 0.4, available=2), SensorType("Coarse", 0.06, 0.05))
 
@@ -102,3 +103,17 @@ def best_subset(blocks, count, criterion):
     terms = blocks.swapaxes(1, 2) @ blocks
     subsets = np.array(list(combinations(range(len(blocks)), count)))
     return plain_value(terms[subsets].sum(axis=1), criterion).max()
+
+
+def bracket(*, grid, clamps=True, holes=((60, 330), (540, 250)), x=0.0, **settings):
+    """A 600 × 400 plate that starts at `x`, with small holes, measured on its features."""
+    openings = tuple(rectangle(x + left, low, 20, 20) for left, low in holes)
+    places = {"P1": (100, 100), "P2": (500, 130), "C1": (150, 200), "C2": (450, 60), "C3": (380, 330)}
+    names = tuple(places)[: 5 if clamps else 2]
+    return Project(
+        "Bracket",
+        panels=(Panel("Plate", rectangle(x, 0.0, 600.0, 400.0), openings),),
+        locators=tuple(Locator(name, "Plate", (x + places[name][0], places[name][1])) for name in names),
+        stations=(Station("Gauge", True, (Fixture(("Plate",), "P1", "P2", clamps=names[2:]),)),),
+        settings=Settings(grid=grid, measure="features", **settings),
+    )

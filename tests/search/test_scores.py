@@ -7,14 +7,21 @@ import pytest
 
 from sensorplacer.errors import never_stop
 from sensorplacer.layout.posing import pose
+from sensorplacer.model.candidate_rows import candidate_rows
+from sensorplacer.model.candidates import find_candidates
+from sensorplacer.model.kinematics import build_kinematics
 from sensorplacer.model.noise import type_covariance, weighting
 from sensorplacer.project.items import CRITERIA, SensorType
+from sensorplacer.search import planar, scores
 from sensorplacer.search.blocks import DenseBlocks, gram
 from sensorplacer.search.criteria import Criterion, best_ranked
 from sensorplacer.search.exchanges import Exchanges
+from sensorplacer.search.packing import Starts
+from sensorplacer.search.population import Population
+from sensorplacer.search.run import Run
 from sensorplacer.search.threads import single_threaded
 from tests.benchmarks.harness import candidate_blocks
-from tests.search.problems import plain_value, random_project
+from tests.search.problems import bracket, plain_value, random_project
 
 
 def typed_line():
@@ -24,6 +31,12 @@ def typed_line():
 
 def some_blocks(rows):
     """Blocks as the searches hold them, and the same as a plain array."""
+    if rows == "levers":
+        project = replace(bracket(grid=70, new_holes=1), sensor_types=typed_line().sensor_types)
+        known = build_kinematics(project), find_candidates(project)
+        return pose(project).problem.blocks, np.concatenate(
+            [candidate_rows(project, *known, n) for n in "AB"]
+        )
     if rows != "planar":
         array = np.random.default_rng(0).normal(size=(60, rows, 5))
         return DenseBlocks(array), array
@@ -32,7 +45,7 @@ def some_blocks(rows):
     return pose(project).problem.blocks, np.concatenate([w @ candidate_blocks(project) for w in weights])
 
 
-@pytest.mark.parametrize("rows", [1, 2, 3, "planar"])
+@pytest.mark.parametrize("rows", [1, 2, 3, "planar", "levers"])
 def test_forms_match_the_plain_products(rows):
     blocks, array = some_blocks(rows)
     matrix = np.random.default_rng(2).normal(size=(blocks.columns, blocks.columns))
@@ -40,10 +53,11 @@ def test_forms_match_the_plain_products(rows):
     inner = array @ matrix @ array.swapaxes(1, 2)
     assert blocks.take(np.arange(len(array))) == pytest.approx(array, abs=1e-10)
     assert blocks.traces(matrix[None])[0] == pytest.approx(np.trace(inner, axis1=1, axis2=2))
+    assert blocks.traces(np.array([matrix, matrix]))[1] == pytest.approx(np.trace(inner, axis1=1, axis2=2))
     assert blocks.squares(matrix[None])[0] == pytest.approx((inner**2).sum(axis=(1, 2)))
 
 
-@pytest.mark.parametrize("rows", [1, 2, 3, "planar"])
+@pytest.mark.parametrize("rows", [1, 2, 3, "planar", "levers"])
 @pytest.mark.parametrize("gap", [0.1, 0.001])
 def test_a_gain_is_positive_exactly_where_the_smallest_eigenvalue_stays_above_the_threshold(rows, gap):
     blocks, array = some_blocks(rows)
@@ -75,6 +89,20 @@ def test_exchange_values_match_the_definition(name, sensors, columns):
     table[~allowed] = -np.inf
     assert values == pytest.approx(table.max(axis=0), rel=1e-4, abs=1e-6)
     assert table[slots, np.arange(len(rows))] == pytest.approx(values, rel=1e-4, abs=1e-6)
+
+
+def test_the_updated_inverse_of_a_wide_problem_makes_the_same_moves(monkeypatch):
+    problem = pose(random_project(np.random.default_rng(1), 10, grid=90, spacing=100, line=True)).problem
+    found = []
+    for many in (1, np.inf):
+        monkeypatch.setattr(scores, "_MANY_COLUMNS", many)
+        monkeypatch.setattr(planar, "_MANY_BODIES", many)
+        run = Run(problem, 0)
+        population = Population(problem, Starts(problem, 70, run).draw()[None], 0.1, run)
+        for gap in (0.5, 0.01):
+            assert population.sweep(population.scorer(gap))
+        found.append(problem.value(population.layouts[0]))
+    assert found[0] == pytest.approx(found[1])
 
 
 def test_ties_go_to_the_next_eigenvalue():
