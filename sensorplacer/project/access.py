@@ -104,15 +104,25 @@ def open_landmarks(
     return found.where(~lost)
 
 
-def usable_landmarks(project: Project, station: Station, panel: Panel) -> Landmarks:
-    """The `open_landmarks` that the station's locators leave free, and few however fine the grid."""
-    settings, held = project.settings, panels_at(project, station)
+def _rough_landmarks(project: Project, station: Station, panel: Panel) -> Landmarks:
+    """The `open_landmarks`, and few however fine the grid."""
+    settings = project.settings
     if (step := edge_length(panel, settings) / _QUICK_POINTS) > settings.grid:
         settings = replace(settings, grid=step)
-    found = open_landmarks(panel, held, project.keep_outs, settings)
-    return found.where(
-        ~near_locators(locators_at(project, station), found.points, settings.locator_clearance)
-    )
+    return open_landmarks(panel, panels_at(project, station), project.keep_outs, settings)
+
+
+def usable_landmarks(project: Project, station: Station, panel: Panel) -> Landmarks:
+    """Those that the station's locators leave free."""
+    found, clearance = _rough_landmarks(project, station, panel), project.settings.locator_clearance
+    return found.where(~near_locators(locators_at(project, station), found.points, clearance))
+
+
+def has_usable_landmark(project: Project, station: Station, panel: Panel) -> bool:
+    """One of the first few is nearly always free, and Live asks at every mouse move."""
+    locators, clearance = locators_at(project, station), project.settings.locator_clearance
+    points = map(np.ndarray.tolist, _rough_landmarks(project, station, panel).points)
+    return any(all(math.dist(point, each.at) >= clearance for each in locators) for point in points)
 
 
 def locators_at(project: Project, station: Station) -> tuple[Locator, ...]:

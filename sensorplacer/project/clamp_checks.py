@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
@@ -37,11 +37,14 @@ def clamp_problems(project: Project, station: Station, fixture: Fixture) -> Iter
             yield Problem(f"{place} has no clamps, but other fixtures have. {remedy}", item)
         return
     locators = by_name(project.locators)
-    body = [panel for panel in project.panels if panel.name in fixture.panels]
-    spread = _spread_problem(station, [locators[name] for name in fixture.clamps], body)
+    body = tuple(panel for panel in project.panels if panel.name in fixture.panels)
+    clamps = tuple(locators[name] for name in fixture.clamps)
+    spread = _spread_problem(station.name, clamps, body)
     if spread:
         yield spread
-    if not (spread and spread.blocking) and not _holds(project, station, fixture):
+    # Clamps along y that are not in a line hold whatever the pins leave free.
+    slanted = any(clamp.follows_surface or clamp.normal[::2] != (0, 0) for clamp in clamps)
+    if slanted and not (spread and spread.blocking) and not _holds(project, station, fixture):
         remedy = "Turn the clamps' directions towards y."
         yield Problem(f"{place} leaves it free to move on {listed(fixture.clamps)}. {remedy}", item)
 
@@ -70,7 +73,8 @@ def _hull(panel: Panel) -> np.ndarray:
     return shapely.get_coordinates(material(panel).convex_hull) @ (1, 1j)
 
 
-def _spread_problem(station: Station, clamps: Sequence[Locator], body: Sequence[Panel]) -> Problem | None:
+@lru_cache(maxsize=256)
+def _spread_problem(station: str, clamps: tuple[Locator, ...], body: tuple[Panel, ...]) -> Problem | None:
     points = np.array([complex(*clamp.at) for clamp in clamps])
     first, last = divmod(int(np.abs(points[:, None] - points).argmax()), len(points))
     length = abs(points[last] - points[first])
@@ -79,7 +83,7 @@ def _spread_problem(station: Station, clamps: Sequence[Locator], body: Sequence[
     turn = length / (points[last] - points[first])
     out_of_line = float(np.ptp((points * turn).imag))
     inner = next(clamp.name for n, clamp in enumerate(clamps) if n not in (first, last))
-    names = f"At {station.name}, the clamps {listed(clamp.name for clamp in clamps)}"
+    names = f"At {station}, the clamps {listed(clamp.name for clamp in clamps)}"
     remedy, item = f"Move {inner} to one side.", ItemRef("locators", inner)
     if out_of_line < _IN_LINE * length:
         return Problem(f"{names} are in a line, so the part can rock about it. {remedy}", item)
@@ -96,8 +100,6 @@ def _spread_problem(station: Station, clamps: Sequence[Locator], body: Sequence[
 
 def _holds(project: Project, station: Station, fixture: Fixture) -> bool:
     contacts = contacts_of(project, station, fixture)
-    if all(contact.direction == (0, 0) for contact in contacts if contact.is_clamp):
-        return True  # the pins hold the plane, and the clamps are not in a line
     points, along = np.array([c.point for c in contacts]), np.array([c.along for c in contacts])
     points -= points.mean(axis=0)
     sizes = np.linalg.svd(levers(points / np.abs(points).max(), along[:, None])[:, 0], compute_uv=False)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from sensorplacer.phrases import listed
-from sensorplacer.project.access import no_feature_left, usable_landmarks
+from sensorplacer.project.access import has_usable_landmark, no_feature_left
 from sensorplacer.project.geometry import panels_at
 from sensorplacer.project.items import Project, Sensor
 from sensorplacer.project.limits import MAX_READINGS
@@ -54,7 +54,7 @@ def feature_problems(project: Project) -> Iterator[Problem]:
     for station in project.stations:
         for panel in panels_at(project, station) if station.measured else ():
             if panel.name in watched and bare.get(panel.name, True):
-                bare[panel.name] = not len(usable_landmarks(project, station, panel).points)
+                bare[panel.name] = not has_usable_landmark(project, station, panel)
     for name in filter(bare.get, bare):
         yield Problem(no_feature_left(project, name), ItemRef("panels", name), blocking=False)
 
