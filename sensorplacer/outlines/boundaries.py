@@ -4,7 +4,8 @@ An edge of a part ends on other edges. A centre line, an extension line or a gri
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -77,6 +78,17 @@ def outer_boundaries(
                 yield Boundary(Contour(shape.simplify(noise), layer, order, origin="joined"), replaces)
 
 
+def with_boundaries(tracing: Tracing, found: Sequence[Boundary], near: float) -> Tracing:
+    """The tracing with these further contours, and without the open ones that they close."""
+    added = [each.contour for each in found]
+    shapes, unclosed = shapes_of(added), shapes_of(tracing.open_contours)
+    boundary, contour = shapely.STRtree(unclosed).query(shapely.boundary(shapes), "dwithin", near)
+    inside = shapely.area(shapely.intersection(shapes[boundary], unclosed[contour]))
+    closed = set(contour[inside > 0.9 * shapely.area(unclosed[contour])].tolist())
+    still_open = [each for n, each in enumerate(tracing.open_contours) if n not in closed]
+    return replace(tracing, contours=[*tracing.contours, *added], open_contours=still_open)
+
+
 def _landings(lines: np.ndarray, edges: np.ndarray, reach: float) -> tuple[np.ndarray, np.ndarray]:
     """Which lines are left when those with a free end are taken away, again and again, and their links.
 
@@ -89,7 +101,7 @@ def _landings(lines: np.ndarray, edges: np.ndarray, reach: float) -> tuple[np.nd
     line = tip % max(count, 1)
     # A line that is drawn twice does not hold up its own copy.
     middles = shapely.line_interpolate_point(lines, 0.5, normalized=True)
-    other = (target >= count) | ~shapely.dwithin(middles[line], middles[target % max(count, 1)], 1e-3 * reach)
+    other = (target >= count) | ~shapely.dwithin(middles[line], middles[target % max(count, 1)], reach / 50)
     tip, line, target = tip[other], line[other], target[other]
     holds = defaultdict(list)
     for end, holder in zip(tip.tolist(), target.tolist(), strict=True):

@@ -20,19 +20,22 @@ def _is_sliver(shape: shapely.Polygon, tolerance: float) -> bool:
     return bool(shape.area < tolerance * shape.length / 2)
 
 
-def _landings(chains: np.ndarray, edges: np.ndarray, tolerance: float) -> dict[int, shapely.LineString]:
-    """For each tip close to another line, the shortest way there. Chain n has tips n and n + len(chains)."""
+def _landings(chains: np.ndarray, edges: np.ndarray, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
+    """Tips close to another line, and the shortest ways there. Chain n has tips n and n + len(chains)."""
     tips, targets = _tips(chains), np.concatenate((chains, edges))
     tip, target = shapely.STRtree(targets).query(tips, "dwithin", tolerance)
     tip, target = tip[tip % len(chains) != target], target[tip % len(chains) != target]
-    ways = shapely.shortest_line(tips[tip], targets[target])
-    return {int(tip[n]): ways[n] for n in np.argsort(-shapely.length(ways))}
+    return tip, shapely.shortest_line(tips[tip], targets[target])
 
 
 def faces_between(chains: np.ndarray, edges: np.ndarray, tolerance: float, noise: float) -> np.ndarray:
     """The areas between chains and edges, with each tip carried on to a line that it nearly reaches."""
+    tip, ways = _landings(chains, edges, tolerance)
+    lengths, shortest = shapely.length(ways), np.full(2 * len(chains), np.inf)
+    np.minimum.at(shortest, tip, lengths)
     bridges = []
-    for way in _landings(chains, edges, tolerance).values():
+    # The nearest line may be one that ends at the same place, just short of the edge.
+    for way in ways[lengths <= np.maximum(shortest[tip], tolerance / 20)]:
         if way.length > 0:
             # Slightly too long, since a line that ends on another may miss it through rounding.
             start, end = shapely.get_coordinates(way)
@@ -84,7 +87,7 @@ def leaning_outlines(
     chains = np.concatenate([chains_of(lines[own]) for own in by_layer.values()])
     near = np.unique(shapely.STRtree(_tips(chains)).query(contours, "dwithin", tolerance)[0])
     edges = shapely.boundary(contours[near])
-    landed = _landings(chains, edges, tolerance)
+    landed = set(_landings(chains, edges, tolerance)[0].tolist())
     chains = chains[[n in landed and n + len(chains) in landed for n in range(len(chains))]]
     if not len(chains):
         return []

@@ -14,7 +14,7 @@ from sensorplacer.formats.dxf.picks import box_of
 from sensorplacer.formats.dxf.roles import Reason, Roles
 from sensorplacer.formats.dxf.sheet import paper_size
 from sensorplacer.formats.dxf.tracing import Shapes, Traced
-from sensorplacer.outlines.contours import OpenContour, corner
+from sensorplacer.outlines.contours import OpenContour, Tracing, corner
 from sensorplacer.outlines.network import Mend
 from sensorplacer.outlines.shapes import as_lines, chains_of, is_box
 from sensorplacer.phrases import counted, listed, quoted
@@ -88,9 +88,9 @@ def miss_finding(traced: Traced, pick: Pick) -> tuple[Finding, list[Point]]:
     return Finding(text, _RESULT, _around([first, last])), [first, last]
 
 
-def unclosed_in(traced: Traced, area: shapely.Geometry | None) -> list[OpenContour]:
+def unclosed_in(tracing: Tracing, area: shapely.Geometry | None) -> list[OpenContour]:
     """The open contours in `area`, and larger ones elsewhere, which may be the part that was wanted."""
-    every = traced.tracing.open_contours
+    every = tracing.open_contours
     return [c for c in every if _lies_in(area, c.gaps[0].at) or (area and c.shape.area > area.area)]
 
 

@@ -76,7 +76,7 @@ def _survey(traced: Traced, options: Options, should_stop: ShouldStop) -> Survey
     box = box.buffer(traced.tolerance + traced.noise, join_style="mitre")
     points = traced.space[shapely.intersects_xy(box, *traced.space[:, ::2].T)] if panels else traced.space
     area = _area_of_interest(shapes, box) if as_views or len(panels) < len(parts) else None
-    unclosed, mends = findings.unclosed_in(traced, area), findings.mends_in(traced, area)
+    unclosed, mends = findings.unclosed_in(shapes.tracing, area), findings.mends_in(traced, area)
     said += [
         *findings.gap_findings(unclosed),
         *size.findings,

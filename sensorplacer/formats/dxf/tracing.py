@@ -18,7 +18,7 @@ from sensorplacer.formats.dxf.planes import guess_view, in_space, seen_along
 from sensorplacer.formats.dxf.sheet import Sheet, find_sheet
 from sensorplacer.formats.dxf.units import is_plausible
 from sensorplacer.formats.units import MM_PER_UNIT
-from sensorplacer.outlines.boundaries import outer_boundaries
+from sensorplacer.outlines.boundaries import outer_boundaries, with_boundaries
 from sensorplacer.outlines.contours import Tracing, shapes_of, trace
 from sensorplacer.outlines.nesting import Nesting
 from sensorplacer.outlines.shapes import as_lines
@@ -89,7 +89,7 @@ class Traced:
         )
         if self.drawing.exported or not found:
             return self.as_cuts
-        tracing = replace(self.tracing, contours=[*self.tracing.contours, *(each.contour for each in found)])
+        tracing = with_boundaries(self.tracing, found, 10 * self.noise)
         nesting = Nesting(shapes_of(tracing.contours), 10 * self.noise)
         pieces = [index for each in found for index in each.replaces]
         return Shapes(tracing, nesting, self.sheet, all_clutter(tracing, nesting, self.sheet, pieces))

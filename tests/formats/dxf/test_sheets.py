@@ -355,3 +355,24 @@ def test_a_datum_symbol_is_no_part_but_a_small_part_may_bear_its_name(sketch):
     sketch.outline(rectangle(700, 50, 100, 60))
     sketch.text("BRACKET", (710, 70), 7)
     assert holes(sketch.read()) == [2, 0]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_boundary_of_a_view_of_bodies_that_hide_one_another(sketch, seed):
+    random = np.random.default_rng(seed)
+    body = shapely.box(80, 110, 260, 220)
+    spots = shapely.line_interpolate_point(body.exterior, random.random(seed + 1), normalized=True)
+    bodies = [body, *(spot.buffer(random.uniform(5, 15), quad_segs=random.integers(1, 5)) for spot in spots)]
+    draw_frame(sketch)
+    front = shapely.Polygon()
+    for each in random.permutation([*bodies, shapely.box(231, 110, 251, 134)]):
+        for seen in shapely.get_parts(each.exterior.difference(front)):
+            for _ in range(1 + (random.random() < 0.3)):
+                sketch.space.add_lwpolyline(
+                    seen.coords + random.uniform(-0.004, 0.004, (len(seen.coords), 2))
+                )
+        front = front.union(each)
+    imported = sketch.read()
+    (panel,) = imported.project.panels
+    assert shapely.Polygon(panel.outline).area == approx(shapely.Polygon(front.exterior).area, rel=1e-3)
+    assert "is open" not in said(imported)
