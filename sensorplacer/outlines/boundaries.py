@@ -24,6 +24,8 @@ from sensorplacer.outlines.shapes import (
 )
 
 _WHOLE = ("drawn", "joined")
+# Panels on layers of their own stay apart, unless further lines enlarge them by this factor.
+_MORE_THAN_AN_ASSEMBLY = 1.05
 _FROM_SPARE_LINES = ("trimmed", "crossed")
 
 
@@ -123,7 +125,7 @@ def _adds_to(contours: list[Contour], shape: shapely.Polygon, named: Container[s
         return False
     plates = [contour for contour in contours if not is_round(contour.shape)]
     if len(layers := {contour.layer for contour in plates}) > 1 and any(layer in named for layer in layers):
-        return False
+        return bool(shape.area > _MORE_THAN_AN_ASSEMBLY * shapely.area(silhouettes(shapes)).sum())
     whole = shapes_of([contour for contour in plates if contour.origin in _WHOLE])
     return len(whole) < 2 or shape.area > 1.0001 * shapely.area(silhouettes(whole)).sum()
 

@@ -75,14 +75,15 @@ def _notes(nesting: Nesting, sheet: Sheet, known: dict[int, Clutter]) -> list[in
 
 
 def _symbols(tracing: Tracing, nesting: Nesting, sheet: Sheet, known: dict[int, Clutter]) -> list[int]:
-    """Small or merely filled shapes that lie on no part, with no dimension on them."""
+    """Small shapes, and filled or lettered logos, that lie on no part, with no dimension on them."""
     size, filled = nesting.sizes.max(initial=0), {id(kept) for kept, copy in tracing.twins if copy.hatch}
     small, large = list[int](), list[int]()
     for index, contour in enumerate(tracing.contours):
         met = (*nesting.around.get(index, ()), *nesting.crossed.get(index, ()))
         if index not in known and all(n in known for n in met):
-            limit = size * (_LOGO if contour.hatch or id(contour) in filled else _SYMBOL)
-            is_plain = len(nesting.children(index)) < 2 and not sheet.is_measured(contour.shape)
+            is_lettered = any(known.get(n) == "lettering" for n in nesting.inside.get(index, ()))
+            limit = size * (_LOGO if contour.hatch or id(contour) in filled or is_lettered else _SYMBOL)
+            is_plain = len(nesting.children(index, known)) < 2 and not sheet.is_measured(contour.shape)
             (small if nesting.sizes[index] < limit and is_plain else large).append(index)
     if not sheet.has_title:  # a small part stands free, while a symbol hangs on a line or an edge
         edges = shapely.boundary(nesting.shapes[large])

@@ -169,8 +169,8 @@ def paper_findings(shapes: Shapes, panels: Sequence[int], mm_per_unit: float) ->
         yield Finding(text, _RESULT, shape.bounds)
 
 
-def depth_findings(traced: Traced, points: np.ndarray) -> Iterator[Finding]:
-    """What became of the third coordinate of these `points` of `traced.space`."""
+def depth_findings(traced: Traced, points: np.ndarray, level: float) -> Iterator[Finding]:
+    """What became of the third coordinate of these `points` of `traced.space`, now all at `level`."""
     view = traced.drawing.view
     if traced.drawing.exported or not len(points):
         return
@@ -180,7 +180,7 @@ def depth_findings(traced: Traced, points: np.ndarray) -> Iterator[Finding]:
     if np.ptp(depths) > 1e-6 * size:
         text = (
             f"The drawing is not flat in the XY plane. It was seen along {axis}, which runs from "
-            f"{depths.min():.6g} to {depths.max():.6g}, and laid flat at {np.median(depths):.6g}."
+            f"{depths.min():.6g} to {depths.max():.6g}, and laid flat at {level * along.sum() + 0.0:.6g}."
         )
         yield Finding(text, _RESULT if view or np.ptp(depths) > _FLAT * size else _DETAIL)
     elif view:

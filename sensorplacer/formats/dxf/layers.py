@@ -36,7 +36,7 @@ _WORDS: dict[Meaning, str] = {
     "locators": r"locators?|plps?|rps|clamps?|spanner|points?",
     "sensors": r"sensors?|measur(ing|ement)|points?|messpunkte?|mp",
     "outline": r"outlines?|outer|profiles?|contours?|kontur|cut(s|ting|outs?)?|visible|geometry|loop"
-    r"|default|parts?|panels?|sketch|dxf|continuous|objects?|hatch|edges?",
+    r"|default|parts?|panels?|sketch|dxf|continuous|objects?|hatch|edges?|curves?|all|prt|def",
 }
 _KEY_WORDS: dict[Meaning, str] = {
     "keep_outs": r"\b(keep ?outs?|no ?go|sperr(zonen?|fl[aä]chen?|bereiche?))\b",

@@ -13,8 +13,9 @@ from sensorplacer.outlines.nesting import Nesting
 from sensorplacer.outlines.network import components
 from sensorplacer.outlines.shapes import MOST_PAIRS, as_lines, chains_of, estimated_pairs, sizes_of
 
-# The largest letter, as a share of the part that bears it or else of the sheet.
-_LARGEST = 0.1
+# The largest letter, as a share of the part that bears it or else of the sheet: in a word of two kinds such
+# as "LH", in any word, and in one that stands on a line.
+_IN_SHORT_WORD, _IN_ANY_WORD, _LARGEST = 0.05, 0.1, 0.4
 # In letter heights: the widest stroke, the widest space between words, and the shortest open letter.
 _STROKE, _SPACE, _OPEN_LETTER = 0.25, 1.5, 1.65
 # A crooked shape fills less than this share of its convex hull. At least this share of a word is crooked.
@@ -26,7 +27,7 @@ def find_lettering(tracing: Tracing, nesting: Nesting, skipped: Container[int]) 
     small = np.array(list(shares), dtype=int)
     # In a single-stroke font most letters are open lines.
     chains = chains_of(as_lines([line.points for line in tracing.lines if not line.dashed]))
-    is_small = sizes_of(chains) < _LARGEST * nesting.sizes.max(initial=0)
+    is_small = sizes_of(chains) < _IN_ANY_WORD * nesting.sizes.max(initial=0)
     chains = chains[is_small & (shapely.length(chains) > _OPEN_LETTER * sizes_of(chains))]
     glyphs = np.concatenate((nesting.shapes[small], chains))
     crooked = np.concatenate((_is_crooked(nesting, small), np.ones(len(chains), dtype=bool)))
@@ -36,10 +37,18 @@ def find_lettering(tracing: Tracing, nesting: Nesting, skipped: Container[int]) 
     kinds = np.unique(np.column_stack((word[crooked], _kinds(glyphs[crooked]))), axis=0)
     variety = np.bincount(kinds[:, 0], minlength=word.max() + 1)
     is_mostly_crooked = np.bincount(word, crooked) >= _CROOKED_SHARE * np.bincount(word)
-    # Two kinds, as in "LH", are enough only where they are very small.
-    needed = np.where(np.array(list(shares.values())) < _LARGEST / 2, 2, 3)
-    own = word[: len(small)]
-    return list(small[(variety[own] >= needed) & is_mostly_crooked[own]].tolist())
+    own, share = word[: len(small)], np.array(list(shares.values()))
+    is_word = (variety[own] >= np.where(share < _IN_SHORT_WORD, 2, 3)) & is_mostly_crooked[own]
+    return list(small[is_word & ((share < _IN_ANY_WORD) | _is_level(glyphs, word, crooked)[own])].tolist())
+
+
+def _is_level(glyphs: np.ndarray, word: np.ndarray, crooked: np.ndarray) -> np.ndarray:
+    """For each word, whether its letters have one baseline and one height."""
+    levels = shapely.bounds(glyphs[crooked])[:, 1::2]
+    low, high = np.full((word.max() + 1, 2), np.inf), np.full((word.max() + 1, 2), -np.inf)
+    np.minimum.at(low, word[crooked], levels)
+    np.maximum.at(high, word[crooked], levels)
+    return np.asarray((high - low).max(axis=1) < 0.05 * (high[:, 1] - low[:, 0]))
 
 
 def _small_shapes(nesting: Nesting, skipped: Container[int]) -> dict[int, float]:

@@ -170,7 +170,10 @@ class _Assigner:
     def _is_named_apart(self, index: int, other: int) -> bool:
         """Whether it is on a layer of its own, whose name may be a panel's."""
         layer = self._contours[index].layer
-        return self._contours[other].layer not in self._layers(index) and meaning(layer) == "unknown"
+        theirs = self._contours[other].layer
+        # A sheet has layers for all kinds of marks, so there the other one must be named as well.
+        named = (layer, theirs) if self._as_views else (layer,)
+        return theirs not in self._layers(index) and all(meaning(name) == "unknown" for name in named)
 
     def _across_edge(self, index: int, panel: int) -> tuple[Role, Reason | None]:
         shapes, is_round = self._nesting.shapes, self._nesting.round[index]

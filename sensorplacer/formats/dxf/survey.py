@@ -75,12 +75,13 @@ def _survey(traced: Traced, options: Options, should_stop: ShouldStop) -> Survey
     size = true_size(traced, options, box, outlines[[n for n in parts if roles.role[n] != "panel"]])
     box = box.buffer(traced.tolerance + traced.noise, join_style="mitre")
     points = traced.space[shapely.intersects_xy(box, *traced.space[:, ::2].T)] if panels else traced.space
+    level = _depth(traced, points, outlines[panels])
     area = _area_of_interest(shapes, box) if as_views or len(panels) < len(parts) else None
     unclosed, mends = findings.unclosed_in(shapes.tracing, area), findings.mends_in(traced, area)
     said += [
         *findings.gap_findings(unclosed),
         *size.findings,
-        *findings.depth_findings(traced, points),
+        *findings.depth_findings(traced, points, level),
         *findings.file_findings(traced),
         *findings.paper_findings(shapes, [] if options.picks else panels, size.scale),
         *findings.mend_findings(mends),
@@ -88,7 +89,8 @@ def _survey(traced: Traced, options: Options, should_stop: ShouldStop) -> Survey
         *findings.role_findings(shapes, roles, area),
         *findings.layer_findings(traced),
     ]
-    depth = _depth(traced, points, size)
+    stored = traced.drawing.exported and traced.drawing.exported.drawing
+    depth = stored.depth if stored else round(level * size.scale, 6) + 0.0
     return Survey(traced, options, shapes, roles, parts, pieces, missed, unclosed, mends, size, depth, said)
 
 
@@ -134,7 +136,11 @@ def _with_panels(shapes: Shapes, chosen: dict[int, Role], panels: set[int]) -> R
     return replace(roles, reason=roles.reason | dict.fromkeys(around.keys() - panels, "not taken"))
 
 
-def _depth(traced: Traced, points: np.ndarray, size: Size) -> float:
-    if stored := traced.drawing.exported:
-        return stored.drawing.depth if stored.drawing else 0.0
-    return round(float(np.median(points[:, 1])) * size.scale, 6) + 0.0 if len(points) else 0.0
+def _depth(traced: Traced, points: np.ndarray, outlines: np.ndarray) -> float:
+    """How far along the view the outlines lie, in drawing units. `points` are those in their box."""
+    if len(points) and np.ptp(points[:, 1]):
+        edges = shapely.multilinestrings(shapely.boundary(outlines))
+        shapely.prepare(edges)
+        on_edge = shapely.dwithin(edges, shapely.points(points[:, ::2]), traced.tolerance + traced.noise)
+        points = points[on_edge] if on_edge.any() else points
+    return float(np.median(points[:, 1])) if len(points) else 0.0

@@ -21,6 +21,8 @@ from sensorplacer.phrases import counted
 
 # In mm: the shortest and longest paper, the tallest lettering of a title block on it, and an absurd sheet.
 _SHORTEST_PAPER, _LONGEST_PAPER, _TALLEST_TEXT, _ABSURD_SHEET = 100.0, 1300.0, 8.0, 6000.0
+# How far from a view its caption and the ends of its dimensions may be, as shares of its size.
+_CAPTION_REACH, _DIMENSION_REACH = 1.0, 0.1
 # No panel is wider than the coil that it is pressed from.
 _WIDEST_COIL = 1900.0
 
@@ -105,7 +107,7 @@ class _Evidence:
     def _statement(self) -> Statement | None:
         """That of the part's own caption, or else of the nearest title block."""
         every = statements(self._drawing, self._sheet)
-        own = (each for each in every if each.in_title or self._belongs(each.label.at))
+        own = (each for each in every if each.in_title or self._belongs(each.label.at, _CAPTION_REACH))
         return min(
             own,
             key=lambda each: (each.in_title, self._part.distance(shapely.Point(each.label.at))),
@@ -114,7 +116,11 @@ class _Evidence:
 
     def _votes(self, stated: Statement | None) -> Counter[float]:
         every, ratio = self._drawing.notation.dimensions, stated.ratio if stated else 1.0
-        own = [each for each in every if self._belongs(flattened(each.xyz[0], self._drawing.view))]
+        own = [
+            each
+            for each in every
+            if self._belongs(flattened(each.xyz[0], self._drawing.view), _DIMENSION_REACH)
+        ]
         # A view without dimensions is at the scale of the others, unless it says otherwise.
         borrowed = every if not stated or stated.in_title else []
         return dimension_votes(own or borrowed, self._unit, ratio) or written_votes(
@@ -155,7 +161,7 @@ class _Evidence:
         fits = extent_of(paper).max() * self._unit <= _LONGEST_PAPER
         return self._sheet.has_title and fits and stated.label.height * self._unit <= _TALLEST_TEXT
 
-    def _belongs(self, at: tuple[float, float] | np.ndarray) -> bool:
-        """Whether the point is nearer to the part than to any other view."""
-        spot = shapely.Point(at)
-        return bool(self._part.distance(spot) <= shapely.distance(self._others, spot).min(initial=math.inf))
+    def _belongs(self, at: tuple[float, float] | np.ndarray, reach: float) -> bool:
+        """Whether the point is within reach of the part, and nearer to it than to any other view."""
+        spot, furthest = shapely.Point(at), reach * extent_of(self._part).max()
+        return bool(self._part.distance(spot) <= shapely.distance(self._others, spot).min(initial=furthest))

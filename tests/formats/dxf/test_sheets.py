@@ -93,6 +93,8 @@ def with_notes_and_a_logo(sketch):
     sketch.space.add_hatch().paths.add_polyline_path([(30, 760), (130, 760), (80, 820)])
     sketch.circle((900, 300), 8)
     write(sketch, "OHIO", 400, 750, 6)
+    sketch.space.add_ellipse((960, 450), (70, 0), 0.5)
+    write(sketch, "LOH", 925, 435, 6)
 
 
 def with_a_grid_from_border_to_border(sketch):
@@ -153,10 +155,12 @@ def test_a_body_grid_is_no_panel(sketch, overshoot, with_holes):
     assert areas(sketch.read()) == approx([237_487 if with_holes else 240_000], rel=1e-4)
 
 
-@pytest.mark.parametrize(("word", "z"), [("OIL", -30), ("LH", 300), ("HOLO", 300)])
-def test_outlined_lettering_is_neither_panel_nor_hole(sketch, word, z):
+@pytest.mark.parametrize(
+    ("word", "z", "size"), [("OIL", -30, 3), ("LH", 300, 3), ("HOLO", 300, 3), ("LOH", -150, 20)]
+)
+def test_outlined_lettering_is_neither_panel_nor_hole(sketch, word, z, size):
     draw_plate(sketch)
-    write(sketch, word, 200, z, 3)
+    write(sketch, word, 200, z, size)
     assert is_the_plate(sketch.read())
 
 

@@ -158,6 +158,8 @@ def test_car_coordinates_are_seen_along_the_right_axis(sketch, plane, order, cro
 def test_one_wild_coordinate_does_not_turn_a_flat_drawing(sketch):
     draw_plate(sketch)
     sketch.line((50, 300, 0), (60, 300, 1e6))
+    for hole in sketch.space.query("CIRCLE"):
+        hole.translate(0, 0, 2)
     imported = sketch.read()
     assert (is_the_plate(imported), imported.project.drawing.depth) == (True, 0)
 
@@ -221,3 +223,13 @@ def test_tolerances_and_fractions_in_a_dimension_are_no_scale(sketch, texts):
     for text in texts:
         picture.add_text(text)
     assert is_the_plate(sketch.read())
+
+
+def test_the_dimensions_and_caption_of_a_far_open_detail_are_not_the_parts(sketch):
+    sheet(sketch, "SCALE 1:5")
+    dimension(sketch, (40, 150), (160, 150), 5)
+    for z in (100, 120, 140):
+        dimension(sketch, (320, z), (380, z), 0.5)
+    sketch.text("SCALE 2:1", (330, 80), 3)
+    imported = sketch.read()
+    assert is_the_plate(imported) and "?" not in said(imported)
