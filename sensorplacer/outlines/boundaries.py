@@ -53,20 +53,8 @@ def outer_boundaries(
     if estimated_pairs(lines[outside]) > MOST_PAIRS:
         return
     lines, edges = lines[outside], shapely.boundary(shapes[closed])
-    alive, links = _landings(lines, edges, reach)
-    pieces = np.flatnonzero([tracing.contours[n].origin not in _WHOLE for n in closed])
-    piece, neighbour = shapely.STRtree(edges).query(edges[pieces], "dwithin", reach)
-    layers = np.array([tracing.contours[n].layer for n in closed], dtype=object)
-    seams = np.array((pieces[piece], neighbour))[:, layers[pieces[piece]] == layers[neighbour]]
-    common = shapely.area(shapely.intersection(*shapes[closed[seams]]))
-    seams = seams[:, common < 0.01 * shapely.area(shapes[closed[seams]]).min(axis=0, initial=np.inf)]
-    group = components(len(lines) + len(edges), *np.hstack((links, seams + len(lines))))
-    members = defaultdict(list)
-    for item in np.flatnonzero(np.concatenate((alive, np.ones(len(edges), dtype=bool)))).tolist():
-        members[group[item]].append(item)
     found = shapely.STRtree(shapes[drawn])
-    for items in (np.array(items) for items in members.values() if len(items) > 1):
-        own_lines, own = items[items < len(lines)], items[items >= len(lines)] - len(lines)
+    for own_lines, own in _groups(lines, [tracing.contours[n] for n in closed], reach):
         styles = Counter(tracing.spare[n].layer for n in outside[own_lines])
         for shape in silhouettes(faces_between(chains_of(lines[own_lines]), edges[own], reach, noise)):
             met = [drawn[n] for n in found.query(shape, "intersects")]
@@ -78,6 +66,27 @@ def outer_boundaries(
                 layer, order = (largest.layer, largest.order) if largest else (styles.most_common(1)[0][0], 0)
                 replaces = [n for n in met if _is_piece_of(tracing.contours[n], n in within, shape, noise)]
                 yield Boundary(Contour(shape.simplify(noise), layer, order, origin="joined"), replaces)
+
+
+def _groups(
+    lines: np.ndarray, contours: list[Contour], reach: float
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """The numbers of the lines and of the contours that hang together."""
+    shapes = shapes_of(contours)
+    edges, layers = shapely.boundary(shapes), np.array([contour.layer for contour in contours], dtype=object)
+    alive, links = _landings(lines, edges, reach)
+    # A contour that needed a neighbour to close it goes with those beside it on its layer.
+    pieces = np.flatnonzero([contour.origin not in _WHOLE for contour in contours])
+    piece, neighbour = shapely.STRtree(edges).query(edges[pieces], "dwithin", reach)
+    seams = np.array((pieces[piece], neighbour))[:, layers[pieces[piece]] == layers[neighbour]]
+    common = shapely.area(shapely.intersection(*shapes[seams]))
+    seams = seams[:, common < 0.01 * shapely.area(shapes[seams]).min(axis=0, initial=np.inf)]
+    group = components(len(lines) + len(edges), *np.hstack((links, seams + len(lines))))
+    members = defaultdict(list)
+    for item in np.flatnonzero(np.concatenate((alive, np.ones(len(edges), dtype=bool)))).tolist():
+        members[group[item]].append(item)
+    for items in (np.array(items) for items in members.values() if len(items) > 1):
+        yield items[items < len(lines)], items[items >= len(lines)] - len(lines)
 
 
 def with_boundaries(tracing: Tracing, found: Sequence[Boundary], near: float) -> Tracing:

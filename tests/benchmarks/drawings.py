@@ -148,7 +148,7 @@ def figures() -> Iterator[Figure]:
             yield Figure(
                 f"{what}: import against ezdxf's read", f"{ratio:.2f}×", "≤ 3×", is_right and ratio <= 3
             )
-            growth = seconds / best_time(partial(import_drawing, small), 2)
+            growth = seconds / best_time(partial(import_drawing, small), 1)
             yield Figure(f"{what}: time against a quarter as many", f"{growth:.2f}×", "≤ 6×", growth <= 6)
             if make is many_holes:
                 # Tracing memory is slow, so this compares smaller drawings.

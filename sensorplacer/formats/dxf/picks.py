@@ -96,18 +96,12 @@ def _in_box(shapes: Shapes, roles: Roles, box: shapely.Polygon) -> list[int]:
     shares = (
         shapely.area(shapely.intersection(shapely.make_valid(nesting.shapes[met]), box)) / nesting.areas[met]
     )
-    found = [n for n in met[shares > 0.5].tolist() if roles.role[n] == "panel"]
-    if not found:
-        whole = {
-            n
-            for n in met[shares > 0.99].tolist()
-            if roles.reason.get(n) not in ("piece", "open outline", "crossing lines")
-        }
-        whole = {n for n in whole if n not in shapes.clutter} or whole
-        found = [n for n in whole if whole.isdisjoint(nesting.around.get(n, ()))]
-    # A box also catches the small symbols that stand beside a view.
-    least = 0.01 * nesting.areas[found].max(initial=0)
-    return sorted(n for n in found if nesting.areas[n] > least or n in nesting.inside)
+    if panels := [n for n in met[shares > 0.5].tolist() if roles.role[n] == "panel"]:
+        return panels
+    no_outlines = "piece", "open outline", "crossing lines"
+    whole = {n for n in met[shares > 0.99].tolist() if roles.reason.get(n) not in no_outlines}
+    whole = {n for n in whole if n not in shapes.clutter} or whole
+    return [n for n in whole if whole.isdisjoint(nesting.around.get(n, ()))]
 
 
 def only(shapes: Shapes, roles: Roles, panels: Collection[int]) -> Roles:
