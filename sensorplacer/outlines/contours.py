@@ -24,7 +24,7 @@ from sensorplacer.outlines.strokes import Stamp, Stroke
 from sensorplacer.project.items import Point
 
 # Lines can cross one another a number of times that grows with the square of their number.
-_MOST_CROSSINGS = 20_000
+_MOST_CROSSINGS = 4_000
 _MOST_LINES_TO_CROSS = 20_000
 
 
@@ -242,10 +242,11 @@ class _Tracer:
         numbers, lines = self._lines_to_cross()
         if not (found := list(crossed_outlines(lines, self._tolerance, self._noise)) if numbers else []):
             return
-        unclosed = shapes_of(self._open_contours())
+        unclosed = shapely.STRtree(shapes_of(self._open_contours()))
         for shape, own, doubtful in found:
             # A line across an open outline closes a piece of it, which is not the part.
-            around = unclosed[shapely.area(unclosed) > 1.05 * shape.area]
+            around = unclosed.geometries[unclosed.query(shape.point_on_surface(), "within")]
+            around = around[shapely.area(around) > 1.05 * shape.area]
             if not shapely.covers(shapely.buffer(around, self._tolerance), shape).any():
                 self._add(
                     [Loop(_ring(shape), [numbers[n] for n in own], [])], "crossed" if doubtful else "trimmed"

@@ -90,8 +90,18 @@ def miss_finding(traced: Traced, pick: Pick) -> tuple[Finding, list[Point]]:
 
 def unclosed_in(tracing: Tracing, area: shapely.Geometry | None) -> list[OpenContour]:
     """The open contours in `area`, and larger ones elsewhere, which may be the part that was wanted."""
-    every = tracing.open_contours
-    return [c for c in every if _lies_in(area, c.gaps[0].at) or (area and c.shape.area > area.area)]
+    if area is None:
+        return tracing.open_contours
+
+    def matters(contour: OpenContour) -> bool:
+        # A view is full of creases that end anywhere. A hole that was meant to close nearly does.
+        nearly_closes = sum(gap.size for gap in contour.gaps) < 0.1 * contour.shape.length
+        is_large = contour.shape.area > 0.1 * area.area
+        return contour.shape.area > area.area or (
+            _lies_in(area, contour.gaps[0].at) and (nearly_closes or is_large)
+        )
+
+    return list(filter(matters, tracing.open_contours))
 
 
 def mends_in(traced: Traced, area: shapely.Geometry | None) -> list[Mend]:
