@@ -16,7 +16,7 @@ K_FIELD = re.compile(r"[Kk](\d{4})((?:/\d+)*)(?:\s+|$)")
 _NEXT_CHARACTERISTIC, _NEXT_FIELD = "\x0f", "\x14"
 _VALUE, _ATTRIBUTE, _TIME, _BATCH, _NEST, _MACHINE, _GAUGE, _SERIAL = 1, 2, 4, 6, 7, 10, 12, 14
 _PART_NUMBER, _PART_TITLE = 1001, 1002
-_NUMBER, _DESCRIPTION, _NOMINAL, _UNIT = 2001, 2002, 2101, 2142
+_NUMBER, _DESCRIPTION, _TARGET, _NOMINAL, _UNIT = 2001, 2002, 2100, 2101, 2142
 _COMPACT_ORDER = (_VALUE, _ATTRIBUTE, _TIME, 5, _BATCH, _NEST, 8, _MACHINE, 11, _GAUGE)
 _CARRIED = (_TIME, _BATCH, _NEST, _MACHINE, _GAUGE)  # in compact lines, these hold until they are given anew
 _FILLERS = ("255", "256")  # attributes that hold a place; any other but 0 marks a value as not valid
@@ -135,6 +135,10 @@ class _File:
         cells.extend([""] * (entry + 1 - len(cells)))
         cells[entry] = text if key == _VALUE else intern(text)
 
+    def column(self, key: int) -> list[str]:
+        cells = self.fields[key]
+        return cells + [""] * (len(self.lines) - len(cells))
+
     def get(self, key: int, entry: int) -> str:
         cells = self.fields[key]
         return cells[entry] if entry < len(cells) else ""
@@ -170,7 +174,7 @@ def _describe(file: _File, matcher: Matcher) -> dict[int, tuple[str, str, str, s
             name = f"{name} {part.get(_PART_TITLE) or kind}".strip()
         if counts[kind, label] > 1:
             label = f"#{index} {label}"
-        described[index] = name, label, fields.get(_NOMINAL, ""), fields.get(_UNIT, "")
+        described[index] = name, label, fields.get(_NOMINAL, fields.get(_TARGET, "")), fields.get(_UNIT, "")
     return described
 
 
@@ -196,22 +200,27 @@ def read_dfq(text: str, name: str, matcher: Matcher, should_stop: ShouldStop, de
         )
     plain = {key: {text: _plain(key, text) for text in {"", *file.fields[key]}} for key in _KEPT}
 
+    values, attributes = (file.column(key) for key in (_VALUE, _ATTRIBUTE))
+    values = [
+        "" if attribute in _FILLERS else value for value, attribute in zip(values, attributes, strict=True)
+    ]
+    kept = [list(map(plain[key].__getitem__, file.column(key))) for key in _KEPT]
+    entries: Iterable[int] = range(len(values))
+    if max(file.records, default=0) < 0:  # every value has its number
+        entries = sorted(entries, key=lambda entry: -file.records[entry])
+    abouts = [described.get(n) or ("", f"Characteristic {n}", "", "") for n in file.characteristics]
+    # A line for one part type has fillers for the others.
+    measured = {
+        (about[0], record) for about, record, value in zip(abouts, file.records, values, strict=True) if value
+    }
+
     def rows() -> Iterator[tuple[int, list[str]]]:
-        entries: Iterable[int] = range(len(file.lines))
-        if max(file.records, default=0) < 0:  # every value has its number
-            entries = sorted(entries, key=lambda entry: -file.records[entry])
         for entry in entries:
-            index = file.characteristics[entry]
-            if index not in described:
-                raise InputError(
-                    f"{name}, line {file.lines[entry]}: characteristic {index} is not described."
-                )
-            part_type, label, nominal, unit = described[index]
-            attribute = file.get(_ATTRIBUTE, entry)
-            value = "" if attribute in _FILLERS else file.get(_VALUE, entry)
-            status = "" if attribute in ("", "0", *_FILLERS) else "invalid"
-            cells = [str(abs(file.records[entry])), part_type, label, nominal, value, unit, status]
-            yield file.lines[entry], cells + [plain[key][file.get(key, entry)] for key in _KEPT]
+            (part_type, label, nominal, unit), record = abouts[entry], file.records[entry]
+            if (part_type, record) in measured:
+                status = "" if attributes[entry] in ("", "0", *_FILLERS) else "invalid"
+                cells = [str(abs(record)), part_type, label, nominal, values[entry], unit, status]
+                yield file.lines[entry], cells + [column[entry] for column in kept]
 
     block = pack_report(name, SHAPE, _HEADINGS, rows())
     block.order = tuple(label for _, label, *_ in described.values())

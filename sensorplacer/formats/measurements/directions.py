@@ -234,7 +234,9 @@ def to_readings(account: Account, channels: list[Channel]) -> tuple[Readings, np
     """The readings as they were measured, and their deviations: (parts, readings) in mm."""
     matcher, count = account.matcher, len(channels[0].values)
     points: dict[int, _Point] = defaultdict(_Point)
-    for channel in (each for each in channels if each.is_vector and not np.isnan(each.values).all()):
+    components = [each for each in channels if each.is_vector and not np.isnan(each.values).all()]
+    # An I without a J or a K is an index.
+    for channel in components if len({each.reading.axis for each in components}) > 1 else ():
         point = points[channel.reading.sensor]
         point.vector = np.zeros(3) if point.vector is None else point.vector
         point.vector[VECTOR_AXES.index(channel.reading.axis)] = np.nanmedian(channel.values)

@@ -23,9 +23,11 @@ STATEMENT = re.compile(
 _PARTS_OF = re.compile(r"(?:(\w+)\s*\((.*?)\)\s*=\s*)?(\w+)\s*(?:[/=]\s*(.*))?", re.DOTALL)
 _COORDINATE = re.compile(r"CORTOL,([XYZ])AXIS,", re.IGNORECASE)
 _PROBED_ALONG_VECTOR = ("POINT", "EDGEPT")
+_TITLE = "File name (FILNAM)"
 _ABOUT = {"PARTSN": "Serial", "PARTID": "Part type", "LOTID": "Batch", "DATE": "Date", "TIME": "Time"}
 _HEADINGS = (
     Heading("Result", role="record"),
+    Heading(_TITLE, role="id"),
     *map(Heading, (*_ABOUT.values(), "Feature", "Axis", "Nominal", "Actual", "Deviation", *"IJK", "Unit")),
 )
 _SAME_ORIGIN = 25.0  # mm
@@ -74,6 +76,7 @@ class _Output:
         self.ended = major == "ENDFIL"
         if major == "FILNAM" or self.ended:
             self._begin_part()
+            self.parts[-1].about[_TITLE] = "" if self.ended else words[0].strip("'")
         elif major == "UNITS":
             self._scale = MM_PER_UNIT[unit_named(words[0]) or "mm"]
         elif major in _ABOUT:
@@ -205,7 +208,7 @@ def read_dmo(
         raise InputError(f"{name} is a DMIS program or an output without results: it has no FA(…)=FEAT.")
     cells_of = _own_readings if _is_our_program(parts, labels, matcher) else _coordinates
     rows = (
-        (line, [str(number), *(part.about.get(key, "") for key in _ABOUT.values()), *cells, "mm"])
+        (line, [str(number), *(part.about.get(key, "") for key in (_TITLE, *_ABOUT.values())), *cells, "mm"])
         for number, part in enumerate(parts, 1)
         for line, cells in cells_of(part, labels, matcher)
     )

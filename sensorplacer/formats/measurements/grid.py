@@ -37,7 +37,8 @@ class Block:
 
     `shape` says in words how it was laid out, and `signature` tells its gauge's files from others.
     `lines` are the rows' numbers in the file, and `line_word` says what those count. `unit` is from a title.
-    `order` is the declared order of measuring. `cut` says that the end is missing, or may be.
+    `order` is the declared order of measuring. `cut` says that the end may be missing, `growing` that the
+    file was written a moment ago, and `fits` that the block names a sensor.
     """
 
     name: str
@@ -53,6 +54,7 @@ class Block:
     simulated: bool = False
     cut: bool = False
     growing: bool = False
+    fits: bool = True
     file: str = ""
     warnings: list[str] = field(default_factory=list)
 

@@ -13,7 +13,7 @@ from sensorplacer.formats.measurements.grouping import combined, varies_within
 from sensorplacer.formats.measurements.options import Answer, Question
 from sensorplacer.formats.measurements.parts import Parts
 from sensorplacer.formats.measurements.selection import ask_which
-from sensorplacer.formats.measurements.vocabulary import role_of
+from sensorplacer.formats.measurements.vocabulary import counts_repeats
 from sensorplacer.formats.tables.times import Moment, moment_of
 from sensorplacer.phrases import counted, listed
 
@@ -122,7 +122,8 @@ def _by_time(account: Account, seconds: np.ndarray, dated: bool) -> np.ndarray:
 def _counts_anew(labels: list[str]) -> bool:
     """1, 2, 3, 1, 2, 3 is a counter that starts again, with each day or sample."""
     numbers = np.array([int(label[:9]) if label.isdecimal() else -1 for label in labels])
-    return bool(numbers.min() in (0, 1) and (numbers[1:][np.diff(numbers) < 0] <= 1).any())
+    starts = np.flatnonzero((np.diff(numbers[:-1]) < 0) & (numbers[1:-1] <= 1)) + 1
+    return bool(numbers.min() in (0, 1) and (numbers[starts + 1] == numbers[starts] + 1).any())
 
 
 def _repeats(
@@ -144,9 +145,9 @@ def _repeats(
     differing = [same for same in repeats if (np.abs(values[same[0]] - values[same[-1]]) > 1e-9).any()]
     if account.options.repeats or not differing:
         return repeats
-    if _counts_anew(labels) and 2 * sum(map(len, differing)) > len(labels) / 2:
-        account.notes.append(
-            f"{parts.serial.heading} starts again, so it counts parts and does not name them."
+    if _counts_anew(labels) and not _run_numbers(account, parts).any():
+        account.warnings.append(
+            f"{parts.serial.heading} starts again, so it was taken as a counter, and every part kept."
         )
         return []
     if parts.guessed:
@@ -166,7 +167,7 @@ def _repeats(
 
 def _run_numbers(account: Account, parts: Parts) -> np.ndarray:
     """Of a column such as Run or Attempt, which says which measurement is the last. 0 without one."""
-    column = next((c for c in account.having("counter") if role_of(c.heading) == "counter"), None)
+    column = next((c for c in account.having("counter") if counts_repeats(c.heading)), None)
     return np.array([int(text[:9]) if text.isdecimal() else 0 for text in parts.texts(column)])
 
 

@@ -1,7 +1,5 @@
 """The steps from a grid of cells to measurements."""
 
-from collections import Counter
-
 import numpy as np
 
 from sensorplacer.diagnosis.measurements import Measurements
@@ -25,6 +23,7 @@ _MOST_DAMAGED = 0.25  # of a run's files. What more of them have is their gauge'
 def interpret(account: Account) -> Measurements:
     grid = account.grid
     assign_roles(account)
+    raise_if_cancelled(account.should_stop)
     labelled = label_cells(account)
     raise_if_cancelled(account.should_stop)
     parts = find_parts(account, labelled)
@@ -95,8 +94,8 @@ def _damaged(
         bad = bad[np.isin(labelled.keys[bad], keys)]
         for block, first in zip(*np.unique(grid.block_of[bad], return_index=True), strict=True):
             faults.setdefault(grid.blocks[block].file, (int(bad[first]), column))
-    files = Counter(block.file for block in grid.blocks)
-    if faults and len(faults) > _MOST_DAMAGED * len(files):
+    files = {block.file for block in grid.blocks}
+    if faults and len(faults) > max(_MOST_DAMAGED * len(files), 1 if len(files) > 2 else 0):
         raise numbers.fault(*min(faults.values(), key=lambda fault: fault[0]))
     for row, column in list(faults.values())[:5]:
         error = numbers.fault(row, column)

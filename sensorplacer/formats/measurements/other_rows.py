@@ -26,9 +26,11 @@ _REASONS = {
 _CHOSEN = {"part": PART, "skip": SKIPPED, "nominal": NOMINAL}
 _DIGITS, _LETTERS = re.compile(r"\d+"), re.compile(r"[^\W\d]+")
 _SERIES_OF = 3  # labels of one shape make a series of serial numbers
+_SOME = 0.1  # of the readings
 _ROUND = 0.05  # tolerances are multiples of this
 _CHANCE = 1e-4  # that any part of a run is taken for something else
 _AT_EACH_END = 10  # rows of a table that may be summaries without a label
+_FEWEST_SUMMARISED = 3  # parts
 _COMPARED = 8  # channels
 _LEADING = ("", "ignore", "counter", "time", "group", "batch")
 
@@ -106,7 +108,7 @@ def _statistics(core: np.ndarray) -> np.ndarray:
 
 def _summarises(rows: np.ndarray, core: np.ndarray) -> np.ndarray:
     """Which of `rows` are a statistic of `core`, as far as they are rounded."""
-    usable = np.flatnonzero((~np.isnan(core)).sum(axis=0) >= 3)[:_COMPARED]
+    usable = np.flatnonzero((~np.isnan(core)).sum(axis=0) >= _FEWEST_SUMMARISED)[:_COMPARED]
     if len(usable) < 2:
         return np.zeros(len(rows), bool)
     statistics, found = _statistics(core[:, usable]), []
@@ -137,6 +139,13 @@ def _might_summarise(row: np.ndarray, core: np.ndarray) -> bool:
     return bool(_summarises(row[None, :2], core[:, :2])[0])
 
 
+def _is_among(row: np.ndarray, typical: np.ndarray) -> bool:
+    """Limits lie to one side of the parts' coordinates, and nominals among them."""
+    gaps = row - typical
+    both_sides = min(np.mean(gaps > 0), np.mean(gaps < 0)) > _SOME
+    return bool(both_sides and np.nanmedian(np.abs(gaps)) < np.nanmedian(np.abs(row)) / 10)
+
+
 def _by_values(
     account: Account, parts: Parts, values: np.ndarray, odd: np.ndarray, roles: np.ndarray
 ) -> None:
@@ -148,17 +157,14 @@ def _by_values(
     blocks = account.grid.block_of[parts.first_rows]
     core = (roles == PART) & ~odd
     core[unsettled[limits]] = False
-    for block in np.unique(blocks[odd & (roles == PART)]):
+    sizes = np.bincount(blocks, core)
+    for block in np.unique(blocks[odd & (roles == PART) & (sizes[blocks] >= _FEWEST_SUMMARISED)]):
         rows = np.flatnonzero(odd & (roles == PART) & (blocks == block))[:100]
         roles[rows[_summarises(values[rows], values[core & (blocks == block)])]] = SUMMARY
     limits = unsettled[limits & (roles[unsettled] == PART)]
     roles[limits] = LIMITS
-    for n in limits[odd[limits]]:
-        sides = np.sign(values[n] - typical)
-        # Limits lie to one side of the parts, and nominals among them.
-        if min(np.mean(sides > 0), np.mean(sides < 0)) > 0.15 and np.nanmin(np.abs(values[n])) > 1:
-            near = np.nanmedian(np.abs(values[n] - typical)) < np.nanmedian(np.abs(values[n])) / 2
-            roles[n] = NOMINAL if near and not (roles == NOMINAL).any() else LIMITS
+    if not (roles == NOMINAL).any():
+        roles[[n for n in limits[odd[limits]] if _is_among(values[n], typical)]] = NOMINAL
     if parts.serial is None or parts.serial.is_numeric:
         for block in np.flatnonzero(np.bincount(blocks) > 5)[:50]:
             for rows in _unlabelled_summaries(values, np.flatnonzero(core & (blocks == block))):

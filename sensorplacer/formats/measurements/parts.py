@@ -16,7 +16,7 @@ from sensorplacer.formats.measurements.vocabulary import counts_up
 from sensorplacer.phrases import counted, listed
 
 # How often a part may be measured on average, by how surely the heading means a serial number.
-_MOST_REPEATS = {"serial": 12.0, "part": 4.0, "id": 4.0, "": 1.4, "batch": 1.4}
+_MOST_REPEATS = {"serial": 12.0, "part": 4.0, "id": 4.0, "": 1.4, "batch": 1.4, "group": 1.4}
 _SMALL_COUNT, _NUMBERED = re.compile(r"\d{1,3}"), re.compile(r"\d")
 _LIKE_SERIAL = re.compile(r"\d{4,}|.*\d.*[^\d.,].*|.*[^\d.,+-].*\d.*")
 _MOSTLY_BLANK = 0.3
@@ -74,7 +74,8 @@ class _Candidate:
         # Labels such as "Mean" come with every file, and say nothing either way.
         test = _LIKE_SERIAL.fullmatch if guessed else _NUMBERED.search
         numbered = np.array([test(text) is not None for text in column.texts])[codes]
-        if not guessed and not numbered.any():
+        self.is_numbered = bool(numbered.any())
+        if not (guessed or self.is_numbered):
             numbered = codes > 0
         named, names = np.bincount(slots[numbered]).max(initial=0), len(np.unique(codes[numbered]))
         self.repeats = named / names if names else np.inf
@@ -86,18 +87,27 @@ def _find_serial(account: Account, slots: np.ndarray) -> tuple[Column | None, bo
     serial = next((column for column in account.having("serial") if column in account.stated), None)
     is_guess = False
     for role, repeats in _MOST_REPEATS.items():
-        guessed = role in ("", "batch")
+        guessed = role in ("", "batch", "group")
         for column in account.having(role):
             if column in account.stated or column.has_fractions or not column.sample:
                 continue
             found = _Candidate(column, account.kept, slots, guessed=guessed)
-            fits = found.is_of_parts and found.is_enough and found.repeats <= repeats
+            # A part's name or number is no serial number, however few parts there are.
+            is_name = role != "serial" and not (found.is_numbered and found.count > 1)
+            fits = (
+                found.is_of_parts
+                and found.is_enough
+                and found.repeats <= (_MOST_REPEATS[""] if is_name else repeats)
+            )
             counts = (
-                found.is_of_parts and found.is_counter and role != "batch" and (role or found.is_mostly_new)
+                found.is_of_parts
+                and found.is_counter
+                and role not in ("batch", "group")
+                and (role or found.is_mostly_new)
             )
             if fits and not serial:
                 serial, is_guess, account.roles[column] = column, guessed, "serial"
-            elif fits or counts or counts_up(column.heading):
+            elif fits or counts or (counts_up(column.heading) and not guessed):
                 account.roles[column] = "counter"
             elif not guessed:
                 account.roles[column] = "group" if found.is_of_parts and found.count > 1 else "ignore"

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sensorplacer.errors import InputError
+from sensorplacer.errors import InputError, raise_if_cancelled
 from sensorplacer.formats.measurements.account import SERIES, Account
 from sensorplacer.formats.measurements.grid import Column
 from sensorplacer.formats.measurements.options import Answer, Question
@@ -44,6 +44,7 @@ def assign_roles(account: Account) -> None:
     """All but those that depend on the parts: which column is the serial number is left to identity.py."""
     _take_stated(account)
     for column in account.grid.columns:
+        raise_if_cancelled(account.should_stop)
         if column not in account.stated and not _take_headed(account, column):
             account.roles[column] = column.role or _by_content(column)
     if name := _name_column(account):
@@ -220,7 +221,10 @@ def _find_series(account: Account, name: Column) -> None:
     ]
     for axis, columns in rivals.items():
         real = [c for c in columns if c in numbers and not (numbers[c].counts or numbers[c].is_fixed)]
-        others = unheaded and not axis
+        # A column N that counts is no reading n, and a counter headed Result no value, if there are others.
+        others = (unheaded and not axis) or (
+            axis not in ("", "x", "y", "z") and all(c in numbers and numbers[c].counts for c in columns)
+        )
         for column in _settled(account, real or ([] if others else columns), quantities, numbers):
             account.series[column] = quantities[column]
     _take_fixed_as_nominal(account, numbers)

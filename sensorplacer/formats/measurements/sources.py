@@ -42,12 +42,19 @@ class Stamp(NamedTuple):
 
 
 class Loaded(NamedTuple):
+    """What a source held when it had this `stamp`, under the options that `settings` has."""
+
+    stamp: Stamp
+    settings: object
     blocks: list[Block]
     error: InputError | None = None
 
+    @property
+    def is_whole(self) -> bool:
+        return not (self.error or any(block.cut for block in self.blocks))
 
-# Of each source, as it was last read: under these loading options, and what it held.
-Cache = dict[Source, tuple[Stamp, object, Loaded]]
+
+Cache = dict[Source, Loaded]
 
 
 def stamp_of(source: Source, watched: bool) -> Stamp:
@@ -80,31 +87,30 @@ class Loader:
             raise_if_cancelled(self._should_stop)
             if progress:
                 progress(done, len(stamps))
-            blocks, error = self._remembered(stamp, many)
-            run.blocks += blocks
-            if stamp.fresh and (error or any(block.cut for block in blocks)):
-                run.waiting.append(stamp.source.path.name)
-            if error and not (many and stamp.fresh):
-                damaged.append(error)
+            loaded = self._remembered(stamp, many)
+            run.blocks += [_in_run(block, stamp, many or len(loaded.blocks) > 1) for block in loaded.blocks]
+            if stamp.fresh and not loaded.is_whole:
+                run.waiting.append(stamp.source.name)
+            if loaded.error and not (many and stamp.fresh):
+                damaged.append(loaded.error)
         if not run.blocks:
             raise damaged[0] if damaged else InputError(f"{listed(run.waiting)}: still being written.")
         run.warnings += [f"Skipped: {error}" for error in damaged[:_NAMED_IN_WARNING]]
         if len(damaged) > _NAMED_IN_WARNING:
             run.warnings.append(f"Skipped {counted(len(damaged) - _NAMED_IN_WARNING, 'more damaged file')}.")
         self._keep_fitting(run)
-        if len({block.name for block in run.blocks}) > 1:
-            run.blocks = list(map(_with_name_fields, run.blocks))
         return run
 
     def _remembered(self, stamp: Stamp, many: bool) -> Loaded:
         settings, known = (self._settings, many), self._cache.get(stamp.source)
-        if known and known[:2] == (stamp, settings):
-            return known[2]
+        same = known and (known.stamp.versions, known.settings) == (stamp.versions, settings)
+        if known and same and (known.stamp.fresh == stamp.fresh or known.is_whole):
+            return known
         try:
-            loaded = Loaded(self._blocks(stamp, many))
+            loaded = Loaded(stamp, settings, self._blocks(stamp, many))
         except InputError as error:
-            loaded = Loaded([], error.with_traceback(None))
-        self._cache[stamp.source] = stamp, settings, loaded
+            loaded = Loaded(stamp, settings, [], error.with_traceback(None))
+        self._cache[stamp.source] = loaded
         return loaded
 
     def _blocks(self, stamp: Stamp, many: bool) -> list[Block]:
@@ -123,7 +129,7 @@ class Loader:
         if not blocks:
             raise InputError(f"{name} is empty.")
         for block in blocks:
-            block.file, block.growing = name, stamp.fresh
+            block.file, block.fits = name, not (many or len(blocks) > 1) or self._fits(block)
         return blocks
 
     def _sheets(self, tables: Sequence[Table]) -> list[Block]:
@@ -140,14 +146,12 @@ class Loader:
         cut = not text.endswith(("\n", "\r"))
         if cut and fresh:
             text = text[: max(text.rfind("\n"), text.rfind("\r")) + 1]
-        name, start, stop = source.name, text[:_SNIFFED], self._should_stop
+        name, stop, start = source.name, self._should_stop, text[:_SNIFFED].replace("\r", "\n")
         beside = source.companion and self._text(
             read_bytes(source.companion, MAX_BYTES), source.companion.name
         )
-        lines = start.split("\n", 3)[:3] if "\n" in start else start.split("\r", 3)[:3]
-        if source.is_qdas or (
-            start.strip() and all(dfq.K_FIELD.match(line) for line in lines if line.strip())
-        ):
+        first_lines = list(filter(str.strip, start.split("\n", 8)))[:3]
+        if source.is_qdas or (first_lines and all(map(dfq.K_FIELD.match, first_lines))):
             blocks = [dfq.read_dfq(text, name, self._matcher, stop, beside or "")]
         elif dmo.STATEMENT.search(start):
             blocks = [dmo.read_dmo(text, name, self._matcher, self._own_labels, stop)]
@@ -173,7 +177,7 @@ class Loader:
         """Those that name a sensor, or else those that have the commonest headings."""
         if len(run.blocks) < 2:
             return
-        fitting = [self._fits(block) for block in run.blocks]
+        fitting = [block.fits for block in run.blocks]
         if not any(fitting):
             sizes = Counter[tuple[str, ...]]()
             for block in run.blocks:
@@ -206,11 +210,11 @@ class Loader:
         )
 
 
-def _with_name_fields(block: Block) -> Block:
-    """Among several, a block's file or sheet is a column, and so is what its name says of its parts."""
-    block = replace(block, headings=[*block.headings], chunks=[*block.chunks])
+def _in_run(block: Block, stamp: Stamp, among_others: bool) -> Block:
+    """Among others, a block's file or sheet is a column, and so is what its name says of its parts."""
+    block = replace(block, headings=[*block.headings], chunks=[*block.chunks], growing=stamp.fresh)
     sheet = block.name.removeprefix(block.file).removeprefix(", sheet ")
-    for heading, text in name_fields(block.file, sheet):
+    for heading, text in name_fields(block.file, sheet) if among_others else ():
         block.add_column(heading, [(text, len(block))])
     return block
 

@@ -27,6 +27,7 @@ _SUMMARIES = _LIMITS | _set(
     "max minimum maximum range spannweite std stdev stddev sd standard sigma variance stdabw cp cpk pp ppk"
 )
 _BESIDE_SUMMARIES = _set("dev deviation value s p of out")
+_REPEATS = _set("run trial repeat repetition rep attempt pass durchlauf")
 _COUNTERS = _set("id no nr nb number num nummer index n simulated")
 _SERIALS = _set(
     "serial serialnumber serialno ser sn vin seriennummer seriennr jsn barcode dmc kennnummer partnb"
@@ -59,7 +60,7 @@ _ROLE_WORDS = {
     "name": _set(
         "sensor point feature featureid characteristic merkmal messpunkt punkt channel variable name"
     ),
-    "counter": _set("run trial repeat repetition rep attempt pass measurement messung durchlauf subgroup"),
+    "counter": _REPEATS | _set("measurement messung subgroup"),
 }
 _ORDINALS = _set("job cycle sequence seq sample obs observation")
 _REFERENCES = _set("master meister golden reference referenz calibration dummy")
@@ -72,7 +73,7 @@ _FAILURES = re.compile(
     r"skip|abort|overflow|ovf|void|fehle|fehlt)\w*",
 )
 _VERDICTS = _set(
-    "ok o.k. nok pass passed fail failed good bad io i.o. nio n.i.o. ng go nogo in out intol outol "
+    "ok nok pass passed fail failed good bad io nio ng go nogo in out intol outol "
     "outtol oot "
     "accept accepted reject rejected rework warn warning alarm high low green yellow red measured valid done"
 )
@@ -125,6 +126,10 @@ def is_reference(text: str) -> bool:
     return not _REFERENCES.isdisjoint(words_in(text))
 
 
+def counts_repeats(heading: str) -> bool:
+    return not _REPEATS.isdisjoint(words_in(heading))
+
+
 def counts_up(heading: str) -> bool:
     return not _ORDINALS.isdisjoint(words_in(heading))
 
@@ -135,7 +140,7 @@ def is_failure(text: str) -> bool:
 
 
 def is_verdict(text: str) -> bool:
-    return text.casefold() in _VERDICTS or is_summary(text)
+    return "".join(words_of(text)) in _VERDICTS or is_summary(text)
 
 
 class Quantity(NamedTuple):

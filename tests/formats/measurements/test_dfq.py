@@ -96,6 +96,14 @@ def test_dates_order_the_parts_and_batches_hold_until_changed(read, date):
     assert run.time_of(2) == "2024-02-03 10:00:00" and run.batches == ("L1", "L1", "L2")
 
 
+def test_lines_with_fillers_for_another_part_type(read, tmp_path):
+    head = "K0100 4\nK1001/1 LH\nK2002/1 M1.x\nK2002/2 M1.z\nK1001/2 RH\nK2002/3 M1.x\nK2002/4 M1.z\n"
+    with pytest.raises(InputError, match='"LH", "RH"'):
+        read(head + "0.1|0.2|0~255|0~255|\n0~255|0~255|7|8|\n|0.4|0~255|0~255|\n0.5|0.6\n")
+    run = read_measurements(tmp_path / "parts.dfq", PROJECT, where={"Part type": "LH"})
+    np.testing.assert_allclose(run.deviations, GAP)
+
+
 def test_a_new_description_begins_with_its_counter(read, tmp_path):
     for counter, text in ((1, "0.1\x0f20\x0f0.2"), (2, "0\x14255\x0f20\x0f0.4"), (3, "0.6\x0f0.5")):
         (tmp_path / f"0000000{counter}.dfx").write_text(text + "\n", encoding="ascii")

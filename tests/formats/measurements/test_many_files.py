@@ -141,8 +141,6 @@ def test_watching_reads_only_new_files_and_waits_for_unfinished_ones(folder, mon
     last = folder / "part 12.csv"
     content = last.read_bytes()
     last.unlink()
-    for path in folder.iterdir():
-        age(path)
     file = open_measurements(folder, PROJECT, ReadOptions())
     assert reread(file, PROJECT) is file
     read, original = [], sources.read_bytes
