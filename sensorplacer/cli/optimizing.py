@@ -129,7 +129,8 @@ def _optimize(options: argparse.Namespace) -> None:
         print(f"{name} needs a new gauge hole, which gains {gain:.3g} in S_m.")
     print(wording.bound_in_words(result.s_m, result.bound))
     search = result.project.search
-    if search.spare or (project.sensor_types and (search.target, search.budget) != (None, None)):
+    chose_mix = project.sensor_types and (search.target, search.budget) != (None, None)
+    if result.bound and (search.spare or chose_mix):
         print(f"That bound is for any {counted(len(result.sensors))}, at any price and with none lost.")
     print(f"{result.candidates:,} candidates, {result.seconds:.2f} s, seed {result.seed}.")
 

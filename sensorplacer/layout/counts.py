@@ -76,10 +76,8 @@ def most_that_fit(posed: LayoutProblem, count: int, should_stop: ShouldStop) -> 
 
 def check_count(posed: LayoutProblem, count: int) -> None:
     """Raise InputError for a count that no layout can have, short of trying to fit it in."""
-    spare = posed.project.search.spare
-    # Each sensor can add to the rank, so plenty need no counting.
-    if len(posed.locked) <= count < len(posed.locked) + posed.rank * (2 if spare else 1):
-        if spare and posed.least_layout is None:
+    if 0 <= count - len(posed.locked) < posed.plenty:
+        if posed.project.search.spare and posed.least_layout is None:
             raise InputError(CANNOT_SURVIVE)
         if count < posed.needed:
             raise InputError(_too_few(posed, count))

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from sensorplacer.errors import InputError, ShouldStop, never_stop, raise_if_cancelled
-from sensorplacer.layout.posing import ON_GRID, candidate_blocks, project_criterion, rations_holes, too_close
+from sensorplacer.layout.posing import candidate_blocks, project_criterion, rations_holes, too_close
 from sensorplacer.model.candidates import Candidates, find_candidates
 from sensorplacer.model.evaluation import weighted_blocks
 from sensorplacer.model.kinematics import build_kinematics
@@ -18,6 +18,8 @@ from sensorplacer.search.problem import Problem
 from sensorplacer.search.rank import visible_problem
 from sensorplacer.search.spacing import Spacing
 from sensorplacer.search.threads import single_threaded
+
+_ON_GRID = np.isin(FEATURES, ("point", "surface"))
 
 
 @single_threaded()
@@ -50,7 +52,7 @@ def _thinned(candidates: Candidates, stride: int) -> tuple[Candidates, np.ndarra
     """
     cells = np.round(candidates.points / candidates.grid).astype(np.int64) // stride
     cells -= cells.min(axis=0)
-    on_grid = ON_GRID[candidates.feature] & (candidates.plan_index is None)
+    on_grid = _ON_GRID[candidates.feature] & (candidates.plan_index is None)
     keys = np.column_stack([candidates.station, candidates.panel, candidates.feature, cells]).T
     squares = np.ravel_multi_index(tuple(keys), tuple(keys.max(axis=1) + 1))
     squares = np.where(on_grid, squares, -1 - np.arange(len(candidates)))

@@ -13,7 +13,10 @@ from sensorplacer.search.auto import auto
 from sensorplacer.search.classic import fast_exchange, fedorov, modified_fedorov
 from sensorplacer.search.packing import NoRoom
 from sensorplacer.search.problem import Problem
+from sensorplacer.search.refine import grown
 from sensorplacer.search.run import Report, Run
+
+_BARELY_ENOUGH = 2
 
 OnReport = Callable[[Report], None] | None
 
@@ -23,22 +26,33 @@ def exact_design(
 ) -> np.ndarray:
     """The options to add to the locked sensors. When stopped, the best so far, or else Cancelled."""
     check_count(posed, count)
+    adding = count - len(posed.locked)
+    # With hardly enough sensors, so few layouts see everything that a search could miss them all.
+    known = posed.least_layout if posed.problem.rugged and adding < posed.plenty else None
+    if known is not None and not (adding - _BARELY_ENOUGH <= len(known) and posed.problem.is_feasible(known)):
+        known = None
     try:
-        return searched(
-            posed.problem, posed.project.search, count - len(posed.locked), should_stop, on_report
-        )
+        return searched(posed.problem, posed.project.search, adding, should_stop, on_report, known)
     except NoRoom as error:
         raise no_room(posed, count, error) from error
 
 
 def searched(
-    problem: Problem, search: SearchSettings, adding: int, should_stop: ShouldStop, on_report: OnReport = None
+    problem: Problem,
+    search: SearchSettings,
+    adding: int,
+    should_stop: ShouldStop,
+    on_report: OnReport = None,
+    known: np.ndarray | None = None,
 ) -> np.ndarray:
-    """The same without any check. May raise NoRoom."""
+    """The same without any check. `known` is a part of a layout to fall back on. May raise NoRoom."""
     if not adding:
         return np.empty(0, dtype=int)
     run = Run(problem, search.seed, should_stop, on_report)
     with suppress(Cancelled):
+        if known is not None:
+            with suppress(NoRoom):
+                run.offer(grown(run, known, adding)[None])
         match "auto" if search.spare else search.algorithm:
             case "auto":
                 auto(run, adding, search.effort)

@@ -44,7 +44,7 @@ def refine_layout(
     sensors = draft.sensors()
     if thorough or not usable:
         present = _standing(posed, draft.layout) if usable else None
-        if not posed.candidates.planar:
+        if not posed.candidates.planar:  # it has only the candidates near the sensors
             posed = pose(posed.project, should_stop=should_stop)
         layout = best_layout(posed, should_stop)
         raise_if_cancelled(should_stop)

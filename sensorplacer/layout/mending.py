@@ -1,11 +1,13 @@
 """Putting a project's unlocked sensors back on candidates and within the rules, as near as can be."""
 
+import math
+
 import numpy as np
 
 from sensorplacer.errors import ShouldStop, raise_if_cancelled
 from sensorplacer.layout.posing import LayoutProblem
 from sensorplacer.project.geometry import TOLERANCE
-from sensorplacer.project.items import FEATURES, Reading, Sensor
+from sensorplacer.project.items import FEATURES, Sensor
 from sensorplacer.project.readings import natural_reads, reads_of
 from sensorplacer.project.rules import find_violations
 
@@ -50,25 +52,19 @@ def aimed_sensors(posed: LayoutProblem) -> set[str]:
     places = _Places(posed)
     for sensor in sensors:
         site, distance = places.nearest(sensor)
+        own = [part for read in reads_of(project, sensor) for part in read.along]
         if distance <= TOLERANCE:
-            usual = reads_of(project, posed.candidates.sensor(project, int(posed.sites[site])))
+            directions = posed.candidates.directions[posed.sites[site]].tolist()
         else:
-            usual = natural_reads(project, sensor)
-        if not _alike(reads_of(project, sensor), usual):
+            directions = [read.along for read in natural_reads(project, sensor)]
+        usual = [part for along in directions if any(along) for part in along]
+        if len(own) != len(usual) or math.dist(own, usual) > _SAME_DIRECTION:
             aimed.add(sensor.name)
     if aimed:
         aimed -= {
             item.name for found in find_violations(project) if (item := found.item) and item.kind == "sensors"
         }
     return aimed
-
-
-def _alike(first: tuple[Reading, ...], second: tuple[Reading, ...]) -> bool:
-    return len(first) == len(second) and all(
-        abs(a - b) < _SAME_DIRECTION
-        for one, other in zip(first, second, strict=True)
-        for a, b in zip(one.along, other.along, strict=True)
-    )
 
 
 class _Places:

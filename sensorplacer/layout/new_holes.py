@@ -10,6 +10,8 @@ from sensorplacer.layout.posing import rations_holes
 from sensorplacer.model.evaluation import evaluate
 from sensorplacer.project.items import Project, Sensor
 
+_EFFORT_IN_ALL = 2.0
+
 
 def hole_gains(project: Project, *, should_stop: ShouldStop = never_stop) -> dict[str, float]:
     """For each unlocked sensor that needs a new hole: the S_m that would be lost without that hole.
@@ -20,11 +22,13 @@ def hole_gains(project: Project, *, should_stop: ShouldStop = never_stop) -> dic
     holes = [sensor for sensor in project.sensors if sensor.feature == "point" and not sensor.locked]
     if not holes or not rations_holes(project) or not project.settings.new_holes:
         return {}
-    level, gains = _level(project), {}
+    level, gains, effort = _level(project), {}, min(1.0, _EFFORT_IN_ALL / len(holes))
     for hole in holes:
         left = 0.0
         with suppress(InputError):  # nothing will do without it
-            left = _level(refine_layout(_without(project, hole), thorough=True, should_stop=should_stop))
+            left = _level(
+                refine_layout(_without(project, hole, effort), thorough=True, should_stop=should_stop)
+            )
         gains[hole.name] = max(level - left, 0.0)
     return gains
 
@@ -34,7 +38,7 @@ def _level(project: Project) -> float:
     return evaluation.s_m_spare if project.search.spare else evaluation.s_m
 
 
-def _without(project: Project, hole: Sensor) -> Project:
+def _without(project: Project, hole: Sensor, effort: float) -> Project:
     others = [sensor for sensor in project.sensors if sensor is not hole]
     in_use = Counter(sensor.type for sensor in project.sensors)
     return replace(
@@ -48,6 +52,6 @@ def _without(project: Project, hole: Sensor) -> Project:
             target=None,
             budget=None,
             algorithm="auto",
-            effort=1.0,
+            effort=effort,
         ),
     )

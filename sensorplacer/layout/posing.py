@@ -30,8 +30,7 @@ from sensorplacer.search.run import Run
 from sensorplacer.search.spacing import Spacing
 
 MAX_OPTIONS = 2 * MAX_CANDIDATES
-ON_GRID = np.isin(FEATURES, ("point", "surface"))
-_FAR_GRID_POINTS = 500
+_FAR_CANDIDATES = [{"point": 600, "hole": 2000, "edge": 600, "surface": 100}[name] for name in FEATURES]
 _NEAR_STEPS = 4.5
 # Each feature's share of a coarse pool. A surface point shows nothing that an edge beside it does not.
 _WORTH = np.array(
@@ -61,11 +60,15 @@ class LayoutProblem:
         """The highest that any layout has."""
         return self.problem.blocks.columns
 
+    @property
+    def plenty(self) -> int:
+        """So many new sensors need no counting: each can add to the rank, and a second can stand in for it."""
+        return self.rank * (2 if self.project.search.spare else 1)
+
     @cached_property
     def least_layout(self) -> np.ndarray | None:
         """The shortest found that reaches that rank, and keeps it after a loss if that is the goal."""
-        # Each sensor can add to the rank, and a second one can stand in for it.
-        return fewest_regular(Run(self.problem, 0), 2 * self.rank)
+        return fewest_regular(Run(self.problem, 0), self.plenty)
 
     @cached_property
     def needed(self) -> int:
@@ -265,16 +268,16 @@ def pose(
 
 
 def _near_sensors(project: Project, candidates: Candidates) -> Candidates:
-    """All holes and edges, the grid points around the present sensors, and a few others."""
-    on_grid = np.flatnonzero(ON_GRID[candidates.feature])
-    stride = len(on_grid) // _FAR_GRID_POINTS
-    if stride < 2:
-        return candidates
-    kept = ~ON_GRID[candidates.feature]
-    kept[on_grid[::stride]] = True
+    """The candidates around the present sensors, and some of each feature elsewhere."""
+    kept = np.zeros(len(candidates), dtype=bool)
+    for feature, most in enumerate(_FAR_CANDIDATES):
+        alike = np.flatnonzero(candidates.feature == feature)
+        kept[alike[:: 1 + len(alike) // most]] = True
     for sensor in project.sensors:
-        if ON_GRID[FEATURES.index(sensor.feature)]:
-            kept[_within(project, candidates, sensor, _NEAR_STEPS * candidates.grid)] = True
+        near = _within(project, candidates, sensor, _NEAR_STEPS * candidates.grid)
+        kept[
+            near[(candidates.feature[near] != FEATURES.index("surface")) | (sensor.feature == "surface")]
+        ] = True
     return candidates.take(np.flatnonzero(kept))
 
 

@@ -86,9 +86,9 @@ class Spacing:
         off_x, off_z = np.abs(across - column), np.abs(up - row)
         half = off_x + 3 * off_z > 1
         column, row = np.where(half, np.floor(across), column), np.where(half, np.floor(up), row)
+        if (column.max() + 1) * (row.max() + 1) > 4 * len(row):  # too many to list, or to number exactly
+            return np.unique(2 * column + half + 1j * row, return_inverse=True)[1]
         keys = (2 * (column * (row.max() + 1) + row) + half).astype(np.int64)
-        if keys.max() > 8 * len(keys):
-            return np.unique(keys, return_inverse=True)[1]
         return (np.cumsum(np.bincount(keys) > 0) - 1)[keys]
 
     def mark(self, blockers: np.ndarray, sites: np.ndarray, change: int) -> None:
