@@ -6,7 +6,8 @@ from functools import lru_cache
 import numpy as np
 
 from sensorplacer.errors import InputError, ShouldStop, never_stop, raise_if_cancelled
-from sensorplacer.layout.posing import candidate_blocks, project_criterion, rations_holes, too_close
+from sensorplacer.layout.nearness import too_close
+from sensorplacer.layout.posing import candidate_blocks, project_criterion, rations_holes
 from sensorplacer.model.candidates import Candidates, find_candidates
 from sensorplacer.model.evaluation import weighted_blocks
 from sensorplacer.model.kinematics import build_kinematics

@@ -8,7 +8,7 @@ import numpy as np
 
 from sensorplacer.errors import Cancelled, ShouldStop, raise_if_cancelled
 from sensorplacer.layout.counts import check_budget, most_that_fit, no_room
-from sensorplacer.layout.for_count import OnReport, searched
+from sensorplacer.layout.for_count import OnReport, exact_design, searched
 from sensorplacer.layout.posing import LayoutProblem
 from sensorplacer.model.evaluation import layout_cost
 from sensorplacer.search.mixes import ROUNDING, by_promise, full_mixes, mix_ceilings
@@ -31,6 +31,8 @@ def best_for_budget(
     """When stopped, the best layout so far, or else Cancelled."""
     check_budget(posed, budget)
     race = _Race(posed, budget, should_stop, on_report)
+    if len(posed.types) == 1 and race.counts:
+        return exact_design(posed, len(posed.locked) + race.counts[-1], should_stop, on_report)
     with suppress(Cancelled):
         race.run(budget, progress=(0, 1))
     if race.best is None:

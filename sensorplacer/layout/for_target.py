@@ -22,6 +22,7 @@ from sensorplacer.search.run import Report, Run
 
 # The paper's own target lies exactly on the ceiling, which a grid can only approach.
 TARGET_TOLERANCE = 1e-4
+_COUNTING_SHARE = 0.2  # of the progress, where the cheapest mix is sought next
 
 
 def target_from_accuracy(gauge_sigma: float, reference_sigma: float) -> float:
@@ -40,8 +41,8 @@ def cheapest_for_target(
     When stopped, it is the best so far.
     """
     search, on_mean = posed.project.search, posed.searched_by("auto", "mean")
-    halves = (0.0, 0.2, 1.0) if posed.has_prices else (0.0, 1.0, 1.0)
-    finder = _Finder(on_mean, target, should_stop, _stretch(on_report, *halves[:2]))
+    counting = _COUNTING_SHARE if posed.has_prices else 1.0
+    finder = _Finder(on_mean, target, should_stop, _stretch(on_report, 0.0, counting))
     try:
         layout = finder.find()
     except Cancelled:
@@ -49,7 +50,7 @@ def cheapest_for_target(
             raise
         return finder.best
     if posed.has_prices:
-        layout = cheapened(on_mean, layout, finder.goal, should_stop, _stretch(on_report, *halves[1:]))
+        layout = cheapened(on_mean, layout, finder.goal, should_stop, _stretch(on_report, counting, 1.0))
     # The target is on S_m, so the chosen search and criterion have their say only if they meet it too.
     if (search.algorithm, search.criterion) != ("auto", "mean") and not search.spare:
         problem = posed.problem

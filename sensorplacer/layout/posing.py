@@ -8,13 +8,13 @@ import numpy as np
 
 from sensorplacer.errors import InputError, ShouldStop, never_stop, raise_if_cancelled
 from sensorplacer.layout.naming import with_new_sensors
+from sensorplacer.layout.nearness import around_sensors, least_distance, too_close
 from sensorplacer.model.candidate_rows import candidate_factors
 from sensorplacer.model.candidates import Candidates, find_candidates, why_no_candidates
 from sensorplacer.model.evaluation import layout_cost, spectrum, weighted_blocks
 from sensorplacer.model.kinematics import Kinematics, build_kinematics
 from sensorplacer.model.noise import type_covariance, weighting
 from sensorplacer.project.checks import require_sound
-from sensorplacer.project.geometry import TOLERANCE
 from sensorplacer.project.items import ALGORITHMS, CRITERIA, FEATURES, Algorithm, Project, Sensor
 from sensorplacer.project.items import Criterion as CriterionName
 from sensorplacer.project.limits import MAX_CANDIDATES, MAX_SENSORS
@@ -30,8 +30,6 @@ from sensorplacer.search.run import Run
 from sensorplacer.search.spacing import Spacing
 
 MAX_OPTIONS = 2 * MAX_CANDIDATES
-_FAR_CANDIDATES = [{"point": 600, "hole": 2000, "edge": 600, "surface": 100}[name] for name in FEATURES]
-_NEAR_STEPS = 4.5
 # Each feature's share of a coarse pool. A surface point shows nothing that an edge beside it does not.
 _WORTH = np.array(
     [{"point": 3, "hole": 6, "edge": 5, "surface": 1}[name] for name in FEATURES], dtype=np.int8
@@ -50,6 +48,7 @@ class LayoutProblem:
     problem: Problem
     kinematics: Kinematics
     warnings: tuple[str, ...]
+    should_stop: ShouldStop = never_stop  # for what is worked out on first use
 
     @property
     def sources(self) -> int:
@@ -62,13 +61,13 @@ class LayoutProblem:
 
     @property
     def plenty(self) -> int:
-        """So many new sensors need no counting: each can add to the rank, and a second can stand in for it."""
+        """So many new sensors need no counting: each can add to the rank, and another stand in for it."""
         return self.rank * (2 if self.project.search.spare else 1)
 
     @cached_property
     def least_layout(self) -> np.ndarray | None:
         """The shortest found that reaches that rank, and keeps it after a loss if that is the goal."""
-        return fewest_regular(Run(self.problem, 0), self.plenty)
+        return fewest_regular(Run(self.problem, 0, self.should_stop), self.plenty)
 
     @cached_property
     def needed(self) -> int:
@@ -99,9 +98,8 @@ class LayoutProblem:
 
     def cost(self, layout: np.ndarray) -> float:
         """With the locked sensors."""
-        return layout_cost(self.project, self.locked) + float(
-            self.prices[self.problem.kinds_of(layout)].sum()
-        )
+        added = self.prices[self.problem.kinds_of(layout)]
+        return layout_cost(self.project, self.locked) + float(added.sum())
 
     def searched_by(self, algorithm: Algorithm, criterion: CriterionName) -> "LayoutProblem":
         if (algorithm, criterion) == (self.project.search.algorithm, self.project.search.criterion):
@@ -139,24 +137,6 @@ class LayoutProblem:
         spread = np.full(len(self.candidates), missing, dtype=values.dtype)
         spread[self.sites] = np.fmax.reduce(values.reshape(len(self.types), -1))
         return spread
-
-
-def least_distance(project: Project) -> float:
-    """How close two sensors at one station may come: the spacing less rounding, and never one spot."""
-    return max(project.settings.spacing - TOLERANCE / 2, min(TOLERANCE, project.settings.grid / 2))
-
-
-def too_close(project: Project, candidates: Candidates, sensor: Sensor) -> np.ndarray:
-    """The indices of the candidates that a sensor blocks."""
-    return _within(project, candidates, sensor, least_distance(project))
-
-
-def _within(project: Project, candidates: Candidates, sensor: Sensor, reach: float) -> np.ndarray:
-    number = next((n for n, station in enumerate(project.stations) if station.name == sensor.station), -1)
-    x, z = candidates.points.T
-    start, end = candidates.station.searchsorted((number, number + 1))
-    strip = start + np.flatnonzero(np.abs(x[start:end] - sensor.at[0]) < reach)
-    return strip[(x[strip] - sensor.at[0]) ** 2 + (z[strip] - sensor.at[1]) ** 2 < reach**2]
 
 
 def project_criterion(project: Project) -> Criterion:
@@ -230,7 +210,7 @@ def pose(
     if coarse:
         candidates = candidates.coarse
     elif local and not candidates.planar and candidates.plan_index is None:
-        candidates = _near_sensors(project, candidates)
+        candidates = around_sensors(project, candidates)
     new_hole = (candidates.feature == FEATURES.index("point")) & rations_holes(project)
     ration = max(0, project.settings.new_holes - sum(sensor.feature == "point" for sensor in locked))
     free = ~new_hole | (ration > 0)
@@ -260,25 +240,16 @@ def pose(
     )
     raise_if_cancelled(should_stop)
     problem = visible_problem(problem)
+    if local and problem.blocks.columns < blocks.columns and not candidates.planar:
+        # What seems hidden may show at a candidate that was left out.
+        return pose(project, keep_locked=keep_locked, should_stop=should_stop)
     if not problem.blocks.columns:
         raise InputError(
             "No measured station holds a panel that a monitored fixture moves, so there is nothing to see."
         )
-    return LayoutProblem(project, candidates, locked, sites, tuple(stock), problem, kinematics, warnings)
-
-
-def _near_sensors(project: Project, candidates: Candidates) -> Candidates:
-    """The candidates around the present sensors, and some of each feature elsewhere."""
-    kept = np.zeros(len(candidates), dtype=bool)
-    for feature, most in enumerate(_FAR_CANDIDATES):
-        alike = np.flatnonzero(candidates.feature == feature)
-        kept[alike[:: 1 + len(alike) // most]] = True
-    for sensor in project.sensors:
-        near = _within(project, candidates, sensor, _NEAR_STEPS * candidates.grid)
-        kept[
-            near[(candidates.feature[near] != FEATURES.index("surface")) | (sensor.feature == "surface")]
-        ] = True
-    return candidates.take(np.flatnonzero(kept))
+    return LayoutProblem(
+        project, candidates, locked, sites, tuple(stock), problem, kinematics, warnings, should_stop
+    )
 
 
 def _stock(project: Project, locked: tuple[Sensor, ...]) -> dict[str | None, int]:

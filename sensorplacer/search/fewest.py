@@ -7,10 +7,11 @@ import numpy as np
 from sensorplacer.search.criteria import Criterion
 from sensorplacer.search.population import Population, rough_scale
 from sensorplacer.search.problem import Pool
-from sensorplacer.search.rank import is_regular, options_needed
+from sensorplacer.search.rank import NEGLIGIBLE, options_needed
 from sensorplacer.search.run import Run
 
 _GAP = 1e-4  # so narrow that a rise in rank outweighs any other gain
+_FAINTEST = 1e-5
 _CHAINS = 6
 _SWEEPS = 3
 _MOST_WORK = 300_000
@@ -26,7 +27,7 @@ def fewest_regular(run: Run, most: int) -> np.ndarray | None:
     pool = Pool(whole, np.concatenate([sample, whole.blocks.spanning()]))
     problem, scale = pool.problem, rough_scale(whole, whole.blocks.columns)
     grown = Population(problem, np.empty((1, 0), dtype=int), scale, run)
-    while not (regular := _regular(grown)).any():
+    while not (regular := _regular(grown, scale)).any():
         if grown.layouts.shape[1] >= most or not grown.grow(_GAP):
             return None
     layout, least = grown.layouts[0], options_needed(problem.blocks, problem.base)
@@ -34,13 +35,15 @@ def fewest_regular(run: Run, most: int) -> np.ndarray | None:
         leaving = run.rng.permutation(len(layout))[:_CHAINS]
         shorter = Population(problem, np.array([np.delete(layout, slot) for slot in leaving]), scale, run)
         for _ in range(_SWEEPS):
-            if _regular(shorter).any() or not shorter.sweep(shorter.scorer(_GAP)):
+            if _regular(shorter, scale).any() or not shorter.sweep(shorter.scorer(_GAP)):
                 break
-        if (regular := _regular(shorter)).any():
+        if (regular := _regular(shorter, scale)).any():
             layout = shorter.layouts[regular.argmax()]
     return pool.outward(layout)
 
 
-def _regular(population: Population) -> np.ndarray:
-    outcomes = population.problem.outcomes(population.layouts)
-    return np.logical_and(is_regular(outcomes).all(axis=1), outcomes.size)
+def _regular(population: Population, scale: float) -> np.ndarray:
+    """For each layout. A λmin far below the usual is regular in name only."""
+    values = np.linalg.eigvalsh(population.problem.outcomes(population.layouts))
+    seen = values[..., 0] > _FAINTEST * scale + NEGLIGIBLE * values[..., -1]
+    return np.logical_and(seen.all(axis=1), seen.size)

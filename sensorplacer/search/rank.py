@@ -8,20 +8,14 @@ from sensorplacer.search.blocks import Blocks, gram
 from sensorplacer.search.criteria import Criterion
 from sensorplacer.search.problem import Problem
 
-_NEGLIGIBLE = 1e-12  # of the largest eigenvalue
+NEGLIGIBLE = 1e-12  # of the largest eigenvalue
 
 
 def split_range(matrix: np.ndarray, scale: float | None = None) -> tuple[np.ndarray, np.ndarray]:
     """Orthonormal bases, as columns, of the range and the null space of a positive semidefinite matrix."""
     values, vectors = np.linalg.eigh(matrix)
-    seen = values > _NEGLIGIBLE * (values.max(initial=0) if scale is None else scale)
+    seen = values > NEGLIGIBLE * (values.max(initial=0) if scale is None else scale)
     return vectors[:, seen], vectors[:, ~seen]
-
-
-def is_regular(matrices: np.ndarray) -> np.ndarray:
-    """Of positive semidefinite (..., p, p)."""
-    values = np.linalg.eigvalsh(matrices)
-    return values[..., 0] > _NEGLIGIBLE * np.maximum(values[..., -1], 1e-6)
 
 
 def _everything(blocks: Blocks, base: np.ndarray) -> np.ndarray:
@@ -63,7 +57,7 @@ def options_needed(blocks: Blocks, base: np.ndarray) -> int:
     if not rows.size:
         return 0
     values, vectors = np.linalg.eigh(gram(rows.reshape(-1, rows.shape[2])))
-    missing = values > _NEGLIGIBLE * scale
+    missing = values > NEGLIGIBLE * scale
     if not missing.any():
         return 0
     if blocks.rows != 2:
