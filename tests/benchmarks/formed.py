@@ -22,7 +22,7 @@ MOVES = 12
 
 def door_in_the_window(user, places):
     """Seconds from the drop to the first layout, and from each move of a clamp to its layout."""
-    from tests.gui.driver import type_into, wait_until
+    from tests.gui.driver import click, type_into, wait_until
     from tests.gui.test_formed import drop
     from tests.gui.test_main_job import confirm_import
 
@@ -36,8 +36,10 @@ def door_in_the_window(user, places):
     for at in clamps:
         user.click(at)
     user.keys("Esc")
-    user.optimise()
+    click(user.design.run_pane.run_button)
+    wait_until(lambda: not user.window.optimizer.busy, 60)
     first, delays, (x, z) = time.perf_counter() - start, [], user.at("C4")
+    user.settle()
     arrived = []
     user.window.optimizer._live.finished.connect(arrived.append)
     user.press((x, z))
@@ -81,7 +83,7 @@ def door_figures():
         matrix.setdiag(matrix.diagonal() * (1 + 1e-9))
         factorise(matrix)
 
-    unit = best_time(assemble_and_factorise, 2)
+    unit = statistics.median(best_time(assemble_and_factorise, 1) for _ in range(3))
     for what, seconds, most in (
         ("from its drop to the first layout", first, 4),
         ("a moved clamp to its layout", moved, 0.1),
