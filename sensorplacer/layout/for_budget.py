@@ -18,7 +18,7 @@ from sensorplacer.search.run import Report
 # Each heat: the effort, how many mixes run, and the share of the best value that it takes to go on.
 _HEATS = ((0.01, 64, 0.8), (0.3, 20, 0.93))
 _FINALISTS = 8
-_USUAL_SIZE = 100_000  # sensors × sources². A larger problem has fewer runners.
+_USUAL_SIZE, _USUAL_RUGGED_SIZE = 100_000, 25_000  # sensors × sources². A larger problem has fewer runners.
 _NOT_WORTH_A_RUN = 1e-3
 _COST_PRECISION = 0.004
 
@@ -71,7 +71,8 @@ class _Race:
         self.counts = range(
             posed.needed - locked, most_that_fit(posed, locked + affordable, should_stop) - locked + 1
         )
-        self._field = min(1.0, _USUAL_SIZE / ((affordable + 1) * posed.rank**2))
+        usual = _USUAL_RUGGED_SIZE if posed.problem.rugged else _USUAL_SIZE
+        self._field = min(1.0, usual / ((affordable + 1) * posed.rank**2))
         self._found: dict[tuple[Mix, float | None], np.ndarray | None] = {}
         self.best: np.ndarray | None = None
         self._value = -math.inf

@@ -39,10 +39,11 @@ _LEAST_POOL = 200
 _MOST_LAYOUTS = 10
 _LEAST_GENERATIONS = 5
 _FEW_BODIES, _MOST_HARDNESS = 4, 2.5
-_EASY_SHARING = 120  # sensors × bodies that one stock manages
+_EASY_SHARING, _SHARING_POWER = 125, 2.2  # sensors × bodies that one stock manages
 _LOSS_POWER = 0.7
 _WORTH_A_POLISH = 300_000  # a shorter search has one stock, which the finish polishes
 _MOST_WORK = 6_000_000
+_TRANSFER_GAP = 0.1
 _SAME_VALUE = 5  # decimals of its logarithm
 
 
@@ -56,7 +57,9 @@ class Generations(Rounds):
         # The more bodies there are, the more ways there are to share the sensors out among them.
         bodies, matrices = np.count_nonzero(np.diff(problem.blocks.starts)), watched_losses(problem, count)
         work = stage_work(count) * np.clip(bodies / _FEW_BODIES, 1, _MOST_HARDNESS) * matrices**_LOSS_POWER
-        stocks = max(1, min(round((count * bodies / _EASY_SHARING) ** 1.5), int(_MOST_WORK / work)))
+        stocks = max(
+            1, min(round((count * bodies / _EASY_SHARING) ** _SHARING_POWER), int(_MOST_WORK / work))
+        )
         exchanges, each = _SWEEPS_PER_GENERATION * count, matrices * problem.work(self._pool_size)
         self._size = int(np.clip(work / (_LEAST_GENERATIONS * exchanges * each), 1, _MOST_LAYOUTS))
         self._work = exchanges * (problem.blocks.work_per_call + self._size * each)
@@ -110,9 +113,8 @@ class Generations(Rounds):
             population.scatter(scattered)
             return change.gaps
         # The sensor would go straight back, so at first all must make the best of the body that they are on.
-        with population.confined(inside=False):
-            population.exchange(-1, population.scorer(1.0), least_gain=0)
-        with population.confined(inside=True):
+        population.transfer(_TRANSFER_GAP)
+        with population.confined():
             population.scatter(scattered)
             population.sweep(population.scorer(change.gaps[0]))
         return change.gaps[1:]

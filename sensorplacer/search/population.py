@@ -29,15 +29,15 @@ class Population:
         self._chains = np.arange(len(layouts))
         self._blockers = problem.spacing.blockers(problem.sites_of(layouts))
         self._stock = np.array([problem.stock_left(layout) for layout in layouts])
-        self._inside: bool | None = None
+        self._confined = False
         self._recompute()
 
     @contextmanager
-    def confined(self, *, inside: bool) -> Iterator[None]:
-        """Meanwhile a sensor can move only within its group, or only out of it."""
-        self._inside = inside
+    def confined(self) -> Iterator[None]:
+        """Meanwhile a sensor can move only within its group."""
+        self._confined = True
         yield
-        self._inside = None
+        self._confined = False
 
     def _recompute(self) -> None:
         self.rows = self.problem.blocks.take(self.layouts)
@@ -113,6 +113,19 @@ class Population:
             )
         self._recompute()
 
+    def transfer(self, gap: float) -> None:
+        """Send the last sensor of each layout to another body, on which one more would help much."""
+        blocks, held = self.problem.blocks, self.layouts[:, -1]
+        blockers, free = self._without(held)
+        free &= self.problem.groups != self.problem.groups[held][:, None]
+        values, vectors = np.linalg.eigh(self.problem.outcomes(self.layouts))
+        room = values - (1 - gap) * values.min(axis=(1, 2), keepdims=True) + 1e-6 * self._scale
+        wants = (vectors / room[..., None, :] @ vectors.swapaxes(2, 3)).sum(axis=1)
+        luck = self._run.rng.uniform(1, 2, (len(held), len(blocks.starts)))[:, self.problem.groups]
+        best = (blocks.traces(wants) * luck * free).argmax(axis=1)
+        self._move(-1, np.where(free[self._chains, best], best, held), blockers)
+        self._recompute()
+
     def grow(self, gap: float = _GROWTH_GAP) -> bool:
         """Add to each layout the sensor that helps most, unless one has no room left."""
         free = self._free(self._blockers, self._stock, np.empty((len(self.layouts), 0), dtype=int))
@@ -132,9 +145,9 @@ class Population:
         if self.problem.blocks.kinds > 1:
             stock = stock + (np.arange(stock.shape[1]) == self.problem.kinds_of(held)[:, None])
         free = self._free(blockers, stock, held[:, None])
-        if self._inside is not None:
+        if self._confined:
             groups = self.problem.groups
-            free &= (groups == groups[held][:, None]) == self._inside
+            free &= groups == groups[held][:, None]
         return blockers, free
 
     def _free(self, blockers: np.ndarray, stock: np.ndarray, leaving: np.ndarray) -> np.ndarray:
