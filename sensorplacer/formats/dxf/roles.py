@@ -9,8 +9,8 @@ import shapely
 
 from sensorplacer.formats.dxf.clutter import Clutter
 from sensorplacer.formats.dxf.layers import meaning
-from sensorplacer.outlines.contours import Tracing, shapes_of
-from sensorplacer.outlines.nesting import Nesting
+from sensorplacer.formats.dxf.tracing import Shapes
+from sensorplacer.outlines.contours import shapes_of
 from sensorplacer.project.drawing_source import Role
 
 Reason = Clutter | Literal[
@@ -32,31 +32,20 @@ class Roles:
         return [index for index, own in enumerate(self.role) if own == role]
 
 
-def assign_roles(
-    tracing: Tracing,
-    nesting: Nesting,
-    clutter: Mapping[int, Clutter],
-    chosen: Mapping[int, Role],
-    as_views: bool,
-) -> Roles:
+def assign_roles(shapes: Shapes, chosen: Mapping[int, Role], as_views: bool) -> Roles:
     """From the largest contour down. The roles that the user has `chosen` come first.
 
     Every line of a cut file is a cut, while `as_views` a line may as well be a crease or a mark.
     """
-    return _Assigner(tracing, nesting, clutter, chosen, as_views).run()
+    return _Assigner(shapes, chosen, as_views).run()
 
 
 class _Assigner:
-    def __init__(
-        self,
-        tracing: Tracing,
-        nesting: Nesting,
-        clutter: Mapping[int, Clutter],
-        chosen: Mapping[int, Role],
-        as_views: bool,
-    ) -> None:
+    def __init__(self, shapes: Shapes, chosen: Mapping[int, Role], as_views: bool) -> None:
+        tracing, nesting, clutter = shapes.tracing, shapes.nesting, shapes.clutter
         self._tracing, self._contours, self._nesting = tracing, tracing.contours, nesting
         self._clutter, self._chosen, self._as_views = clutter, chosen, as_views
+        self._on_sheet = shapes.sheet.is_drawing
         self._areas, self._inside = nesting.areas, nesting.inside
         self._found = Roles(["ignored"] * len(self._contours), {}, {})
         self._copies = defaultdict(set)
@@ -233,14 +222,14 @@ class _Assigner:
         rings = [n for n in held if len(within[n]) == 1 and nesting.follows(n, within[n][0])]
         if nesting.follows(host, index):
             # Thin rings inside a thin frame are the two sides of a stroke.
-            return self._as_views or len(rings) < len(held)
+            return self._on_sheet or len(rings) < len(held)
         if any(nesting.is_bore(n, skipped) for n in held):
             return True
         if len(held) == 1 and nesting.follows(index, held[0]):
-            return self._as_views or bool(nesting.round[index]) or not within[held[0]]
+            return self._on_sheet or bool(nesting.round[index]) or not within[held[0]]
         if all(within.values()):
-            return self._as_views and len(rings) == len(held)
-        return self._as_views or bool(self._areas[held].sum() < 0.25 * self._areas[index])
+            return self._on_sheet and len(rings) == len(held)
+        return self._on_sheet or bool(self._areas[held].sum() < 0.25 * self._areas[index])
 
     def _in_open_outline(self) -> set[int]:
         """Contours that would be holes or a flange line if the outline around them were closed."""

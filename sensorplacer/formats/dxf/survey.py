@@ -103,7 +103,7 @@ def _choose(
     for fix in lost:
         text = f"The contour at {place(fix.low)} that you gave a role is no longer there."
         said.append(Finding(text, Weight.RESULT, (*fix.low, *fix.high)))
-    roles = assign_roles(shapes.tracing, shapes.nesting, shapes.clutter, chosen, as_views)
+    roles = assign_roles(shapes, chosen, as_views)
     hits = {pick: picked(shapes, roles, pick) for pick in options.picks}
     taken = {index for found in hits.values() for index in found}
     if any(roles.role[index] != "panel" for index in taken):
@@ -131,7 +131,7 @@ def _with_panels(shapes: Shapes, chosen: dict[int, Role], panels: set[int]) -> R
     freed = {n for index in panels if index in shapes.clutter for n in nesting.inside.get(index, ())}
     clutter = {n: kind for n, kind in shapes.clutter.items() if n not in freed or kind == "piece"}
     roles = assign_roles(
-        shapes.tracing, nesting, clutter, around | chosen | dict.fromkeys(panels, "panel"), True
+        replace(shapes, clutter=clutter), around | chosen | dict.fromkeys(panels, "panel"), True
     )
     return replace(roles, reason=roles.reason | dict.fromkeys(around.keys() - panels, "not taken"))
 

@@ -133,3 +133,10 @@ def test_the_command_saves_its_picks_and_repeats_them_on_a_revision(nest, tmp_pa
     result = json.loads(capsys.readouterr().out)
     (panel,) = result["panels"]
     assert (result["scale"], min(panel["outline"]), len(panel["holes"])) == (2, [-600, -100], 1)
+
+
+def test_a_pick_in_a_cut_file_leaves_an_opening_open_and_takes_what_is_nested_in_it(sketch):
+    for inset in (0, 50, 100, 150):
+        sketch.outline(rectangle(inset, inset, 600 - 2 * inset, 400 - 2 * inset))
+    assert areas(sketch.read(pick=(20, 200))) == [600 * 400 - 500 * 300]
+    assert areas(sketch.read(pick=(120, 200))) == [400 * 200 - 300 * 100]
