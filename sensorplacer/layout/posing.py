@@ -243,6 +243,10 @@ def pose(
     if local and problem.blocks.columns < blocks.columns and not candidates.planar:
         # What seems hidden may show at a candidate that was left out.
         return pose(project, keep_locked=keep_locked, should_stop=should_stop)
+    if not problem.blocks.columns and not len(sites):
+        raise InputError(
+            "The locked sensors see nothing and leave no room. Unlock them, or lower the spacing."
+        )
     if not problem.blocks.columns:
         raise InputError(
             "No measured station holds a panel that a monitored fixture moves, so there is nothing to see."
