@@ -21,6 +21,7 @@ from sensorplacer.formats.units import unit_named
 # No real number is infinite, so these two travel with the numbers.
 FAILED, UNREADABLE = -math.inf, math.inf
 _OUT_OF_TOLERANCE = "*! "  # marks after a number
+_FEWEST_EQUAL = 3  # values under one status that are all the same by chance
 _MOST_STATUSES = 12
 _NO, _YES = ("0", "no", "n", "false", "nein", "falsch"), ("1", "yes", "y", "true", "ja", "wahr")
 _VALIDITY, _ERROR = (
@@ -99,51 +100,66 @@ class Numbers:
             self._apply(status.column, rows, [c for c in own if c.key == status.key])
 
     def _apply(self, column: Column, rows: np.ndarray, cells: list[Cells]) -> None:
-        """A status fails its readings if it says so, if the user does, or if they are only zeros."""
+        """A status fails its readings if it says so, if the user does, or if they are only fillers."""
         account, codes = self._account, column.folded[rows]
         is_status = account.roles[column] == "status" or column in account.series
         if not (len(rows) and cells) or (not is_status and len(column.texts) > _MOST_STATUSES):
             return
-        kinds = {each.column: each.reading.kind for each in cells}
-        zeros, blank = self._placeholders(rows, kinds)
+        filler, blank = self._fillers(rows, cells)
         counts, says_failed = np.bincount(codes), _failure_test(column.heading)
         for code in np.flatnonzero(counts).tolist():
-            text, here = column.texts[code], codes == code
-            is_named = text.casefold() in self._marks and (is_status or not looks_numeric(text))
-            is_filler = (
-                zeros[here].any() and (zeros | blank)[here].all() and zeros[~here].sum() <= here.sum() / 4
+            text, here, is_usual = column.texts[code], codes == code, code == counts.argmax()
+            is_named = text.casefold() in self._marks and (
+                not looks_numeric(text) or (is_status and not is_usual)
             )
-            if (
-                is_named
-                or says_failed(text)
-                or (is_filler and not here.all() and (is_status or here.sum() > 1))
-            ):
+            are_fillers = filler[here].any() and (filler | blank)[here].all()
+            are_fillers = are_fillers and filler[~here].sum() <= here.sum() / 4 and not here.all()
+            is_stuck = is_status and not is_usual and self._are_equal(rows[here], cells)
+            if is_named or says_failed(text) or is_stuck or (are_fillers and (is_status or here.sum() > 1)):
                 if column not in account.series:
                     account.roles[column] = "status"
-                for values in map(self.of.__getitem__, kinds):
-                    values[rows[here]] = FAILED
-            elif is_status and code not in (0, counts.argmax()) and not blank[here].all():
+                for each in {each.column for each in cells}:
+                    self.of[each][rows[here]] = FAILED
+            elif is_status and code and not is_usual and not blank[here].all():
                 self._ask_unless_known(column, text, rows[here][0])
 
-    def _placeholders(self, rows: np.ndarray, kinds: dict[Column, str]) -> tuple[np.ndarray, np.ndarray]:
-        """The rows whose values of one kind are all 0, and those that have none."""
-        zeros, blank = np.zeros(len(rows), bool), np.ones(len(rows), bool)
-        for kind in set(kinds.values()):
-            values = np.array([self.of[column][rows] for column in kinds if kinds[column] == kind])
-            zeros |= ((values == 0) | ~np.isfinite(values)).all(axis=0) & (values == 0).any(axis=0)
-            blank &= ~np.isfinite(values).any(axis=0)
-        return zeros, blank
+    def _fillers(self, rows: np.ndarray, cells: list[Cells]) -> tuple[np.ndarray, np.ndarray]:
+        """The rows whose values of one kind are all 0 or all their nominals, and those that have none."""
+        series = self._account.series
+        nominals = {
+            series[c].axis: c
+            for c in self.of
+            if series[c].kind == "nominal" and c not in self._account.headed
+        }
+        filler, blank = np.zeros(len(rows), bool), np.ones(len(rows), bool)
+        for kind in {each.reading.kind for each in cells}:
+            columns = list({each.column for each in cells if each.reading.kind == kind})
+            values = np.array([self.of[column][rows] for column in columns])
+            equal, absent = values == 0, ~np.isfinite(values)
+            for n, column in enumerate(columns):
+                if nominal := nominals.get(series[column].axis):
+                    equal[n] |= values[n] == self.of[nominal][rows]
+            filler |= (equal | absent).all(axis=0) & equal.any(axis=0)
+            blank &= absent.all(axis=0)
+        return filler, blank
+
+    def _are_equal(self, rows: np.ndarray, cells: list[Cells]) -> bool:
+        values = np.concatenate([self.of[column][rows] for column in {each.column for each in cells}])
+        values = values[np.isfinite(values)]
+        return len(values) > _FEWEST_EQUAL and bool((values == values[0]).all())
 
     def _ask_unless_known(self, column: Column, text: str, row: int) -> None:
-        account = self._account
-        if is_verdict(text) or self._marks or text.casefold() in _good_words(column.heading):
-            return
-        title = account.title(column)
-        raise Question(
-            f'{account.grid.place(row)}: the column {title} has "{text}", which may mark a failed reading.',
-            Answer("It does", "missing", text),
-            Answer("The readings count", "columns", "ignore", title),
-        )
+        account, title = self._account, self._account.title(column)
+        note = f'The status "{text}" was taken as a verdict on the part, so its readings count.'
+        if text.casefold().startswith("fail") and note not in account.notes:
+            account.notes.append(note)
+        if not (is_verdict(text) or self._marks or text.casefold() in _good_words(column.heading)):
+            raise Question(
+                f'{account.grid.place(row)}: the column {title} has "{text}", which may mark a failed '
+                "reading.",
+                Answer("It does", "missing", text),
+                Answer("The readings count", "columns", "ignore", title),
+            )
 
 
 def _good_words(heading: str) -> tuple[str, ...]:

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -57,6 +57,11 @@ def _natural(path: Path) -> list[tuple[int, int, str]]:
     """Part 9 comes before part 10."""
     runs = re.findall(r"\d+|\D+", str(path.with_suffix("")).casefold())
     return [(0, int(run[:30]), "") if run.isdecimal() else (1, 0, run) for run in runs]
+
+
+def are_numbered(names: Iterable[str]) -> bool:
+    """Whether they differ only in their digits."""
+    return len({re.sub(r"\d+", "0", name) for name in names}) == 1
 
 
 def _listing(folder: Path) -> tuple[list[Path], list[Path]]:
@@ -123,10 +128,10 @@ def _paired(paths: Sequence[Path]) -> Iterator[Source]:
 
 
 def sources_of(paths: Sequence[Path]) -> tuple[list[Source], list[str]]:
-    """In the order of their names, and notes."""
+    """In the order given, or of their names if those are numbered or in a folder; and notes."""
     files: list[Path] = []
     notes: list[str] = []
-    for path in sorted(paths, key=_natural):
+    for path in sorted(paths, key=_natural) if are_numbered(map(str, paths)) else paths:
         if not path.is_dir():
             files.append(path)
         elif found := _files_in(path, notes):

@@ -1,5 +1,6 @@
 """The cells of a run's files as one table, whatever format they came in."""
 
+import re
 from array import array
 from bisect import bisect_left
 from collections import Counter
@@ -18,6 +19,7 @@ from sensorplacer.formats.tables.writing import unguarded
 # Cells are held joined, a chunk of rows to a string: as separate strings they take seven times the memory.
 _JOINT = "\0"
 _SHARED = {"part": "serial"} | {role: role for role in ("serial", "time", "batch", "unit", "axis")}
+_WHOLE = re.compile(r"[-+]?\d+([.,]0)?")
 _CHUNK_ROWS = 2000
 _SAMPLED_CHUNKS, _SAMPLED_CELLS = 50, 400
 
@@ -131,9 +133,7 @@ class Column:
 
     @cached_property
     def has_fractions(self) -> bool:
-        return self.is_numeric and 2 * sum(not c.lstrip("+-").isdigit() for c in self.sample) > len(
-            self.sample
-        )
+        return self.is_numeric and 2 * sum(not _WHOLE.fullmatch(c) for c in self.sample) > len(self.sample)
 
     @cached_property
     def _coded(self) -> tuple[list[str], np.ndarray]:
@@ -161,7 +161,8 @@ class Column:
 
 def _shared_roles(blocks: Sequence[Block]) -> dict[Heading, str]:
     """Headings such as Serial and VIN are one column if no block has two of them."""
-    roles, doubled = {}, set()
+    roles: dict[Heading, str] = {}
+    doubled: set[str] = set()
     for headings in {tuple(block.headings) for block in blocks}:
         own = {h: role for h in headings if not h.role and (role := _SHARED.get(role_of(h.text)))}
         doubled |= {role for role, count in Counter(own.values()).items() if count > 1}

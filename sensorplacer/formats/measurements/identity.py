@@ -1,5 +1,6 @@
 """The parts' serial numbers, times and batches; their order; and those that were measured twice."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass
 from itertools import pairwise
@@ -8,6 +9,7 @@ from pathlib import PurePath
 import numpy as np
 
 from sensorplacer.formats.measurements.account import Account
+from sensorplacer.formats.measurements.folders import are_numbered
 from sensorplacer.formats.measurements.grid import Column
 from sensorplacer.formats.measurements.grouping import combined, varies_within
 from sensorplacer.formats.measurements.options import Answer, Question
@@ -18,6 +20,7 @@ from sensorplacer.formats.tables.times import Moment, moment_of
 from sensorplacer.phrases import counted, listed
 
 _DATE_ANSWERS = Answer("The day comes first", "dates", "dmy"), Answer("The month comes first", "dates", "mdy")
+_SHORT_DATE = re.compile(r"(\d\d)[-/.]\d\d[-/.](\d\d)(?!\d)")
 _MOSTLY = 0.8
 
 
@@ -36,14 +39,23 @@ class _Times:
 
     def __init__(self, account: Account, column: Column, codes: np.ndarray) -> None:
         present = np.unique(codes).tolist()
-        moments = {code: moment_of(column.texts[code], numbers=True) or Moment(None) for code in present}
+        century = "20" if _year_comes_first([column.texts[code] for code in present]) else ""
+        moments = {
+            code: moment_of(century + column.texts[code], numbers=True) or Moment(None) for code in present
+        }
         table = np.array([[np.nan if v is None else v for v in moments[code][:4]] for code in present])
         self.days, self.clocks, swapped, self.zones = table[np.searchsorted(present, codes)].T
-        self.swapped = np.where(np.isnan(swapped), self.days, swapped)
+        self.swapped: np.ndarray = np.where(np.isnan(swapped), self.days, swapped)
         self.orders = {moment.order for moment in moments.values()} - {""}
         self.column, self.variety = column, len(present)
         self.example = next((column.texts[code] for code in present if moments[code].swapped), "")
         self.unread = [column.texts[c] for c in present if c and moments[c] == Moment(None)]
+
+
+def _year_comes_first(texts: list[str]) -> bool:
+    """In dates such as 25-03-14, the year is the end that changes less."""
+    dates = [found.groups() for text in texts if (found := _SHORT_DATE.match(text))]
+    return len({first for first, _ in dates}) < len({last for _, last in dates})
 
 
 def _has(seconds: np.ndarray) -> bool:
@@ -116,6 +128,27 @@ def _by_time(account: Account, seconds: np.ndarray, dated: bool) -> np.ndarray:
         order = order[np.argsort(np.nan_to_num(ordered[known], nan=-np.inf), kind="stable")]
     if (np.diff(order) < 0).any():
         account.notes.append("The parts were put in the order of their times.")
+    return order
+
+
+def _by_serial(account: Account, blocks: np.ndarray, labels: list[str]) -> np.ndarray:
+    """Names such as Monday and Friday do not sort. If each has its own range of serial numbers, those do."""
+    kept = np.arange(len(labels))
+    if (
+        are_numbered(block.name for block in account.grid.blocks)
+        or not are_numbered(labels)
+        or not all(labels)
+    ):
+        return kept
+    order = np.array(sorted(kept.tolist(), key=lambda n: (len(labels[n]), labels[n])))
+    steps, moves_on = np.diff(order), np.diff(blocks[order]) != 0
+    if (
+        (steps == 1).all()
+        or not (moves_on | (steps == 1)).all()
+        or moves_on.sum() >= len(set(blocks.tolist()))
+    ):
+        return kept
+    account.notes.append("The files or sheets were put in the order of their serial numbers.")
     return order
 
 
@@ -199,12 +232,15 @@ def identify(
     """`values` has a row for each of the `real` parts. Returns those that count, in the identity's order."""
     grid = account.grid
     seconds, dated = _seconds(account, parts, real)
-    order = np.arange(len(real)) if seconds is None else _by_time(account, seconds, dated)
     every = parts.texts(parts.serial)
+    if seconds is None:
+        order = _by_serial(account, grid.block_of[parts.first_rows[real]], [every[n] for n in real.tolist()])
+    else:
+        order = _by_time(account, seconds, dated)
     labels, values = [every[n] for n in real[order].tolist()], values[order]
     repeats = _repeats(account, parts, real[order], labels, values)
     if repeats and seconds is None:
-        runs = _run_numbers(account, parts)[real]
+        runs = _run_numbers(account, parts)[real[order]]
         repeats = [sorted(same, key=lambda n: runs[n]) for same in repeats]
     kept = _keep_last(account, repeats, labels, values)
     dropped = np.zeros(parts.count, bool)

@@ -179,8 +179,7 @@ def judge_rows(account: Account, parts: Parts, channels: list[Channel]) -> np.nd
     captions, serials = _captions(account, parts), parts.texts(parts.serial)
     odd, empty = _odd(captions, serials), np.isnan(values).all(axis=1)
     roles = np.full(parts.count, PART)
-    for n in np.flatnonzero(odd):
-        roles[n] = NOMINAL if is_nominal(captions[n]) else _by_word(captions[n])
+    roles[odd] = [_by_word(captions[n]) for n in np.flatnonzero(odd)]
     named = np.array(list(map(bool, serials))) & ~odd
     roles[empty & (odd | (unreadable & ~named))] = TEXT
     chosen = _chosen(account, parts, captions)
@@ -219,7 +218,9 @@ def _doubtful(captions: list[str], odd: np.ndarray, is_part: np.ndarray) -> int 
 
 
 def _by_word(caption: str) -> int:
-    return PART if not is_summary(caption) else LIMITS if is_limit(caption) else SUMMARY
+    if is_summary(caption):
+        return LIMITS if is_limit(caption) else SUMMARY
+    return NOMINAL if is_nominal(caption) else PART
 
 
 def _chosen(account: Account, parts: Parts, captions: list[str]) -> dict[int, int]:

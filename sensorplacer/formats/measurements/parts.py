@@ -20,7 +20,8 @@ _MOST_REPEATS = {"serial": 12.0, "part": 4.0, "id": 4.0, "": 1.4, "batch": 1.4, 
 _SMALL_COUNT, _NUMBERED = re.compile(r"\d{1,3}"), re.compile(r"\d")
 _LIKE_SERIAL = re.compile(r"\d{4,}|.*\d.*[^\d.,].*|.*[^\d.,+-].*\d.*")
 _MOSTLY_BLANK = 0.3
-_FEW_PARTS = 3
+_GUESSED = ("", "batch", "group")
+_FEW = 3
 
 
 @dataclass(eq=False)
@@ -60,57 +61,44 @@ class Parts:
 
 
 class _Candidate:
-    """How the texts of a column that might name the parts are spread over the rows."""
+    """Whether a column's texts are spread over the rows as serial numbers, counts or kinds of part are."""
 
-    def __init__(self, column: Column, rows: np.ndarray, slots: np.ndarray, *, guessed: bool) -> None:
-        codes, most = column.folded[rows], np.bincount(slots).max()
+    def __init__(self, column: Column, role: str, rows: np.ndarray, slots: np.ndarray) -> None:
+        codes, most, guessed = column.folded[rows], np.bincount(slots).max(), role in _GUESSED
         present = [column.texts[code] for code in np.unique(codes) if code]
-        self.count = len(present)
-        self.is_counter = 2 * sum(_SMALL_COUNT.fullmatch(text) is not None for text in present) > self.count
-        self.is_of_parts = self.count <= MORE_PARTS * most and (
-            self.count == 1 or varies_within(codes, slots).any()
-        )
-        self.is_mostly_new = 2 * self.count > most
+        count = len(present)
+        of_parts = count <= MORE_PARTS * most and (count == 1 or varies_within(codes, slots).any())
         # Labels such as "Mean" come with every file, and say nothing either way.
         test = _LIKE_SERIAL.fullmatch if guessed else _NUMBERED.search
         numbered = np.array([test(text) is not None for text in column.texts])[codes]
-        self.is_numbered = bool(numbered.any())
-        if not (guessed or self.is_numbered):
-            numbered = codes > 0
+        # A few names or part numbers are no serial numbers, however few parts there are.
+        is_name = role != "serial" and not (numbered.any() and count > _FEW)
+        numbered = numbered if guessed or numbered.any() else codes > 0
         named, names = np.bincount(slots[numbered]).max(initial=0), len(np.unique(codes[numbered]))
-        self.repeats = named / names if names else np.inf
-        self.is_enough = named > max(_FEW_PARTS, most / 5) if guessed else names > 1 or named <= _FEW_PARTS
+        enough = named > max(_FEW, most / 5) if guessed else names > 1 or 0 < named <= _FEW
+        self.names_parts = of_parts and enough and named <= names * _MOST_REPEATS["" if is_name else role]
+        is_small = 2 * sum(_SMALL_COUNT.fullmatch(text) is not None for text in present) > count > _FEW
+        if guessed:
+            self.counts_parts = of_parts and is_small and not role and 2 * count > most
+        else:
+            self.counts_parts = (of_parts and is_small) or counts_up(column.heading)
+        self.divides_parts = of_parts and count > 1
 
 
 def _find_serial(account: Account, slots: np.ndarray) -> tuple[Column | None, bool]:
     """The column, and whether it is a guess. Its rivals get the role that suits their values."""
     serial = next((column for column in account.having("serial") if column in account.stated), None)
     is_guess = False
-    for role, repeats in _MOST_REPEATS.items():
-        guessed = role in ("", "batch", "group")
-        for column in account.having(role):
-            if column in account.stated or column.has_fractions or not column.sample:
-                continue
-            found = _Candidate(column, account.kept, slots, guessed=guessed)
-            # A part's name or number is no serial number, however few parts there are.
-            is_name = role != "serial" and not (found.is_numbered and found.count > 1)
-            fits = (
-                found.is_of_parts
-                and found.is_enough
-                and found.repeats <= (_MOST_REPEATS[""] if is_name else repeats)
-            )
-            counts = (
-                found.is_of_parts
-                and found.is_counter
-                and role not in ("batch", "group")
-                and (role or found.is_mostly_new)
-            )
-            if fits and not serial:
-                serial, is_guess, account.roles[column] = column, guessed, "serial"
-            elif fits or counts or (counts_up(column.heading) and not guessed):
-                account.roles[column] = "counter"
-            elif not guessed:
-                account.roles[column] = "group" if found.is_of_parts and found.count > 1 else "ignore"
+    for role, column in [(role, column) for role in _MOST_REPEATS for column in account.having(role)]:
+        if column in account.stated or column.has_fractions or not column.sample:
+            continue
+        found = _Candidate(column, role, account.kept, slots)
+        if found.names_parts and not serial:
+            serial, is_guess, account.roles[column] = column, role in _GUESSED, "serial"
+        elif found.names_parts or found.counts_parts:
+            account.roles[column] = "counter"
+        elif role not in _GUESSED:
+            account.roles[column] = "group" if found.divides_parts else "ignore"
     return serial, is_guess
 
 

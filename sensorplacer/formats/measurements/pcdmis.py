@@ -10,6 +10,8 @@ from sensorplacer.formats.measurements.grid import Block, Heading, pack_report
 from sensorplacer.formats.measurements.vocabulary import quantity_of
 from sensorplacer.formats.tables.times import moment_of
 
+HEADINGS = re.compile(r"^[ \t]*(?:AX|ACH|ACHSE) +[A-Z+-]+ +[A-Z+-]+", re.MULTILINE)
+_SHORT_DIMENSION = re.compile(r"\W*(?:(MM|IN) +)?(\w\S*) - (\S.*?)(?: +(MM|IN))?\s*")
 DIMENSION = re.compile(r"^[ \t]*(?:DIM|BEMA\w*|MERKMAL)[ \t]+([^=\r\n]+?)[ \t]*=[ \t]*(.+)$", re.MULTILINE)
 _FEATURE = re.compile(r"(?:LOCATION|POSITION|LAGE) (?:OF|VON) \S+(?: (?:SLOT|POINT|PUNKT))? +(.+?)\s*$")
 _UNITS = re.compile(r"\s*\b(?:UNITS|EINHEIT\w*)\s*=\s*(\w+).*")
@@ -69,16 +71,24 @@ def _under_headings(line: str, header: str) -> list[str] | None:
     return [by_kind.get(kind, "") for kind in _KINDS]
 
 
+def _dimension(line: str) -> tuple[str, str, str] | None:
+    """Its name, the feature that it locates if any, and its unit. Some templates write "MM  LOC1 - M1"."""
+    if found := DIMENSION.match(line):
+        units, located = _UNITS.search(found[2]), _FEATURE.search(_UNITS.sub("", found[2]))
+        return found[1], located[1] if located else "", units[1] if units else ""
+    if found := _SHORT_DIMENSION.fullmatch(line):
+        return found[2], "" if re.search(" TO |,", found[3]) else found[3], found[1] or found[4] or ""
+    return None
+
+
 def _pages(text: str, name: str, should_stop: ShouldStop) -> Iterator[_Page]:
     page, header = _Page(), ""
     dimension, feature, unit = "", "", ""
     for number, line in enumerate(io.StringIO(text.expandtabs(), newline=None), 1):
         raise_if_cancelled(should_stop)
         words = line.split()
-        if found := DIMENSION.match(line):
-            dimension, units = found[1], _UNITS.search(found[2])
-            located = _FEATURE.search(_UNITS.sub("", found[2]))
-            feature, unit = located[1] if located else "", units[1] if units else unit
+        if found := _dimension(line):
+            dimension, feature, unit = found[0], found[1], found[2] or unit
             if dimension in page.dimensions:
                 yield page
                 page = _Page()

@@ -37,9 +37,9 @@ def _values(column: Column, codes: np.ndarray) -> list[str]:
 def apply_where(account: Account) -> set[Column]:
     """Leaves out the rows that were not asked for. Returns the columns that the user has spoken of."""
     settled = set()
-    for column in account.having("source"):
-        if column.heading == SHEET and len(column.texts) <= _MOST_GROUPS:
-            account.filters[account.title(column)] = column.texts[1:]
+    for source in account.having("source"):
+        if source.heading == SHEET and len(source.texts) <= _MOST_GROUPS:
+            account.filters[account.title(source)] = source.texts[1:]
     for name, wanted in account.options.where.items():
         is_tag = name.casefold() == TAG.casefold() and TAG not in [c.heading for c in account.grid.columns]
         if is_tag or not (column := account.column_called(name)):

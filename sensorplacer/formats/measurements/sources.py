@@ -156,7 +156,7 @@ class Loader:
         elif dmo.STATEMENT.search(start):
             blocks = [dmo.read_dmo(text, name, self._matcher, self._own_labels, stop)]
             cut = False
-        elif pcdmis.DIMENSION.search(start):
+        elif pcdmis.DIMENSION.search(start) or pcdmis.HEADINGS.search(start):
             blocks = [pcdmis.read_pcdmis(text, name, stop)]
         elif (table := split_text(text, name)).head:
             blocks = table_blocks(table, self._matcher, stop, drop_cut=many and cut and not fresh)

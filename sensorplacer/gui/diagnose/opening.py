@@ -53,7 +53,7 @@ class MeasurementOpener(QObject):
 
     def open(self, paths: Sequence[PathLike], *, preview: bool = True) -> None:
         """Without `preview`, the dialog appears only for a question."""
-        self._begin(tuple(map(Path, paths)), ReadOptions(), {}, None if preview else False)
+        self._begin(tuple(sorted(map(Path, paths))), ReadOptions(), {}, None if preview else False)
 
     def review(self, file: MeasurementFile) -> None:
         self._begin(file.paths, file.options, dict(file.cache), True)

@@ -36,6 +36,7 @@ SHUFFLED = np.random.default_rng(0).permutation(12)
         "%d-%b-%Y %H:%M:%S",
         "%a %B %d %H:%M:%S %Y",
         "%Y%m%d_%H%M%S",
+        "%y-%m-%d %H:%M:%S",
         "%Y/%m/%d,%H:%M:%S",
     ],
 )

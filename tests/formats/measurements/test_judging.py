@@ -153,6 +153,14 @@ def test_a_status_fails_its_row(read, heading, good, bad, value):
     assert_true(read([*LONG, heading], *rows), without((1, 1), (2, 4)))
 
 
+@pytest.mark.parametrize("filler", [7, 12.5])
+def test_a_status_over_nominals_or_one_number_has_failed(read, filler):
+    rows = [[*row[:3], 7 + row[3], 7, "Pass"] for row in long_rows()]
+    for n in range(4):
+        rows[9 * n][3:] = filler, 7, "Fail"
+    assert_true(read([*LONG, "Nominal", "Status"], *rows), without(*((n, n) for n in range(4))))
+
+
 def test_out_of_tolerance_is_a_reading_and_an_unknown_status_a_question(read):
     assert_true(read([*LONG, "Status"], *([*row, "NOK" if row[3] > 0.1 else "OK"] for row in long_rows())))
     rows = [*LONG, "Status"], *([*row, "E17" if n == 9 else "OK"] for n, row in enumerate(long_rows()))

@@ -53,6 +53,16 @@ def test_a_folder_is_one_run_in_the_order_of_its_names(folder):
     assert_true(read_measurements(sorted(folder.glob("*.csv")), PROJECT))
 
 
+def test_days_of_the_week_go_as_given_or_by_their_serial_numbers(tmp_path):
+    days = [tmp_path / f"{day}.csv" for day in ("Wed", "Thu", "Fri")]
+    for n, path in enumerate(days):
+        write(path, NAMES, *TRUTH[4 * n : 4 * n + 4])
+    assert_true(read_measurements(days, PROJECT))
+    for n, path in enumerate(days):
+        write(path, HEADER, *WIDE[4 * n : 4 * n + 4])
+    assert_true(read_measurements(tmp_path, PROJECT))
+
+
 def test_times_in_the_names_order_the_parts(tmp_path):
     for n in range(12):
         write_part(tmp_path / f"{'qwertzuiopas'[n]}_202503{n + 10}_061500.csv", n)

@@ -136,6 +136,9 @@ def test_the_public_qif_file_gives_the_deviations_that_it_reports(shared, tmp_pa
     run = read_measurements(path, project)
     assert run.deviations.shape == (6, 17) and run.labels[0] == "SN5802801"
     assert_true(run, reported, 1e-6)
+    profiles = re.sub(rb"(?s)<MeasuredFeatures.*?</MeasuredFeatures>", b"", path.read_bytes())
+    (tmp_path / "profiles.qif").write_bytes(profiles)
+    assert_true(read_measurements(tmp_path / "profiles.qif", project), reported)
 
 
 @pytest.mark.parametrize(
@@ -221,6 +224,13 @@ def test_a_pcdmis_report(read_text, columns, pages):
     run = read_text("\r\n".join(lines), "a.txt")
     assert_true(run, without((2, slice(2))))
     assert run.labels == tuple(SERIALS) and run.time_of(1) == "2025-03-11 06:15:00"
+
+
+def test_a_pcdmis_report_with_short_headings(read_text):
+    text = "\r".join(line for part in range(12) for line in pcdmis_part(part, ["NOMINAL", "MEAS"]))
+    text = re.sub(r"DIM (\w+)= [\w ]+? CIRCLE ([^\r]*?)  UNITS=MM[^\r]*", r"MM   \1 - \2", text)
+    assert "DIM" not in text
+    assert_true(read_text(text, "a.txt"), without((2, slice(2))))
 
 
 def test_a_folder_of_calypso_tables(tmp_path):

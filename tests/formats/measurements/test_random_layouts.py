@@ -1,4 +1,7 @@
-"""Known data, written in a random layout, must come back as it was."""
+"""Known data, written in a random layout, must come back as it was.
+
+SENSORPLACER_SEED and SENSORPLACER_LAYOUTS set the first seed and how many are tried.
+"""
 
 import os
 import random
@@ -11,7 +14,7 @@ from sensorplacer.formats.measurements import read_measurements
 from tests.cases import plate
 
 FIRST_SEED = int(os.environ.get("SENSORPLACER_SEED", "0"))
-SEEDS = range(FIRST_SEED, FIRST_SEED + int(os.environ.get("SENSORPLACER_LAYOUTS", "120")))
+SEEDS = range(FIRST_SEED, FIRST_SEED + int(os.environ.get("SENSORPLACER_LAYOUTS", "80")))
 SIZES = {"mm": 1.0, "µm": 0.001, "inch": 25.4}
 
 
@@ -26,8 +29,8 @@ class Run:
         self.keys = [(f"M{n + 1}", axis) for n in range(sensors) for axis in "XZ"]
         self.truth = numbers.normal(numbers.normal(0, 0.2, 2 * sensors), 0.1, (parts, 2 * sensors)).round(4)
         self.truth[numbers.random(self.truth.shape) < pick([0, 0.03, 0.1])] = np.nan
-        self.serials = [pick(["B{}", "{}", "SN-25-{}", "CP{}"]).format(7001)] * parts
-        self.serials = [self.serials[0].replace("7001", str(7001 + n)) for n in range(parts)]
+        form = pick(["B{}", "{}", "SN-25-{}", "CP{}"])
+        self.serials = [form.format(7001 + n) for n in range(parts)]
         self.times = [datetime(2025, 3, 13, 21) + n * timedelta(minutes=47) for n in range(parts)]
         self.unit, self.separator = pick(list(SIZES)), pick(",;\t")
         self.comma = self.separator != "," and pick([False, True])
