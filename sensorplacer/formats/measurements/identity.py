@@ -44,8 +44,8 @@ class _Times:
             code: moment_of(century + column.texts[code], numbers=True) or Moment(None) for code in present
         }
         table = np.array([[np.nan if v is None else v for v in moments[code][:4]] for code in present])
-        self.days, self.clocks, swapped, self.zones = table[np.searchsorted(present, codes)].T
-        self.swapped: np.ndarray = np.where(np.isnan(swapped), self.days, swapped)
+        table[:, 2] = np.where(np.isnan(table[:, 2]), table[:, 0], table[:, 2])
+        self.days, self.clocks, self.swapped, self.zones = table[np.searchsorted(present, codes)].T
         self.orders = {moment.order for moment in moments.values()} - {""}
         self.column, self.variety = column, len(present)
         self.example = next((column.texts[code] for code in present if moments[code].swapped), "")

@@ -9,6 +9,7 @@ from sensorplacer.formats.measurements.grid import Block, Heading, pack
 from sensorplacer.formats.measurements.header import (
     fields_of,
     find_header,
+    has_numbers,
     is_mostly_text,
     is_units,
     readings_in,
@@ -28,37 +29,55 @@ from sensorplacer.formats.units import unit_named
 from sensorplacer.phrases import listed
 
 _UNITS_WITHIN = 6  # rows under the header
+_NO_UNITS = Row(0, [])
 _FIELD_CELLS = 4  # a line between the rows that says more is data
 
 
 def table_blocks(table: Table, matcher: Matcher, should_stop: ShouldStop, *, drop_cut: bool) -> list[Block]:
     """With `drop_cut`, a last row that ends early is taken as half-written, and left out."""
-    header, blocks = find_header(table.head, matcher), []
-    for turned in turned_tables(table, matcher) if readings_in(header, matcher) < 2 else ():
-        first = next(row for row in turned.head if row.number)
-        blocks.append(_BlockReader(turned, first, matcher, drop_cut=False).read(should_stop))
-        blocks[-1].shape, blocks[-1].line_word = "a column for each part", "column"
-        blocks[-1].signature = tuple(sorted(blocks[-1].signature))
-    next_header = None if blocks else header
-    while next_header:
-        reader = _BlockReader(table, next_header, matcher, drop_cut)
+    header = find_header(table.head, matcher)
+    if readings_in(header, matcher) < 2 and (turned := turned_tables(table, matcher)):
+        return [_turned_block(each, matcher, should_stop) for each in turned]
+    blocks, reader = [], _BlockReader(table, header, matcher, drop_cut)
+    while True:
         blocks.append(reader.read(should_stop))
-        next_header = reader.next_header
-    return blocks
+        if not reader.begin_next():
+            return [block for block in blocks if len(block)] or blocks[:1]
+
+
+def _turned_block(table: Table, matcher: Matcher, should_stop: ShouldStop) -> Block:
+    header = next(row for row in table.head if row.number)
+    block = _BlockReader(table, header, matcher, drop_cut=False).read(should_stop)
+    block.shape, block.line_word = "a column for each part", "column"
+    block.signature = tuple(sorted(block.signature))
+    return block
 
 
 class _BlockReader:
+    """Reads up to the next header or row of units that differs. Titles and fields hold beyond it."""
+
     def __init__(self, table: Table, header: Row, matcher: Matcher, drop_cut: bool) -> None:
-        self._table, self._header, self._matcher, self._drop_cut = table, header, matcher, drop_cut
-        self._named = [n for n, cell in enumerate(header.cells) if cell and matcher.find(cell)]
-        near = [row for row in table.head if 0 < row.number - header.number <= _UNITS_WITHIN]
-        self._units = next((row for row in near if is_units(row, matcher)), Row(0, []))
+        self._table, self._matcher, self._drop_cut = table, matcher, drop_cut
+        self._remaining = table.rows()
+        self._titles: list[Row] = []
         self._fields: dict[str, list[tuple[int, str]]] = defaultdict(list)  # each value, from which row on
+        near = [row for row in table.head if 0 < row.number - header.number <= _UNITS_WITHIN]
+        self._begin(header, next((row for row in near if is_units(row, matcher)), _NO_UNITS))
+
+    def _begin(self, header: Row, units: Row) -> None:
+        self._header, self._units, self._headings = header, units, frozenset(filter(None, header.cells))
+        self._named = [n for n, cell in enumerate(header.cells) if cell and self._matcher.find(cell)]
         self._count = 0
         self._short: list[int] = []
-        self._titles: list[Row] = []
         self._dropped: Row | None = None
-        self.next_header: Row | None = None
+        self._next: tuple[Row, Row] | None = None
+        for changes in self._fields.values():
+            changes[:] = [(0, changes[-1][1])]
+
+    def begin_next(self) -> bool:
+        if following := self._next:
+            self._begin(*following)
+        return following is not None
 
     def read(self, should_stop: ShouldStop) -> Block:
         table, cells = self._table, self._header.cells
@@ -92,38 +111,44 @@ class _BlockReader:
             self._count += 1
             if self._table.separator and self._named and 1 < len(row.cells) <= self._named[-1]:
                 self._short.append(row.number)
-        if last and not (self._drop_cut and len(last.cells) < len(header.cells)):
+        if last and not (self._drop_cut and not self._next and len(last.cells) < len(header.cells)):
             yield last
         elif last:
             self._short, self._dropped = [number for number in self._short if number != last.number], last
 
     def _every_row(self) -> Iterator[Row]:
         table, header, width = self._table, self._header, len(self._header.cells)
-        for row in table.rows():
+        for row in self._remaining:
             if row.number < header.number:
                 yield from self._above(row)
-            elif row.number in (header.number, self._units.number) or row.cells == header.cells:
+            elif row.cells in (header.cells, self._units.cells) or row.number == header.number:
                 continue
-            elif self._is_header(row):
-                if list(map(self._matcher.find, row.cells)) != list(map(self._matcher.find, header.cells)):
-                    self.next_header = row
-                    return
+            elif following := self._change_in(row):
+                self._next = following
+                return
             elif not self._is_between(row):
                 table.check_width(row, width)
                 yield row
 
     def _above(self, row: Row) -> Iterator[Row]:
-        """Nominals may stand above the header."""
+        """Nominals and limits may stand above the header."""
         if self._named and row.filled > 2 and is_nominal(next(filter(None, row.cells))):
             yield row
-        elif not self._named or not any(looks_numeric(row.cell(n)) for n in self._named[1:3]):
+        elif not self._named or not all(looks_numeric(row.cell(n)) for n in self._named[-3:]):
             self._titles.append(row)
             self._take_fields(row)
 
-    def _is_header(self, row: Row) -> bool:
-        if not (self._named and any(map(str.isalpha, row.cell(self._named[0])[:1]))):
-            return False
-        return is_mostly_text(row) and readings_in(row, self._matcher) >= min(2, len(self._named))
+    def _change_in(self, row: Row) -> tuple[Row, Row] | None:
+        """The new header and units, if the row is either."""
+        if not self._named:
+            is_header = len(self._headings.intersection(row.cells)) >= max(2, len(self._headings) / 2)
+            return (row, _NO_UNITS) if is_header and not has_numbers(row) else None
+        if not row.cell(self._named[0]).lstrip("([")[:1].isalpha():
+            return None
+        if is_units(row, self._matcher) and row.filled > 2:
+            return self._header, row
+        is_header = is_mostly_text(row) and readings_in(row, self._matcher) >= min(2, len(self._named))
+        return (row, _NO_UNITS) if is_header else None
 
     def _is_between(self, row: Row) -> bool:
         """A remark, or a line such as "Serial: B17" or "Left side" that begins the next rows."""

@@ -89,7 +89,8 @@ def _find_serial(account: Account, slots: np.ndarray) -> tuple[Column | None, bo
     """The column, and whether it is a guess. Its rivals get the role that suits their values."""
     serial = next((column for column in account.having("serial") if column in account.stated), None)
     is_guess = False
-    for role, column in [(role, column) for role in _MOST_REPEATS for column in account.having(role)]:
+    ranked = [(role, column) for role in _MOST_REPEATS for column in account.having(role)]
+    for role, column in ranked:
         if column in account.stated or column.has_fractions or not column.sample:
             continue
         found = _Candidate(column, role, account.kept, slots)

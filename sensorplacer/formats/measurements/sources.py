@@ -3,7 +3,7 @@
 import re
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
@@ -19,7 +19,6 @@ from sensorplacer.formats.measurements.options import ReadOptions
 from sensorplacer.formats.tables.decoding import decode
 from sensorplacer.formats.tables.delimited import split_text
 from sensorplacer.formats.tables.reading import MAX_BYTES, ZIP, refuse_unread_format
-from sensorplacer.formats.tables.table import Table
 from sensorplacer.formats.tables.workbook import read_sheets
 from sensorplacer.phrases import counted, listed
 
@@ -118,8 +117,12 @@ class Loader:
         name, content = source.name, read_bytes(source.path, MAX_BYTES)
         refuse_unread_format(content, name)
         if content.startswith(ZIP):
-            tables = [table for table in read_sheets(content, name, self._options.sheet) if table.head]
-            blocks = self._sheets(tables)
+            blocks = [
+                block
+                for sheet in read_sheets(content, name, self._options.sheet)
+                if sheet.head
+                for block in table_blocks(sheet, self._matcher, self._should_stop, drop_cut=False)
+            ]
         else:
             text = self._text(content, name)
             if _XML.match(text):
@@ -132,13 +135,6 @@ class Loader:
             block.file, block.fits = name, not (many or len(blocks) > 1) or self._fits(block)
         return blocks
 
-    def _sheets(self, tables: Sequence[Table]) -> list[Block]:
-        return [
-            b
-            for table in tables
-            for b in table_blocks(table, self._matcher, self._should_stop, drop_cut=False)
-        ]
-
     def _text(self, content: bytes, name: str) -> str:
         return decode(content, name, self._options.encoding, self._matcher.sensors)[0]
 
@@ -147,12 +143,11 @@ class Loader:
         if cut and fresh:
             text = text[: max(text.rfind("\n"), text.rfind("\r")) + 1]
         name, stop, start = source.name, self._should_stop, text[:_SNIFFED].replace("\r", "\n")
-        beside = source.companion and self._text(
-            read_bytes(source.companion, MAX_BYTES), source.companion.name
-        )
+        companion = source.companion
+        beside = self._text(read_bytes(companion, MAX_BYTES), companion.name) if companion else ""
         first_lines = list(filter(str.strip, start.split("\n", 8)))[:3]
         if source.is_qdas or (first_lines and all(map(dfq.K_FIELD.match, first_lines))):
-            blocks = [dfq.read_dfq(text, name, self._matcher, stop, beside or "")]
+            blocks = [dfq.read_dfq(text, name, self._matcher, stop, beside)]
         elif dmo.STATEMENT.search(start):
             blocks = [dmo.read_dmo(text, name, self._matcher, self._own_labels, stop)]
             cut = False
@@ -204,10 +199,8 @@ class Loader:
 
     def _names_sensor(self, column: Column) -> bool:
         find, mapped = self._matcher.find, self._options.mapping
-        cells: Iterator[str] = iter(column.sample) if len(column.sample) < 50 else iter(column.texts)
-        return not column.has_fractions and any(
-            find(cell) or any(label.startswith(cell) for label in mapped) for cell in cells if cell
-        )
+        texts = () if column.has_fractions else column.texts[1:]
+        return any(find(text) or any(label.startswith(text) for label in mapped) for text in texts)
 
 
 def _in_run(block: Block, stamp: Stamp, among_others: bool) -> Block:

@@ -38,9 +38,8 @@ def _label_columns(rows: Sequence[Row], matcher: Matcher) -> list[int]:
     def adds(n: int) -> bool:
         cells = [row.cell(n) for row in data if row.cell(n)]
         words = [cell for cell in cells if not looks_numeric(cell)]
-        return 2 * sum(bool(quantity_of(word, matcher.own_axes)) or is_side(word) for word in words) > len(
-            cells
-        )
+        known = [word for word in words if quantity_of(word, matcher.own_axes) or is_side(word)]
+        return 2 * len(known) > len(cells)
 
     return [name, *(n for n in range(width) if n != name and adds(n))]
 

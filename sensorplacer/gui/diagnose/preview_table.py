@@ -90,7 +90,7 @@ class PreviewTable(QTableWidget):
 
     def _add_row(self, n: int, row: PreviewRow, columns: tuple[PreviewColumn, ...]) -> None:
         muted = QColor(colours().muted)
-        state = QTableWidgetItem(row.reason or "kept")
+        state = QTableWidgetItem(row.reason or ("kept" if row.name else ""))
         if row.name:
             state.setCheckState(Qt.CheckState.Unchecked if row.reason else Qt.CheckState.Checked)
             state.setToolTip(tooltip("Tick to use it as a part. Right-click for more."))

@@ -204,6 +204,10 @@ def test_a_row_for_each_axis_and_a_column_for_each_sensor(read):
 
 def test_a_second_header_with_other_columns(read):
     assert_true(read(NAMES, *TRUTH[:5], NAMES[::-1], *TRUTH[5:, ::-1]))
+    assert_true(read(NAMES, ["mm"] * 8, *TRUTH[:8], NAMES, ["[in]"] * 8, *TRUTH[8:] / 25.4))
+    rows = [[SERIALS[n // 4], f"M{n % 4 + 1}", *pair] for n, pair in enumerate(TRUTH.reshape(-1, 2))]
+    swapped = [[*row[:2], row[3], row[2]] for row in rows[20:]]
+    assert_true(read(["Serial", "Point", *"XZ"], *rows[:20], ["Serial", "Point", *"ZX"], *swapped))
 
 
 def test_two_header_rows_over_nominal_and_actual(read):
