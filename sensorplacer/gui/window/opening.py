@@ -24,10 +24,10 @@ DRAWING_PATTERNS, PART_PATTERNS, TABLE_PATTERNS = patterns(".dxf"), patterns(*KI
 
 
 def _holds_only_points(path: Path) -> bool:
-    from sensorplacer.formats.measurements.qif import holds_results
-
     if path.suffix.lower() != ".qif":
         return path.suffix.lower() == ".xyz"
+    from sensorplacer.formats.measurements.qif import holds_results
+
     try:
         return not holds_results(path)
     except InputError:  # whichever reader gets it says what is wrong
@@ -35,16 +35,16 @@ def _holds_only_points(path: Path) -> bool:
 
 
 def _use_of(path: Path, unknown: Use) -> Use:
-    from sensorplacer.formats.measurements import SUFFIXES
-
+    if path.is_dir():
+        return "measurements"
     if path.suffix.lower() == ".dxf":
         return "drawing"
     if _holds_only_points(path):
         return "points"
-    if path.is_dir():
-        return "measurements"
     if is_part(path):
         return "part"
+    from sensorplacer.formats.measurements import SUFFIXES  # last, since its readers are slow to load
+
     return "measurements" if path.suffix.lower() in SUFFIXES else unknown
 
 
