@@ -1,5 +1,6 @@
 """The project file, NAME.sensors.json."""
 
+import contextlib
 import json
 import unicodedata
 from collections.abc import Iterator
@@ -8,7 +9,8 @@ from typing import Any
 
 from sensorplacer.errors import InputError
 from sensorplacer.formats.files import PathLike, read_bytes, write_bytes
-from sensorplacer.formats.records import VERSION, from_json, to_json, version_needed
+from sensorplacer.formats.records import VERSION, from_json, to_json, version_needed, with_key_in_use
+from sensorplacer.project.checks import keys_set_aside
 from sensorplacer.project.edits import KINDS, repoint
 from sensorplacer.project.gauge_checks import reading_fault
 from sensorplacer.project.items import Project
@@ -74,9 +76,18 @@ def _project(data: Any) -> Project:
     project: Project = from_json(Project, data, "", version)
     if "panels" not in keys:
         raise InputError("panels is missing")
+    project = _checked(project)
+    # Another program may not have raised the version, but the first release kept any key as a user's note.
+    for key in keys_set_aside(project) if version < VERSION else ():
+        with contextlib.suppress(InputError):
+            project = _checked(with_key_in_use(project, key))
+    return with_depths(project)
+
+
+def _checked(project: Project) -> Project:
     _check_names(project)
     _check_plan(project)
-    return with_depths(_with_references_resolved(project))
+    return _with_references_resolved(project)
 
 
 def _check_names(project: Project) -> None:

@@ -3,7 +3,7 @@
 import contextlib
 import difflib
 import json
-from dataclasses import MISSING, Field, fields
+from dataclasses import MISSING, Field, fields, replace
 from types import NoneType, UnionType
 from typing import Any, Literal, NoReturn, Union, get_args, get_origin
 
@@ -70,7 +70,7 @@ def version_needed(value: Any) -> int:
 def from_json(kind: Any, value: Any, key: str, version: int = VERSION) -> Any:
     """`value` as the annotated type `kind`. `key` is its path in the file.
 
-    Keys that came after the file's `version` are the user's own there, and are kept as such.
+    Keys that came after the file's `version` are kept as notes; see `with_key_in_use`.
     """
     if kind == Point:
         return _point(value, key)
@@ -91,6 +91,28 @@ def from_json(kind: Any, value: Any, key: str, version: int = VERSION) -> Any:
         if (found := _as_option(option, value, key, version)) is not MISSING:
             return found
     _refuse(key, " or ".join(map(_describe, options)), value)
+
+
+def with_key_in_use(value: Any, name: str) -> Any:
+    """A record from a file of version 1, with every note called `name` read as the later key of that name."""
+    if isinstance(value, tuple) and value and isinstance(value[0], Record):
+        return tuple(with_key_in_use(item, name) for item in value)
+    if not isinstance(value, Record):
+        return value
+    changes = {key: with_key_in_use(getattr(value, key), name) for key in _fields(type(value), 1)}
+    if name in value.set_aside():
+        (text, *again) = (text for key, text in value._unknown if key.strip().lower() == name)
+        if again:
+            raise InputError(f"{name} is given twice")
+        changes[name] = _field_from_json(_fields(type(value))[name], json.loads(text), name, VERSION)
+        changes["_unknown"] = tuple(note for note in value._unknown if note[0].strip().lower() != name)
+    return replace(value, **changes)
+
+
+def _field_from_json(field: Field[Any], value: Any, key: str, version: int) -> Any:
+    if value is None and _came_later(field):
+        return field.default  # how many programs write a key that they do not use
+    return from_json(field.type, value, key, version)
 
 
 def _as_option(kind: Any, value: Any, key: str, version: int) -> Any:
@@ -128,10 +150,8 @@ def _record(kind: Any, value: dict[str, Any], key: str, version: int) -> Record:
             apart = item
         elif name not in known:
             unknown[written] = item
-        elif item is None and _came_later(known[name]):
-            given[name] = known[name].default  # how many programs write a key that they do not use
         else:
-            given[name] = from_json(known[name].type, item, prefix + name, version)
+            given[name] = _field_from_json(known[name], item, prefix + name, version)
     absent = [field for name, field in known.items() if name not in given]
     for written, item in unknown.items():
         # Taking the default for a misspelt key would be a silent misread.

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import fields
 from functools import lru_cache
 
@@ -59,20 +59,20 @@ def _value_problems(project: Project) -> Iterator[Problem]:
             yield Problem(message, ItemRef("sensors", sensor.name))
 
 
+def keys_set_aside(project: Project) -> list[str]:
+    """The keys of version 2 that a file of version 1 had, and that are held only as notes."""
+    records = [project, project.settings, project.search, project.drawing, *project.sensor_types]
+    records += (*project.panels, *project.locators, *project.sensors)
+    records += (fixture for station in project.stations for fixture in station.fixtures)
+    records += (sensor for layout in project.layouts for sensor in layout.sensors)
+    return sorted({key for record in records if record and record._unknown for key in record.set_aside()})
+
+
 def _unused_keys(project: Project) -> Iterator[Problem]:
-    """Keys of version 2 in a file of version 1 are the user's own notes, unless the version was forgotten."""
-    fixtures = [fixture for station in project.stations for fixture in station.fixtures]
-    owners: dict[str, Sequence[Record]] = {
-        "measure": [project.settings],
-        "clamps": fixtures,
-        "reads": project.sensors,
-    }
-    for key, records in owners.items():
-        if any(written == key for record in records for written, _ in record._unknown):
-            remedy = 'If it is meant to count, set "version" to 2 in that file.'
-            yield Problem(
-                f'The key "{key}" of a version 1 file is only kept as a note. {remedy}', None, False
-            )
+    for key in keys_set_aside(project):
+        message = f'The key "{key}" of a version 1 file is only kept as a note, since its value does not fit.'
+        remedy = 'If it is meant to count, set "version" to 2 in that file, which shows the fault.'
+        yield Problem(f"{message} {remedy}", blocking=False)
 
 
 # The geometry is cached, because the window checks the whole project at every mouse move.

@@ -12,6 +12,7 @@ from sensorplacer.formats.project_file import load_project, save_project
 from sensorplacer.model.evaluation import evaluate
 from sensorplacer.project import edits
 from sensorplacer.project.checks import ItemRef, find_problems
+from sensorplacer.project.items import Layout, SensorType
 from tests.cases import DATA, example, plate, with_reference_layout
 
 VERSION_1 = DATA / "version-1.sensors.json"
@@ -128,9 +129,24 @@ def test_a_users_key_that_version_2_also_has_stays_the_users(path, before, own):
     assert json.loads(path.read_bytes()) == json.loads(text)
 
 
-def test_a_forgotten_version_is_pointed_out(path):
-    path.write_text(TEXT.replace('"grid"', '"measure": "features", "grid"'), encoding="utf-8")
-    assert 'set "version" to 2' in find_problems(load_project(path))[-1].message
+def test_a_forgotten_version_makes_no_difference(path):
+    project = with_reference_layout("suv-clamped")
+    types, kept = (SensorType("Laser", 0.1, 0.1, cost=7.0),), (Layout("Kept", project.sensors),)
+    project = replace(project, plan=project.sensors[:1], sensor_types=types, layouts=kept)
+    save_project(project, path)
+    path.write_bytes(path.read_bytes().replace(b'"version": 2', b'"version": 1'))
+    assert load_project(path) == project
+    assert not find_problems(load_project(path))
+
+
+def test_only_the_key_that_does_not_fit_is_set_aside(path):
+    text = TEXT.replace('"grid"', '"Measure": "features", "grid"')
+    path.write_text(text.replace('"sigma_x"', '"cost": "ask", "sigma_x"'), encoding="utf-8")
+    project = load_project(path)
+    assert (project.settings.measure, project.sensor_types[0].cost) == ("features", 1)
+    (note,) = (problem.message for problem in find_problems(project) if "note" in problem.message)
+    assert '"cost"' in note
+    assert 'set "version" to 2' in note
 
 
 def version_2(path, old="", new=""):
