@@ -17,6 +17,7 @@ from sensorplacer.phrases import listed
 from sensorplacer.project.aim import opening_of
 from sensorplacer.project.frame import Frame
 from sensorplacer.project.items import Project, Sensor
+from sensorplacer.project.rules import askew_sensors
 
 _LINE = 78  # With its line end, a DMIS line holds at most 80 characters.
 _LONGEST_LABEL = 48
@@ -50,7 +51,8 @@ def export_dmis(project: Project, path: PathLike, station: str | None = None) ->
     notes = [f"The program has the sensors of {station} only."] if len(sensors) < len(project.sensors) else []
     if undrilled := [sensor.name for sensor in sensors if _lacks_hole(project, sensor)]:
         notes.append(f"The program expects a {GAUGE_HOLE:g} mm gauge hole at {listed(undrilled, 4)}.")
-    return notes
+    written = {sensor.name for sensor in sensors}
+    return notes + [message for name, message in askew_sensors(project) if name in written]
 
 
 def _lacks_hole(project: Project, sensor: Sensor) -> bool:

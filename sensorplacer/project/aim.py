@@ -69,7 +69,7 @@ def vector_of(project: Project, sensor: Sensor) -> np.ndarray:
     """The I, J, K of a metrology program, out of the material: a hole's axis, or the normal that is read."""
     panel = panel_of(project, sensor)
     normal = sheet_at(panel, sensor.at).normal
-    directions = [np.array(read.along) for read in reads_of(project, sensor)]
+    directions = [np.array(read.along) for read in reads_of(project, sensor)] if sensor.reads else []
     if sensor.feature == "edge" and panel:
         outward = edge_outward(project, panel, sensor.at)
         return facing(next((d for d in directions if is_across(d, normal)), outward), outward)

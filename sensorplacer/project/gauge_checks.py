@@ -32,16 +32,16 @@ def reading_problems(project: Project) -> Iterator[Problem]:
     for sensor in project.sensors:
         if sensor.reads and (fault := reading_fault(sensor)):
             yield Problem(f"{fault}.", ItemRef("sensors", sensor.name))
-    blind = [sensor.name for sensor in project.sensors if _reads_only_depth(sensor)]
+    blind = [sensor.name for sensor in project.sensors if reads_only_depth(sensor)]
     if blind and not has_clamps(project):
         message = f"Without clamps nothing moves in y, so these sensors see nothing: {listed(blind)}."
         yield Problem(f"{message} Add clamps to the fixtures.", ItemRef("sensors", blind[0]), blocking=False)
 
 
-def _reads_only_depth(sensor: Sensor) -> bool:
+def reads_only_depth(sensor: Sensor) -> bool:
     if sensor.reads:
         return all(read.along[0] == read.along[2] == 0 for read in sensor.reads)
-    return sensor.feature == "surface"
+    return sensor.reads is not None and sensor.feature == "surface"
 
 
 def feature_problems(project: Project) -> Iterator[Problem]:

@@ -11,7 +11,7 @@ from sensorplacer.project.aim import is_across, is_hole_centre, sheet_at
 from sensorplacer.project.drawing_source import DrawingSource, turn
 from sensorplacer.project.geometry import material, unit
 from sensorplacer.project.items import Feature, Panel, Point, Project, Reading, Sensor, Vector
-from sensorplacer.project.readings import ACROSS, DEPTH, FACING, natural_reads
+from sensorplacer.project.readings import ACROSS, DEPTH, FACING, default_reads, natural_reads
 from sensorplacer.project.sources import has_clamps
 
 # "target" is surely the paper's sensor. A metrology program says "point" of surface points too.
@@ -25,7 +25,7 @@ class GivenPoint(NamedTuple):
     """A point in mm, with whatever else its file says.
 
     `likely_panel` yields to the panel that is really there. `former` is its name before it was relabelled.
-    `own_reads`: the user set `reads`, so they stay even where they are what the feature shows anyway.
+    `own_reads`: `reads` are a sensor's own, and are taken just as they are.
     `sheet_normal` is that beside an edge, whose `vector` is then surely its own normal.
     """
 
@@ -98,13 +98,14 @@ def guess_feature(project: Project, panel: Panel, point: GivenPoint, plan_has_ki
 
 def with_readings(project: Project, panel: Panel, sensor: Sensor, point: GivenPoint) -> Sensor:
     """`sensor` reading what the file lists, or else what its vector means on its feature."""
-    natural = natural_reads(project, sensor)
-    reads = point.reads
+    if point.own_reads:
+        return replace(sensor, reads=point.reads)
+    natural, reads = natural_reads(project, sensor), point.reads
     if reads is None and point.vector and any(point.vector):
         reads = _reads_along(unit(point.vector), point, sensor, panel, natural)
-    if reads is None or (not point.own_reads and _same_reads(reads, natural)):
-        return sensor
-    return replace(sensor, reads=reads)
+    if reads is None or _same_reads(reads, natural):
+        reads = natural
+    return sensor if _same_reads(reads, default_reads(project)) else replace(sensor, reads=reads)
 
 
 def _reads_along(
@@ -115,8 +116,8 @@ def _reads_along(
         return (Reading(ACROSS, along), Reading(FACING, unit(point.sheet_normal)))[: len(natural)]
     if sensor.feature == "edge" and not gives_sheet_normal(panel, point):
         return Reading(ACROSS, along), *natural[1:]
-    if sensor.feature == "surface" and (natural or along[0] or along[2]):
-        return (DEPTH if along == DEPTH.along else Reading(FACING, along),)
+    if sensor.feature == "surface" and along != DEPTH.along:
+        return (Reading(FACING, along),)
     return natural
 
 

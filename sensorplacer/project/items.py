@@ -95,7 +95,7 @@ class Reading(Record):
 class Sensor(Record):
     """A measured point. Without a `type`, its noise is the project's `sensor_sigma`.
 
-    Without `reads`, it reads all that its feature shows.
+    Without `reads`, it reads x and z, and y too where there are clamps, whatever its `feature`.
     """
 
     name: str

@@ -11,6 +11,7 @@ import shapely
 from sensorplacer.errors import InputError, ShouldStop, never_stop, raise_if_cancelled
 from sensorplacer.phrases import counted, listed
 from sensorplacer.project.aim import is_hole_centre, sheet_at
+from sensorplacer.project.gauge_checks import reads_only_depth
 from sensorplacer.project.geometry import (
     covers,
     enclosed,
@@ -32,7 +33,8 @@ from sensorplacer.project.given_points import (
 from sensorplacer.project.items import Locator, Panel, Project, Sensor, Station
 from sensorplacer.project.limits import MAX_COORDINATE, MAX_SENSORS
 from sensorplacer.project.names import by_name, free_name
-from sensorplacer.project.readings import reads_of
+from sensorplacer.project.snapping import readings_follow
+from sensorplacer.project.sources import has_clamps
 
 _OFF_THE_SKIN = 3.0  # mm; more than a sheet's thickness and a mesh's chord
 _FAR_FROM_THE_LOCATORS = 100.0  # mm in depth; deeper than panels are drawn
@@ -169,7 +171,8 @@ def _doubts(project: Project, sensors: Sequence[Sensor]) -> list[str]:
     panels, outlines = by_name(project.panels), [enclosed(panel.outline) for panel in project.panels]
     off = [s.name for s in sensors if shapely.distance(outlines, shapely.Point(s.at)).min() > ON_AN_EDGE]
     notes = _off_notes(off, len(sensors), "Sensors")
-    if blind := [sensor.name for sensor in sensors if sensor.reads is None and not reads_of(project, sensor)]:
+    blind = [sensor.name for sensor in sensors if sensor.feature == "surface" and reads_only_depth(sensor)]
+    if blind and not has_clamps(project):
         notes.append(
             f"Without clamps, bare sheet shows a gauge nothing, so these read nothing: {listed(blind)}."
         )
@@ -212,7 +215,7 @@ def place_locators(project: Project, points: Sequence[GivenPoint]) -> tuple[Proj
     _check(project, points)
     notes: list[str] = []
     locators, panels, off = by_name(project.locators), by_name(project.panels), []
-    existing = list(locators)
+    existing, placed = list(locators), project
     fixtures = [fixture for station in project.stations for fixture in station.fixtures]
     clamps = {name for fixture in fixtures for name in fixture.clamps}
     for point, given in zip(points, _names(points, "P", existing, notes), strict=True):
@@ -233,8 +236,8 @@ def place_locators(project: Project, points: Sequence[GivenPoint]) -> tuple[Proj
             i, j, k = (math.copysign(1, point.vector[1] + 0.0) * part + 0.0 for part in unit(point.vector))
             locators[name] = replace(locators[name], normal=(i, j, k), follows_surface=False)
         if point.kind == "clamp" and not any(name in fixture.locators for fixture in fixtures):
-            project = _with_clamp(project, locators[name], point.station)
-    placed = replace(project, locators=tuple(locators.values()))
+            placed = _with_clamp(placed, locators[name], point.station)
+    placed = readings_follow(project, replace(placed, locators=tuple(locators.values())))
     return placed, notes + _off_notes(off, len(points), "Locators")
 
 

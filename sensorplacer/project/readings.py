@@ -22,15 +22,24 @@ ACROSS, FACING = "n", "s"  # the names of an edge's normal, and of a formed surf
 
 def reads_of(project: Project, sensor: Sensor) -> tuple[Reading, ...]:
     """From none to three readings, each along a unit vector."""
+    return _reads_or(default_reads(project), sensor)
+
+
+def default_reads(project: Project) -> tuple[Reading, ...]:
+    """Of a sensor without `reads`, whether or not its feature shows them."""
+    return IN_SPACE if has_clamps(project) else IN_PLANE
+
+
+def _reads_or(default: tuple[Reading, ...], sensor: Sensor) -> tuple[Reading, ...]:
     if sensor.reads is None:
-        return natural_reads(project, sensor)
+        return default
     return tuple(Reading(read.name, unit(read.along)) for read in sensor.reads)
 
 
 def natural_reads(project: Project, sensor: Sensor) -> tuple[Reading, ...]:
     """All that the sensor's feature shows to a gauge."""
     if sensor.feature in ("point", "hole"):
-        return IN_SPACE if has_clamps(project) else IN_PLANE
+        return default_reads(project)
     panel = by_name(project.panels).get(sensor.panel)
     return shown_on(panel, project.settings, sensor.feature, sensor.at, has_clamps(project)) if panel else ()
 
@@ -115,4 +124,5 @@ class Readings:
 def list_readings(project: Project, sensors: Sequence[Sensor] | None = None) -> Readings:
     """Of the project's own sensors, unless others are given."""
     sensors = project.sensors if sensors is None else sensors
-    return Readings(tuple(s.name for s in sensors), tuple(reads_of(project, s) for s in sensors))
+    default = default_reads(project)
+    return Readings(tuple(s.name for s in sensors), tuple(_reads_or(default, s) for s in sensors))

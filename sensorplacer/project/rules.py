@@ -9,14 +9,15 @@ from functools import lru_cache
 import numpy as np
 import shapely
 
+from sensorplacer.phrases import listed
 from sensorplacer.project.access import locators_at, obstacles
 from sensorplacer.project.features import corners_of, hole_at, nearest_edge
 from sensorplacer.project.geometry import TOLERANCE, covers, enclosed, material, panels_at, within
 from sensorplacer.project.given_points import ON_AN_EDGE
-from sensorplacer.project.items import KeepOut, Locator, Panel, Project, Sensor, Settings
+from sensorplacer.project.items import KeepOut, Locator, Panel, Project, Reading, Sensor, Settings
 from sensorplacer.project.names import by_name
 from sensorplacer.project.problem import ItemRef, Problem
-from sensorplacer.project.readings import shown_on
+from sensorplacer.project.readings import reads_of, shown_on
 from sensorplacer.project.seating import relief_at
 
 _SLACK = 1e-3  # mm, by which a feature may miss a clearance
@@ -25,6 +26,7 @@ _ASKEW = math.sin(math.radians(20))  # the share of a reading that may lie in a 
 
 def find_violations(project: Project) -> list[Problem]:
     found = [(name, f"Sensor {name} {fault}.") for name, fault in _misplaced(project, project.sensors)]
+    found += askew_sensors(project)
     found += _on_bare_sheet(project)
     found += _crowding(project)
     violations = [Problem(message, ItemRef("sensors", name), blocking=False) for name, message in found]
@@ -37,7 +39,7 @@ def find_violations(project: Project) -> list[Problem]:
 
 
 def is_well_placed(project: Project, sensor: Sensor) -> bool:
-    """Whether it breaks no rule of its own, wherever the other sensors are."""
+    """Whether its place breaks no rule, whatever it reads and wherever the other sensors are."""
     return not any(_misplaced(project, (sensor,)))
 
 
@@ -81,7 +83,7 @@ def _faults(
     hindered = obstacles(panel, held, settings, point, relief_at(panel, point), seams=seams, slack=slack)
     zones = [zone for zone in keep_outs if within(enclosed(zone.outline), point, -TOLERANCE)[0]]
     return (
-        *(list(_off_its_feature(sensor, panel, settings)) or _askew(sensor, panel, settings)),
+        *_off_its_feature(sensor, panel, settings),
         *(fault for blocked, fault in hindered if blocked[0]),
         *(f"is inside the keep-out {zone.name}" for zone in zones),
     )
@@ -111,21 +113,36 @@ def _off_its_feature(sensor: Sensor, panel: Panel, settings: Settings) -> Iterat
         yield f"is in a hole of {panel.name}"
 
 
-def _askew(sensor: Sensor, panel: Panel, settings: Settings) -> Iterator[str]:
-    """Typed directions in which a gauge would see nothing move."""
-    if not sensor.reads or sensor.feature in ("point", "hole"):
-        return
+def askew_sensors(project: Project) -> Iterator[tuple[str, str]]:
+    """The name of each that reads a direction which its edge or surface cannot show, and the message."""
+    panels = by_name(project.panels)
+    for sensor in project.sensors:
+        if sensor.feature in ("point", "hole") or sensor.panel not in panels:
+            continue
+        if askew := _askew(sensor, reads_of(project, sensor), panels[sensor.panel], project.settings):
+            fault = f"reads {listed(askew)} along its {sensor.feature}, where a gauge sees no movement"
+            yield sensor.name, f"Sensor {sensor.name} {fault}. Let it read the {sensor.feature}'s normal."
+
+
+@lru_cache(maxsize=2048)
+def _askew(sensor: Sensor, reads: tuple[Reading, ...], panel: Panel, settings: Settings) -> tuple[str, ...]:
+    """The readings that an edge or a surface cannot show. Off its feature, that is the fault to name."""
+    if sensor.feature == "edge" and any(_off_its_feature(sensor, panel, settings)):
+        return ()
     shown = np.array([read.along for read in shown_on(panel, settings, sensor.feature, sensor.at, True)])
-    for read in sensor.reads:
-        if np.linalg.norm(read.along - shown @ read.along @ shown) > _ASKEW * math.hypot(*read.along):
-            yield f"reads {read.name} along its {sensor.feature}, where a gauge sees no movement"
+    return tuple(
+        read.name
+        for read in reads
+        if np.linalg.norm(read.along - shown @ read.along @ shown) > _ASKEW * math.hypot(*read.along)
+    )
 
 
 @lru_cache(maxsize=2048)
 def _needs_a_hole(sensor: Sensor, panel: Panel, settings: Settings) -> bool:
     if sensor.feature != "point" or hole_at(panel, settings, sensor.at):
         return False
-    return sensor.reads is None or any(_askew(replace(sensor, feature="surface"), panel, settings))
+    on_sheet = replace(sensor, feature="surface")
+    return sensor.reads is None or bool(_askew(on_sheet, sensor.reads, panel, settings))
 
 
 def _on_bare_sheet(project: Project) -> Iterator[tuple[str, str]]:

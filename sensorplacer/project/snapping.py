@@ -7,10 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from sensorplacer.project.access import usable_landmarks
+from sensorplacer.project.aim import is_across
 from sensorplacer.project.features import ROUNDING, hole_centre, nearest_edge
-from sensorplacer.project.geometry import panels_at, top_panel
+from sensorplacer.project.geometry import panels_at, to_vector, top_panel
 from sensorplacer.project.given_points import ON_AN_EDGE
-from sensorplacer.project.items import FEATURES, Feature, Panel, Point, Project, Sensor, Settings
+from sensorplacer.project.items import FEATURES, Feature, Panel, Point, Project, Reading, Sensor, Settings
 from sensorplacer.project.limits import MAX_READINGS
 from sensorplacer.project.names import by_name
 from sensorplacer.project.readings import ACROSS, FACING, natural_reads
@@ -20,7 +21,7 @@ from sensorplacer.project.sources import has_clamps
 
 
 def with_all_readings(project: Project, sensor: Sensor) -> Sensor:
-    """An edge's or a surface's are spelt out, so that whoever reads the file need not work them out."""
+    """All that its feature shows. Those of an edge or a surface are not the default, so they are listed."""
     plain = sensor.feature in ("point", "hole")
     return replace(sensor, reads=None if plain else natural_reads(project, sensor))
 
@@ -30,8 +31,16 @@ def relocated(project: Project, sensor: Sensor, panel: str, at: Point, feature: 
     (moved,) = seated(project, (replace(sensor, panel=panel, at=at, feature=feature),))
     if feature != sensor.feature or sensor.reads is None:
         return with_all_readings(project, moved)
-    normals = {read.name: read for read in natural_reads(project, moved) if read.name in (ACROSS, FACING)}
-    return replace(moved, reads=tuple(normals.get(read.name, read) for read in sensor.reads))
+    old, new = (by_name(natural_reads(project, each)) for each in (sensor, moved))
+
+    def turned(read: Reading) -> Reading:
+        """A plant signs its deviations by its own vector, so the sense stays."""
+        if read.name not in (ACROSS, FACING) or read.name not in new:
+            return read
+        sense = -1 if np.dot(read.along, old.get(read.name, read).along) < 0 else 1
+        return Reading(read.name, to_vector(np.multiply(sense, new[read.name].along)))
+
+    return replace(moved, reads=tuple(map(turned, sensor.reads)))
 
 
 def on_its_feature(panel: Panel, settings: Settings, sensor: Sensor) -> Point:
@@ -52,8 +61,8 @@ def snapped(project: Project, sensor: Sensor, at: Point, reach: float = math.inf
             _features_near(project, sensor, held, at), key=lambda option: math.dist(option[1], at)
         )
         for panel, point, feature in options:
-            unswitched = replace(sensor, panel=panel.name, at=point, feature=feature, reads=None)
-            if math.dist(point, at) <= reach and is_well_placed(project, unswitched):
+            there = replace(sensor, panel=panel.name, at=point, feature=feature)
+            if math.dist(point, at) <= reach and is_well_placed(project, there):
                 return relocated(project, sensor, panel.name, point, feature)
     under = top_panel(held, at)
     return relocated(project, sensor, under.name if under else sensor.panel, at, sensor.feature)
@@ -95,8 +104,14 @@ def readings_follow(before: Project, after: Project) -> Project:
         old, new = natural_reads(before, sensor), natural_reads(after, sensor)
         lost, known = by_name(old).keys() - by_name(new), by_name((*old, *sensor.reads))
         reads = [read for read in sensor.reads if read.name not in lost]
-        reads += [read for read in new if read.name not in known]
+        # A plant's point may read its depth already, under another name and in the opposite sense.
+        reads += [read for read in new if read.name not in known and _is_new(read, reads)]
         return replace(sensor, reads=tuple(reads[:MAX_READINGS]))
 
     layouts = tuple(replace(each, sensors=tuple(map(following, each.sensors))) for each in after.layouts)
-    return replace(after, sensors=tuple(map(following, after.sensors)), layouts=layouts)
+    sensors, plan = tuple(map(following, after.sensors)), tuple(map(following, after.plan))
+    return replace(after, sensors=sensors, plan=plan, layouts=layouts)
+
+
+def _is_new(read: Reading, others: list[Reading]) -> bool:
+    return all(is_across(other.along, np.array(read.along)) for other in others)

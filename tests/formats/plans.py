@@ -6,6 +6,7 @@ import numpy as np
 
 from sensorplacer.project.items import Locator, Sensor
 from sensorplacer.project.seating import with_depths
+from sensorplacer.project.snapping import with_all_readings
 from sensorplacer.project.surface import Mesh, pack
 from tests.cases import plate
 
@@ -42,4 +43,5 @@ def ramp():
     panel = replace(project.panels[0], surface=pack(Mesh(corners, np.array([(0, 1, 2), (0, 2, 3)]), 2)))
     spots = {"hole": (300.0, 200.0), "edge": (600.0, 250.0), "surface": (150.0, 300.0)}
     sensors = tuple(Sensor(kind.title(), "Gauge", "Plate", at, feature=kind) for kind, at in spots.items())
-    return with_depths(replace(project, panels=(panel,), sensors=sensors))
+    project = replace(project, panels=(panel,))
+    return with_depths(replace(project, sensors=tuple(with_all_readings(project, s) for s in sensors)))

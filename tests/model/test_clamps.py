@@ -16,6 +16,7 @@ from sensorplacer.project import edits
 from sensorplacer.project.items import Reading, Sensor, SensorType
 from sensorplacer.project.problem import ItemRef
 from sensorplacer.project.readings import reads_of
+from sensorplacer.project.snapping import with_all_readings
 from tests.cases import FEATURE_CASES, REFERENCE_2, TRIANGLE, clamped, formed, plate, with_reference_layout
 
 
@@ -28,11 +29,16 @@ def test_the_reference_values(name):
 
 
 @pytest.mark.parametrize("name", FEATURE_CASES)
-def test_a_feature_without_readings_reads_what_it_shows(name):
+def test_a_feature_without_readings_reads_like_a_point_and_breaks_a_rule(name):
     project = with_reference_layout(name)
     bare = evaluate(replace(project, sensors=tuple(replace(s, reads=None) for s in project.sensors)))
-    assert bare.readings == evaluate(project).readings
-    np.testing.assert_allclose(bare.matrix, evaluate(project).matrix, atol=1e-6)
+    points = tuple(replace(s, reads=None, feature="point") for s in project.sensors)
+    assert bare.matrix == evaluate(replace(project, sensors=points)).matrix
+    named = [message.split()[1] for message in bare.violations]
+    assert named == [s.name for s in project.sensors if s.feature != "hole"]
+    shown = tuple(with_all_readings(project, s) for s in project.sensors)
+    scores = evaluate(replace(project, sensors=shown))
+    np.testing.assert_allclose(scores.matrix, evaluate(project).matrix, atol=1e-6)
 
 
 def exact_readings(project, errors):
@@ -157,7 +163,7 @@ def test_locators_close_together_spread_the_far_end():
 def test_on_a_formed_panel_depth_and_normals_come_from_the_surface():
     project = formed(clamped(plate((200, 300)), *TRIANGLE), lambda x, z: 100 + 0.75 * x)
     edge = Sensor("E", "Gauge", "Plate", (600.0, 200.0), feature="edge")
-    reads = reads_of(project, edge)
+    reads = with_all_readings(project, edge).reads
     assert [read.name for read in reads] == ["n", "s"]
     np.testing.assert_allclose([read.along for read in reads], [(0.8, 0.6, 0), (-0.6, 0.8, 0)], atol=1e-6)
     by_hand = replace(

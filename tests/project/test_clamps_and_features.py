@@ -57,7 +57,7 @@ def with_sensor(project, at, feature, reads=None):
         ),
         (clamped(plate(), *TRIANGLE, (50, 350)), "Plate bends as a flat plate", False),
         (with_sensor(plate(), (0, 0), "point", (Reading("n", (0, 0, 0)),)), "M1.n has no length", True),
-        (with_sensor(plate(), (300, 300), "surface"), "these sensors see nothing: M1", False),
+        (with_sensor(plate(), (300, 300), "surface", ()), "these sensors see nothing: M1", False),
         (edits.update(clamped(plate((9, 9)), *TRIANGLE), M1, y=-780), "over 100 mm in y", False),
         (
             replace(PIERCED, keep_outs=(KeepOut("All", rectangle(-1, -1, 700, 500)),)),
@@ -89,8 +89,10 @@ def test_a_clamp_may_stand_round_a_pin():
         ((300, 390), "edge", None, "10 mm from the nearest edge"),
         ((596, 400), "edge", None, "4 mm from a corner"),
         ((300, 400), "edge", (Reading("x", (1, 0, 0)),), "reads x along its edge"),
-        ((300, 395), "surface", None, "5 mm from an edge"),
-        ((120, 100), "surface", None, "20 mm from P1"),
+        ((300, 400), "edge", None, "reads x along its edge"),
+        ((300, 300), "surface", None, "reads x, z along its surface"),
+        ((300, 395), "surface", (), "5 mm from an edge"),
+        ((120, 100), "surface", (), "20 mm from P1"),
     ],
 )
 def test_each_broken_rule_is_named(at, feature, reads, words):
@@ -98,9 +100,20 @@ def test_each_broken_rule_is_named(at, feature, reads, words):
     assert words in violation.message
 
 
+def test_a_plants_vector_keeps_its_sense_through_clamping_and_moving():
+    points = (
+        Sensor("E", "Gauge", "Plate", (300, 400), feature="edge", reads=(Reading("n", (0, 0, -1)),)),
+        Sensor("S", "Gauge", "Plate", (300, 300), feature="surface", reads=(Reading("s", (0, -1, 0)),)),
+    )
+    project = clamp_edits.add_three_clamps(replace(PIERCED, sensors=points, plan=points))
+    assert project.plan == project.sensors
+    moved = edits.place(project, ItemRef("sensors", "E"), (600, 200))
+    assert list_readings(moved).directions.tolist() == [[-1, 0, 0], [0, 1, 0], [0, -1, 0]]
+
+
 def test_a_seam_is_no_edge():
     project = example("suv-features")
-    seam = Sensor("M1", "Framing", "A-pillar", (1051.6, 160.0), feature="edge")
+    seam = Sensor("M1", "Framing", "A-pillar", (1051.6, 160.0), feature="edge", reads=())
     seam = replace(seam, at=nearest_edge(project.panels[0], 80, seam.at)[0])
     [violation] = find_violations(replace(project, sensors=(seam,)))
     assert "within 10 mm of B-pillar" in violation.message

@@ -220,7 +220,7 @@ def _as_stored(point: GivenPoint, item: Sensor | Locator, unmoved: bool, is_copy
         return point._replace(likely_panel=item.panel, former=None if is_copy else item.name)
     if item.feature == "point" or unmoved:
         kind = "target" if item.feature == "point" else item.feature
-        point = point._replace(kind=kind, vector=None, reads=item.reads, own_reads=item.reads is not None)
+        point = point._replace(kind=kind, vector=None, reads=item.reads, own_reads=True)
     station = point.station or item.station
     panel = point.panel if station == item.station else None
     return point._replace(station=station, panel=panel, locked=item.locked, type=item.type)
