@@ -16,10 +16,12 @@ from sensorplacer.formats.parts.contents import (
     Group,
     as_text,
     check_count,
+    ends_abruptly,
     included,
     read_content,
 )
-from sensorplacer.formats.parts.deck import ShellSet, contents, sheets
+from sensorplacer.formats.parts.deck import ShellSet, contents, defined_twice, sheets
+from sensorplacer.phrases import counted
 from sensorplacer.project.sight import unit
 
 # Shells, membranes, rigid and surface elements, and the plane ones as which meshers write any surface.
@@ -36,7 +38,8 @@ class _Line(NamedTuple):
 
     @property
     def fields(self) -> list[str]:
-        return [word.strip() for word in self.text.rstrip(", \t").split(",")]
+        """With their padding, which `int` and `float` ignore."""
+        return self.text.rstrip(", \t").split(",")
 
     def fault(self, what: str) -> InputError:
         return InputError(f"{self.file}, line {self.number:,}: {what}")
@@ -53,8 +56,8 @@ class _Block(NamedTuple):
 class _Scope:
     """A part, an instance or the model itself: each numbers its own nodes. Sets are keyed in capitals."""
 
-    nodes: dict[int, list[float]] = field(default_factory=dict)
-    shells: dict[int, list[int]] = field(default_factory=dict)
+    nodes: dict[int, tuple[float, ...]] = field(default_factory=dict)
+    shells: dict[int, tuple[int, ...]] = field(default_factory=dict)
     written_in: dict[int, str] = field(default_factory=dict)
     sets: dict[str, list[range]] = field(default_factory=dict)
     sections: list[tuple[str, float | None]] = field(default_factory=list)
@@ -65,7 +68,7 @@ class _Scope:
             for run in self.sets.get(name.upper(), ()):
                 for number in run if len(run) <= len(labels) else [n for n in labels if n in run]:
                     labels[number] = name, thickness
-        members: dict[tuple[str, float | None], dict[int, list[int]]] = {}
+        members: dict[tuple[str, float | None], dict[int, tuple[int, ...]]] = {}
         for number, nodes in self.shells.items():
             members.setdefault(labels[number], {})[number] = nodes
         return [ShellSet(name, elements, thickness) for (name, thickness), elements in members.items()]
@@ -73,29 +76,36 @@ class _Scope:
 
 def read_abaqus(path: Path, should_stop: ShouldStop) -> Contents:
     reading = _Reading(path.name, should_stop)
-    for block in _blocks(_lines((path,), should_stop)):
+    notes: list[str] = []
+    for block in _blocks(_lines((path,), notes, should_stop)):
         try:
             reading.take(block)
         except InputError:
             raise
         except (ValueError, IndexError, OverflowError):
             raise reading.line.fault(f"this cannot be read: {reading.line.text[:60]}") from None
-    return reading.finish()
+    return reading.finish(notes)
 
 
-def _lines(within: tuple[Path, ...], should_stop: ShouldStop) -> Iterator[_Line]:
+def _lines(within: tuple[Path, ...], notes: list[str], should_stop: ShouldStop) -> Iterator[_Line]:
     """Without comments, and with included files in their place."""
     path, name = within[-1], within[-1].name
-    for number, text in enumerate(as_text(read_content(path), name, "Abaqus").split("\n"), 1):
+    lines, keyword = as_text(read_content(path), name, "Abaqus").split("\n"), "NODE"
+    for number, text in enumerate(lines, 1):
         if number % LINES_BETWEEN_STOPS == 0:
             raise_if_cancelled(should_stop)
         if not (text := text.strip()) or text.startswith("**"):
             continue
-        keyword, options = _keyword(text) if text[0] == "*" else ("", {})
+        if text[0] != "*":
+            yield _Line(name, number, text)
+            continue
+        keyword, options = _keyword(text)
         if keyword != "INCLUDE":
             yield _Line(name, number, text)
         if keyword in ("INCLUDE", "NODE", "ELEMENT") and "INPUT" in options:
-            yield from _lines((*within, included(path, options["INPUT"], within)), should_stop)
+            yield from _lines((*within, included(path, options["INPUT"], within)), notes, should_stop)
+    if keyword in ("NODE", "ELEMENT") and lines[-1].strip()[:1].isdigit():
+        notes.append(ends_abruptly(name))
 
 
 def _keyword(text: str) -> tuple[str, dict[str, str]]:
@@ -123,7 +133,10 @@ def _blocks(lines: Iterator[_Line]) -> Iterator[_Block]:
 
 
 def _number(word: str) -> float:
-    return float(word.lower().replace("d", "e") or 0)
+    try:
+        return float(word)
+    except ValueError:
+        return float(word.strip().lower().replace("d", "e") or 0)
 
 
 class _Reading:
@@ -132,7 +145,7 @@ class _Reading:
         self._model = self._scope = _Scope()
         self._parts: dict[str, _Scope] = {}
         self._instances: list[tuple[_Block, _Scope, np.ndarray, np.ndarray]] = []
-        self._volumes = self._triangles = 0
+        self._volumes = self._triangles = self._moved = 0
         self.line = _Line(file, 0, "")
 
     def _rows(self, block: _Block) -> Iterator[list[str]]:
@@ -146,8 +159,7 @@ class _Reading:
         if keyword == "NODE":
             if options.get("SYSTEM", "R").upper() != "R":
                 raise block.head.fault("nodes must be in rectangular coordinates.")
-            for number, *place in self._rows(block):
-                self._scope.nodes[int(number)] = [_number(word) for word in (*place, "", "", "")[:3]]
+            self._take_nodes(block)
         elif keyword == "ELEMENT":
             self._take_elements(block)
         elif keyword == "ELSET" and "INSTANCE" not in options:
@@ -164,6 +176,14 @@ class _Reading:
         elif keyword in _GENERATORS and (block.data or keyword != "SYSTEM"):
             raise block.head.fault(f"*{keyword} is not read. Export the mesh with every node written out.")
 
+    def _take_nodes(self, block: _Block) -> None:
+        """Abaqus lets a later line move a node."""
+        nodes = self._scope.nodes
+        for number, *words in self._rows(block):
+            place = tuple(map(_number, (*words, "", "", "")[:3]))
+            self._moved += nodes.get(int(number), place) != place
+            nodes[int(number)] = place
+
     def _take_elements(self, block: _Block) -> None:
         kind, name = block.options.get("TYPE", "").upper(), block.options.get("ELSET", "")
         if _VOLUME.match(kind):
@@ -177,8 +197,11 @@ class _Reading:
         for row in self._rows(block):
             numbers += map(int, row)
             if len(numbers) == corners + 1:
-                number, *self._scope.shells[number] = numbers
-                self._scope.written_in[number], numbers = name, []
+                number, nodes = numbers[0], tuple(numbers[1:])
+                first = self._scope.shells.setdefault(number, nodes)
+                if (first, self._scope.written_in.setdefault(number, name)) != (nodes, name):
+                    raise self.line.fault(defined_twice(f"element {number}"))
+                numbers = []
                 members.append(range(number, number + 1))
             elif len(numbers) > corners or not self.line.text.endswith(","):
                 break
@@ -192,7 +215,7 @@ class _Reading:
             if "GENERATE" in block.options:
                 members.append(range(int(row[0]), int(row[1]) + 1, int((*row, "1")[2])))
                 continue
-            for word in filter(None, row):
+            for word in filter(None, map(str.strip, row)):
                 members += (
                     [range(int(word), int(word) + 1)]
                     if word.isdigit()
@@ -212,8 +235,11 @@ class _Reading:
             shift = rotation @ (shift - values[:3]) + values[:3]
         return rotation, shift
 
-    def finish(self) -> Contents:
-        notes: list[str] = []
+    def finish(self, notes: list[str]) -> Contents:
+        if self._moved:
+            notes.append(
+                f"Defined more than once, and taken at the last place: {counted(self._moved, 'node')}."
+            )
 
         def of(scope: _Scope) -> list[Group]:
             raise_if_cancelled(self._should_stop)

@@ -42,6 +42,11 @@ def check_count(name: str, triangles: int) -> None:
         )
 
 
+def ends_abruptly(name: str) -> str:
+    """A number that is cut short is still a number, so the missing end is all that shows."""
+    return f"{name} ends abruptly within its mesh, so it may be cut short. Check that the part is whole."
+
+
 def read_content(path: Path) -> bytes:
     content = read_bytes(path, MAX_BYTES)
     if not content or content.isspace():

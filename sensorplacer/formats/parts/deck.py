@@ -12,10 +12,8 @@ from sensorplacer.outlines.meshes.topology import areas, compact, edges_of, grou
 from sensorplacer.phrases import counted, listed
 
 _MANY_UNUSED = 0.05  # of the nodes; it is all that shows of a deck that was cut short between two lines
-# Corners come first, then the middles of the sides, which carry shape too.
+# Of quadratic elements. Corners come first, then the middles of the sides, which carry shape too.
 _FACES = {
-    3: ((0, 1, 2),),
-    4: ((0, 1, 2, 3),),
     6: ((0, 3, 5), (3, 1, 4), (5, 4, 2), (3, 4, 5)),
     8: ((0, 4, 7), (4, 1, 5), (5, 2, 6), (6, 3, 7), (4, 5, 6, 7)),
     9: ((0, 4, 8, 7), (4, 1, 5, 8), (8, 5, 2, 6), (7, 8, 6, 3)),
@@ -55,15 +53,19 @@ def sheets(
     return found
 
 
-def _faces(file: str, shells: ShellSet, rows: Mapping[int, int]) -> list[list[int]]:
-    faces = []
+def _faces(file: str, shells: ShellSet, rows: Mapping[int, int]) -> list[Sequence[int]]:
+    faces: list[Sequence[int]] = []
     for number, nodes in shells.elements.items():
         try:
-            own = [rows[node] for node in nodes]
+            own = tuple(map(rows.__getitem__, nodes))
         except KeyError as missing:
             raise InputError(f"{file}: element {number} uses node {missing}, which is not defined.") from None
-        faces += [[own[corner] for corner in face] for face in _FACES[len(own)]]
+        faces += [[own[corner] for corner in face] for face in _FACES[len(own)]] if len(own) > 4 else [own]
     return faces
+
+
+def defined_twice(what: str) -> str:
+    return f"{what} is defined twice. Renumber the parts, or export each to a file of its own."
 
 
 def _joined(members: Sequence[ShellSet], main: ShellSet) -> str:

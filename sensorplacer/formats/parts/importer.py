@@ -1,7 +1,7 @@
 """From the bodies of 3-D files to a project that is ready to optimise."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -24,6 +24,7 @@ from sensorplacer.project.geometry import bounds, to_ring
 from sensorplacer.project.items import Measure, Panel, Project, Settings
 from sensorplacer.project.limits import MAX_COORDINATE
 from sensorplacer.project.names import free_name
+from sensorplacer.project.sight import area_vectors
 from sensorplacer.project.starter import make_ready
 from sensorplacer.project.surface import Mesh, pack
 
@@ -96,7 +97,7 @@ def import_parts(
                 f"There is no body {quoted(unknown)}. The bodies are: {quoted(known.values(), 20)}."
             )
         options = replace(options, bodies=frozenset(known[name.casefold()] for name in wanted))
-    return build_project(parts, options)
+    return with_thickness(build_project(parts, options), options.thickness)
 
 
 def units_as_before(parts: Sequence[Part], source: DrawingSource) -> str | None:
@@ -117,6 +118,8 @@ def named_bodies(parts: Sequence[Part]) -> dict[str, tuple[Part, Body]]:
 def build_project(
     parts: Sequence[Part], options: PartOptions, should_stop: ShouldStop = never_stop
 ) -> ImportedParts:
+    """With the files' own thicknesses. `with_thickness` follows, so that a new one repeats none of this."""
+
     def scale_of(part: Part) -> float:
         return MM_PER_UNIT[options.units or part.units or "mm"]
 
@@ -135,13 +138,16 @@ def build_project(
     # A later panel lies on top, so the one nearest to the gauge comes last.
     for name, body in sorted(taken.items(), key=lambda item: -(item[1].vertices @ turn(view)[1]).mean()):
         raise_if_cancelled(should_stop)
-        if panel := _panel(name, body, view, options.thickness):
+        if panel := _panel(name, body, view, notes):
             panels.append(panel)
     if not panels:
         raise InputError(f"Seen along {view}, the part shows only its edge. Look along another axis.")
     if edge_on := [name for name in taken if name not in {panel.name for panel in panels}]:
         notes.append(f"Left out, because only an edge shows along {view}: {listed(edge_on)}.")
-    notes += _thickness_notes({panel.name: taken[panel.name] for panel in panels}, options)
+    if uneven := [p.name for p in panels if (solid := taken[p.name].solid) and solid.side is None]:
+        notes.append(
+            f"Not a sheet of one thickness, so its bending would be only a rough guide: {listed(uneven)}."
+        )
     if len({scale_of(part) for part in parts}) > 1:
         notes.append(f"The files differ in their units. Exports will be in those of {first.file}.")
 
@@ -159,6 +165,17 @@ def build_project(
     return ImportedParts(project, first.units, scale, (*notes, *starting))
 
 
+def with_thickness(built: ImportedParts, thickness: float | None) -> ImportedParts:
+    panels = tuple(replace(panel, thickness=thickness or panel.thickness) for panel in built.project.panels)
+    notes = built.warnings
+    if unknown := [panel.name for panel in panels if not panel.thickness]:
+        notes += (
+            f"The file states no thickness for {listed(unknown)}. It matters on more than three clamps, "
+            f"and counts as {DEFAULT_THICKNESS:g} mm where none has been set.",
+        )
+    return built._replace(project=replace(built.project, panels=panels), warnings=notes)
+
+
 def _in_mm(body: Body, scale: float, file: str) -> Body:
     if abs(body.vertices).max() * scale > MAX_COORDINATE:
         raise InputError(f"{file} reaches more than {MAX_COORDINATE:g} mm from the origin. Check the units.")
@@ -169,33 +186,28 @@ def _in_mm(body: Body, scale: float, file: str) -> Body:
 
 def _largest_view(bodies: Sequence[Body], should_stop: ShouldStop) -> View:
     vertices, triangles = joined([(body.vertices, body.triangles) for body in bodies])
-
-    def area(view: View) -> float:
+    spans = area_vectors(vertices, triangles)
+    shown: dict[View, float] = {}
+    for view in _USUAL_VIEWS.values():
         raise_if_cancelled(should_stop)
-        return shown_area(vertices @ turn(view).T, triangles)
+        # A silhouette is no larger than its triangles together, which rules most views out at once.
+        if abs(spans @ turn(view)[1]).sum() >= max(shown.values(), default=0):
+            shown[view] = shown_area(vertices @ turn(view).T, triangles)
+    return max(shown, key=shown.__getitem__)
 
-    return max(_USUAL_VIEWS.values(), key=area)
 
-
-def _panel(name: str, body: Body, view: View, thickness: float | None) -> Panel | None:
+def _panel(name: str, body: Body, view: View, notes: list[str]) -> Panel | None:
     vertices, triangles = body.vertices @ turn(view).T, body.triangles
     if not (shapes := silhouette(vertices, triangles)):
         return None
+    if len(shapes) > 1:
+        notes.append(
+            f"Seen along {view}, {name} falls into {len(shapes)} separate areas. Its outline is the largest, "
+            f"which leaves out {sum(shape.area for shape in shapes[1:]):,.0f} mm²."
+        )
     outline, *holes = (
         to_ring(np.round(ring.coords, _DECIMALS) + 0.0) for ring in (shapes[0].exterior, *shapes[0].interiors)
     )
     skin = skin_facing_gauge(vertices, triangles, body.solid) if body.solid else np.ones(len(triangles), bool)
     mesh = Mesh(*compact(vertices, np.concatenate([triangles[skin], triangles[~skin]])), int(skin.sum()))
-    return Panel(name, outline, tuple(holes), thickness or body.thickness, pack(mesh))
-
-
-def _thickness_notes(bodies: dict[str, Body], options: PartOptions) -> Iterator[str]:
-    if options.thickness is None and (
-        unknown := [name for name, body in bodies.items() if not body.thickness]
-    ):
-        yield (
-            f"The file states no thickness for {listed(unknown)}. It matters on more than three clamps, "
-            f"and counts as {DEFAULT_THICKNESS:g} mm where none has been set."
-        )
-    if uneven := [name for name, body in bodies.items() if body.solid and body.solid.side is None]:
-        yield f"Not a sheet of one thickness, so its bending would be only a rough guide: {listed(uneven)}."
+    return Panel(name, outline, tuple(holes), body.thickness, pack(mesh))

@@ -13,18 +13,21 @@ from sensorplacer.formats.parts.contents import (
     Contents,
     as_text,
     check_count,
+    ends_abruptly,
     included,
     read_content,
 )
-from sensorplacer.formats.parts.deck import ShellSet, contents, sheets
+from sensorplacer.formats.parts.deck import ShellSet, contents, defined_twice, sheets
 from sensorplacer.project.sight import unit
 
 # The corners of each shell element, and all its nodes.
 _SHELLS = {
     "CTRIA3": (3, 3), "CTRIAR": (3, 3), "CTRIA6": (3, 6),
-    "CQUAD4": (4, 4), "CQUADR": (4, 4), "CQUAD8": (4, 8),
+    "CQUAD4": (4, 4), "CQUADR": (4, 4), "CQUAD8": (4, 8), "CQUAD": (4, 9), "CSHEAR": (4, 4),
 }  # fmt: skip
 _VOLUMES = ("CTETRA", "CHEXA", "CPENTA", "CPYRAM", "CPYRA")
+_MESH_CARDS = {"GRID", *_SHELLS}
+_DATA_COLUMNS = 72  # of a fixed line; what follows them is a mark or a remark
 _BARE_EXPONENT = re.compile(r"(?<=[\d.])(?=[+-])")
 _INCLUDE = re.compile(r"""^INCLUDE\s+('[^']*'|"[^"]*"|\S+)""", re.I | re.M)
 # The comments in which HyperMesh, ANSA and Femap name a property.
@@ -52,6 +55,9 @@ class _Card(NamedTuple):
     def point(self, position: int) -> list[float]:
         return [self.real(position + step) for step in range(3)]
 
+    def fault(self, what: str) -> InputError:
+        return InputError(f"{self.file}, line {self.line:,}: {what}")
+
     def _word(self, position: int) -> str:
         return self.fields[position].strip() if position < len(self.fields) else ""
 
@@ -64,7 +70,8 @@ def read_nastran(path: Path, should_stop: ShouldStop) -> Contents:
     thicknesses: dict[int, float] = {}
     systems: dict[int, _System] = {}
     usual_system = volumes = 0
-    for card in _cards((path,), names, should_stop):
+    notes: list[str] = []
+    for card in _checked(_cards((path,), names, notes, should_stop)):
         try:
             if card.name == "GRID":
                 nodes[card.whole(0)] = card.point(2)
@@ -73,6 +80,8 @@ def read_nastran(path: Path, should_stop: ShouldStop) -> Contents:
                 corners, count = _SHELLS[card.name]
                 own = [card.whole(2 + n) for n in range(count)]
                 section = elements.setdefault(card.whole(1) or card.whole(0), {})
+                if count == 9 and not own[-1]:  # only the centre is left out
+                    own.pop()
                 section[card.whole(0)] = own if all(own) else own[:corners]
             elif card.name == "PSHELL":
                 thicknesses[card.whole(0)] = card.real(2)
@@ -85,7 +94,7 @@ def read_nastran(path: Path, should_stop: ShouldStop) -> Contents:
             elif card.name in _VOLUMES:
                 volumes += 1
         except (ValueError, IndexError):
-            raise InputError(f"{card.file}, line {card.line:,}: this {card.name} cannot be read.") from None
+            raise card.fault(f"this {card.name} cannot be read.") from None
     numbers_in: dict[int, list[int]] = {}
     for number, system in placed_in.items():
         numbers_in.setdefault(usual_system if system is None else system, []).append(number)
@@ -96,11 +105,30 @@ def read_nastran(path: Path, should_stop: ShouldStop) -> Contents:
         ShellSet(names.get(n, f"Property {n}"), shells, thicknesses.get(n) or None)
         for n, shells in elements.items()
     ]
-    notes: list[str] = []
     return contents(path.name, sheets(path.name, nodes, sets, notes), volumes, notes)
 
 
-def _cards(within: tuple[Path, ...], names: dict[int, str], should_stop: ShouldStop) -> Iterator[_Card]:
+def _checked(cards: Iterator[_Card]) -> Iterator[_Card]:
+    """Refuses what would otherwise lose a piece of the mesh without a word."""
+    seen: dict[tuple[bool, str], int] = {}
+    previous = ""
+    for card in cards:
+        name, *rest = card.name.split() or [""]
+        if name.startswith("=") and previous in _MESH_CARDS:
+            raise card.fault("replication is not read. Export the mesh with every entry written out.")
+        if name in _MESH_CARDS:
+            if rest:
+                raise card.fault(f"the fields of this {name} are neither in columns nor parted by commas.")
+            number, *words = "|".join(card.fields).replace(" ", "").rstrip("|").split("|")
+            if seen.setdefault((name == "GRID", number), said := hash(tuple(words))) != said:
+                raise card.fault(defined_twice(f"{name} {number}"))
+        previous = name
+        yield card
+
+
+def _cards(
+    within: tuple[Path, ...], names: dict[int, str], notes: list[str], should_stop: ShouldStop
+) -> Iterator[_Card]:
     path, file = within[-1], within[-1].name
     text = as_text(read_content(path), file, "Nastran")
     check_count(file, text.count("\nCTRIA") + 2 * text.count("\nCQUAD"))
@@ -109,10 +137,15 @@ def _cards(within: tuple[Path, ...], names: dict[int, str], should_stop: ShouldS
         names[int(number)] = name.strip()
     if end := re.search(r"^ENDDATA", text, re.I | re.M):
         text = text[: end.start()]
-    for name in _INCLUDE.findall(text):
-        yield from _cards(
-            (*within, included(path, re.sub(r"\s*\n\s*", "", name), within)), names, should_stop
-        )
+    elif len(within) == 1 and re.search(r"^ *BEGIN BULK", text, re.I | re.M):
+        notes.append(f"{file} has no ENDDATA, so it may be cut short. Check that the part is whole.")
+    elif text.rpartition("\n")[2].upper().startswith((*_MESH_CARDS, "*")):
+        notes.append(ends_abruptly(file))
+    # What the solver's own instructions include is no mesh, and is seldom sent along.
+    control = re.search(r"^CEND\b", text, re.I | re.M)
+    for name in _INCLUDE.findall(text, control.end() if control else 0):
+        inner = included(path, re.sub(r"\s*\n\s*", "", name), within)
+        yield from _cards((*within, inner), names, notes, should_stop)
     card = None
     for number, line in enumerate(text.split("\n"), 1):
         if number % LINES_BETWEEN_STOPS == 0:
@@ -132,14 +165,14 @@ def _cards(within: tuple[Path, ...], names: dict[int, str], should_stop: ShouldS
 
 def _fields(line: str) -> tuple[str, list[str]]:
     """A line's first field, and its eight of data, or four where a star marks them as large."""
-    if "," in line:
+    if "," in line[:_DATA_COLUMNS]:
         head, *fields = line.split(",")
         count = 4 if "*" in head else 8
         # One field more is a continuation mark; a still longer line simply runs on.
         return head.strip(), fields if len(fields) > count + 1 else (fields + [""] * count)[:count]
     line = line.expandtabs(8)
     width = 16 if "*" in line[:8] else 8
-    return line[:8].strip(), [line[start : start + width] for start in range(8, 72, width)]
+    return line[:8].strip(), [line[start : start + width] for start in range(8, _DATA_COLUMNS, width)]
 
 
 class _System(NamedTuple):

@@ -11,6 +11,7 @@ from sensorplacer.formats.parts.contents import (
     Group,
     as_text,
     check_count,
+    ends_abruptly,
     read_content,
 )
 from sensorplacer.formats.parts.polygons import triangulated
@@ -50,4 +51,5 @@ def read_obj(path: Path, should_stop: ShouldStop) -> Contents:
             f"but there are only {len(points):,}."
         )
     vertices = np.array(points).reshape(-1, 3)
-    return Contents([Group(name, vertices, triangulated(vertices, faces)) for name, faces in objects.items()])
+    groups = [Group(name, vertices, triangulated(vertices, faces)) for name, faces in objects.items()]
+    return Contents(groups, notes=[ends_abruptly(path.name)] if key in ("v", "f") else [])

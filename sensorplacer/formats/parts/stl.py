@@ -19,8 +19,11 @@ _VERTEX = re.compile(r"^[ \t]*vertex\s+(\S+\s+\S+\s+\S+)", re.I | re.M)
 def read_stl(path: Path, should_stop: ShouldStop) -> Contents:
     content = read_content(path)
     count = int.from_bytes(content[_HEADER - 4 : _HEADER], "little")
-    # Binary files may begin with "solid" too, so their length decides. Some end in a few stray bytes.
-    if 0 <= len(content) - _HEADER - _FACET.itemsize * count < _FACET.itemsize:
+    room, spare = divmod(len(content) - _HEADER, _FACET.itemsize)
+    if not count and not spare and room > 0:  # a program that writes as it goes may never fill the count in
+        count = room
+    # Binary files may begin with "solid" too, so their length decides. Some end in stray bytes or padding.
+    if count == room or (0 < count < room and not content[_HEADER + _FACET.itemsize * count :].strip(b"\0")):
         check_count(path.name, count)
         return Contents([_group("", np.frombuffer(content, _FACET, count, _HEADER)["corners"])])
     if not _TEXT_START.match(content[:_LOOKED_AT].replace(b"\0", b"")):
@@ -37,7 +40,7 @@ def read_stl(path: Path, should_stop: ShouldStop) -> Contents:
 
 
 def _corners(file: str, facets: str) -> np.ndarray:
-    if "endsolid" not in facets:
+    if "endsolid" not in facets and "end solid" not in facets:
         raise InputError(f'{file} is cut short: a solid does not end with "endsolid".')
     rows = [row.replace(",", ".") for row in _VERTEX.findall(facets)]
     if len(rows) != 3 * facets.count("endloop"):

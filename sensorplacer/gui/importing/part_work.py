@@ -6,7 +6,7 @@ from pathlib import Path
 
 from sensorplacer.errors import InputError, ShouldStop
 from sensorplacer.formats.dxf.units import size_text
-from sensorplacer.formats.parts.importer import PartOptions, build_project
+from sensorplacer.formats.parts.importer import ImportedParts, PartOptions, build_project, with_thickness
 from sensorplacer.formats.parts.reader import Part, read_part
 from sensorplacer.gui.importing.modes import Mode
 from sensorplacer.phrases import counted
@@ -32,14 +32,18 @@ class PartWork:
     def __init__(self, paths: Sequence[Path], current: Project | None) -> None:
         self._paths, self._current = paths, current
         self._parts: list[Part] = []
+        self._built: tuple[PartOptions, ImportedParts] | None = None
 
     def run(self, options: PartOptions, mode: Mode, should_stop: ShouldStop) -> PartOutcome:
         for path in self._paths[len(self._parts) :]:
             self._parts.append(read_part(path, should_stop))
+        shape = replace(options, thickness=None)
         try:
-            built = build_project(self._parts, options, should_stop)
+            if self._built is None or self._built[0] != shape:
+                self._built = shape, build_project(self._parts, shape, should_stop)
         except InputError as error:
             return PartOutcome(self._parts, None, None, str(error))
+        built = with_thickness(self._built[1], options.thickness)
         project, changes = built.project, list[str]()
         if self._current and mode == "revise":
             project, changes = revise(self._current, project)

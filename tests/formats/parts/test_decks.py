@@ -143,3 +143,49 @@ def test_nastran_nodes_in_their_own_coordinate_systems(tmp_path):
 def test_a_bad_deck_is_refused_with_its_cause(imported, name, deck, message):
     with pytest.raises(InputError, match=message):
         imported(name, deck)
+
+
+QUAD = "CQUAD4,1,1,1,2,3,4\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "deck", "message"),
+    [
+        ("a.inp", SQUARE + SQUARE.replace("S4R", "S4R, elset=Other"), "line 14: element 1 is defined twice"),
+        ("a.bdf", GRIDS + QUAD + "GRID,2,,200.,0.,0.\n", "line 6: GRID 2 is defined twice"),
+        ("a.bdf", GRIDS + QUAD + "CTRIA3,1,2,1,2,3\n", "line 6: CTRIA3 1 is defined twice"),
+        ("a.bdf", GRIDS + QUAD + "=,*1,=,*1,*1,*1,*1\n", "line 6: replication is not read"),
+        ("a.bdf", GRIDS + QUAD + "CTRIA3 2 1 1 2 3\n", "line 6: the fields of this CTRIA3"),
+    ],
+)
+def test_what_would_lose_a_piece_of_the_mesh_is_refused(imported, name, deck, message):
+    with pytest.raises(InputError, match=message):
+        imported(name, deck)
+
+
+@pytest.mark.parametrize(
+    ("name", "deck", "note"),
+    [
+        ("a.inp", SQUARE + "*Node\n3, 200, 0, 100\n", "taken at the last place: 1 node"),
+        ("a.inp", SQUARE.rstrip(), "ends abruptly"),
+        ("a.bdf", QUAD + GRIDS[:-3], "ends abruptly"),
+        ("a.bdf", "BEGIN BULK\n" + GRIDS + QUAD, "no ENDDATA"),
+        ("a.obj", "v 0 0 0\nv 100 0 0\nv 0 0 100\nf 1 2 3", "ends abruptly"),
+    ],
+)
+def test_a_mesh_that_may_not_be_as_it_was_meant_is_warned_of(imported, name, deck, note):
+    assert note in imported(name, deck).warnings[0]
+
+
+@pytest.mark.parametrize(
+    "deck",
+    [
+        GRIDS + GRIDS + QUAD,
+        GRIDS + QUAD.replace("CQUAD4", "CQUAD"),
+        GRIDS + QUAD.replace("CQUAD4", "CSHEAR"),
+        GRIDS + "CQUAD4  1       1       1       2       3       4".ljust(80) + "door, left\n",
+        "INCLUDE 'missing.alt'\nCEND\nBEGIN BULK\n" + GRIDS + QUAD + "ENDDATA",
+    ],
+)
+def test_rarer_nastran_decks_give_the_same_square(tmp_path, deck):
+    assert corners(bodies(tmp_path, "a.bdf", deck)["a"]) == CORNERS

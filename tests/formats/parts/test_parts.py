@@ -220,3 +220,16 @@ def test_a_public_part_has_its_known_shape(shared, name):
         [*known["size"], known["area"]], rel=0.01
     )
     assert panel.thickness == (pytest.approx(known["thickness"], rel=0.01) if name.endswith("stp") else None)
+
+
+def test_an_stl_file_may_be_padded_or_lack_its_count(imported):
+    whole = stl(*sheet(hat))
+    panels = imported("a.stl", whole).project.panels
+    for content in (whole + bytes(128), whole[:80] + bytes(4) + whole[84:]):
+        assert imported("a.stl", content).project.panels == panels
+
+
+def test_an_area_that_the_outline_leaves_out_is_named(imported):
+    corners = [(0, 0, 0), (200, 0, 0), (0, 0, 100), (300, 0, 0), (400, 0, 0), (400, 0, 100), (200, 50, 0)]
+    bridged = obj(corners, [(0, 1, 2), (3, 4, 5), (0, 6, 1), (1, 6, 3), (3, 6, 4)])
+    assert any("leaves out 5,000 mm²" in note for note in imported("a.obj", bridged, view="y").warnings)
