@@ -64,8 +64,8 @@ class Bent:
         """(n, 3, c): the displacements of places (n, 3) for a unit error of each contact."""
         places = np.reshape(places, (-1, 3)).astype(float)
         local = places - _origin(self.panel)
-        follower = self.sheet.followers.get(
-            local.tobytes(), lambda: _follower(self.panel, self.sheet, places)
+        (follower,) = self.sheet.followers.get(
+            [local.tobytes()], lambda _: [_follower(self.panel, self.sheet, places)]
         )
         moved = follower @ self.strained + levers(local, np.eye(3)[None]).reshape(-1, 6) @ self.rigid
         return moved.reshape(len(places), 3, self.rigid.shape[1])
@@ -84,7 +84,7 @@ def bend(
         )
     follower = _follower(panel, shell.sheet, places)
     loads = np.array([along @ follower[3 * n : 3 * n + 3] for n, along in enumerate(directions)])
-    deflections = np.array([shell.deflection(load) for load in loads]).T
+    deflections = shell.deflections(loads)
     held = levers(local, directions[:, None])[:, 0]
 
     # The forces must balance, so they are combinations of `balanced`. On six contacts there are none.

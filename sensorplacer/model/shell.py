@@ -1,7 +1,7 @@
 """A sheet's stiffness, factorised once, and how points of the gauge's view hang on its nodes."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -24,10 +24,15 @@ class Recent:
         self._size, self._lock = size, threading.Lock()
         self._kept: dict[object, Any] = {}
 
-    def get(self, key: object, make: Callable[[], Any]) -> Any:
+    def get(self, keys: Sequence[object], make: Callable[[list[int]], Iterable[Any]]) -> list[Any]:
+        """`make` is given the positions of the keys that are missing, and returns their results."""
         with self._lock:
-            found = self._kept[key] = self._kept.pop(key) if key in self._kept else make()
-            if len(self._kept) > self._size:
+            if missing := [n for n, key in enumerate(keys) if key not in self._kept]:
+                self._kept.update(zip([keys[n] for n in missing], make(missing), strict=True))
+            for key in keys:
+                self._kept[key] = self._kept.pop(key)
+            found = [self._kept[key] for key in keys]
+            while len(self._kept) > self._size:
                 del self._kept[next(iter(self._kept))]
             return found
 
@@ -81,12 +86,15 @@ class Shell:
         self._factors = factorise(matrix)
         self._deflections = Recent(_FORCES_KEPT)
 
-    def deflection(self, load: np.ndarray) -> np.ndarray:
-        """Every freedom under a load on a few of them. Cached, so that only a moved contact costs a solve."""
-        loaded = np.flatnonzero(load)
-        return self._deflections.get(
-            (loaded.tobytes(), load[loaded].tobytes()), lambda: self._factors.solve(load)
-        )
+    def deflections(self, loads: np.ndarray) -> np.ndarray:
+        """(freedoms, c) under `loads` (c, freedoms). Cached, so that only a moved contact costs a solve."""
+
+        def solved(rows: list[int]) -> list[np.ndarray]:
+            # Together, which takes under half the time; copied, so that each can be dropped alone.
+            return [column.copy() for column in self._factors.solve(loads[rows].T).T]
+
+        keys = [(np.flatnonzero(load).tobytes(), load[load != 0].tobytes()) for load in loads]
+        return np.array(self._deflections.get(keys, solved)).T
 
 
 def factorise(matrix: sparse.csc_array) -> Any:

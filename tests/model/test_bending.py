@@ -83,7 +83,7 @@ def test_a_moved_panel_keeps_its_factorisation_and_a_moved_clamp_costs_one_solve
             self.factors = factorise(matrix)
 
         def solve(self, load):
-            solves.append(load)
+            solves.extend(load.T)
             return self.factors.solve(load)
 
     monkeypatch.setattr(shell, "factorise", Counting)
