@@ -13,6 +13,7 @@ from sensorplacer.cli.output import keep_stdout_for_results
 from sensorplacer.errors import InputError
 from sensorplacer.gui.startup.failure import has_console, report_failure
 from sensorplacer.gui.startup.preflight import missing_library, require_display
+from sensorplacer.search.threads import stay_single_threaded
 
 _COMMANDS = ("import", "evaluate", "optimize", "export", "simulate", "diagnose")
 
@@ -39,6 +40,7 @@ def _open_window(paths: list[Path]) -> int:
             f"{absent[0]} is neither a file nor a command. The commands are {', '.join(_COMMANDS)}."
         )
     require_display()
+    stay_single_threaded()
     try:
         from sensorplacer.gui.startup.launch import run
     except ImportError as error:
@@ -59,6 +61,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         if not words or (words[0] not in _COMMANDS and not words[0].startswith("-")):
             return _open_window([Path(word) for word in words])
+        if words[0] == "optimize":
+            stay_single_threaded()
         options = _parser().parse_args(words)
         if getattr(options, "prove", None):
             keep_stdout_for_results()

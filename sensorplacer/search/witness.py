@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sensorplacer.errors import ShouldStop, raise_if_cancelled
-from sensorplacer.search.blocks import gram
+from sensorplacer.search.blocks import distinct, gram
 from sensorplacer.search.problem import Problem
 from sensorplacer.search.relaxation import relax
 
@@ -63,6 +63,11 @@ def _highest(values: np.ndarray, count: int) -> np.ndarray:
     return top[np.argsort(-values[top], kind="stable")]
 
 
+def _not_among(values: np.ndarray, known: np.ndarray) -> np.ndarray:
+    values = distinct(values)
+    return values[~(values[:, None] == known).any(axis=1)]
+
+
 class Witnesses:
     """For curves up to `most` sensors. `starts` are the first sites of the panels, and then the end."""
 
@@ -96,7 +101,6 @@ class Witnesses:
         self, witness: Witness, by_site: np.ndarray | float = 0.0, count: int = 0
     ) -> tuple[np.ndarray, np.ndarray]:
         """The curve when each site has a further price, and the options that it finds heaviest."""
-        raise_if_cancelled(self._should_stop)
         problem, cells = self.problem, self.problem.spacing.cells
         raise_if_cancelled(self._should_stop)
         weights, offset = self.weights(witness)
@@ -145,7 +149,7 @@ class Witnesses:
                 witness = Witness(root @ root.T)
                 curve, new = self._weigh(witness)
                 keeping = max(_KEPT_PER_COLUMN * columns, int(_KEPT_SHARE * len(options)))
-                kept, new = _highest(5 * weights + worth, keeping), np.setdiff1d(new, options)
+                kept, new = _highest(5 * weights + worth, keeping), _not_among(new, options)
                 wanted = np.append(options[kept], new)
                 yield Round(curve, witness, options, weights, float(values[0]), wanted)
                 options, rows = wanted, problem.blocks.take(wanted).astype(np.float32)
@@ -187,7 +191,7 @@ class Witnesses:
                 by_site[limit.sites] += price
             curve, new = self._weigh(witness, by_site, count)
             keeping = 2 * (count // merged) + _OPTIONS_PER_COLUMN * problem.blocks.columns
-            new = np.setdiff1d(new, options)
+            new = _not_among(new, options)
             wanted = np.append(options[np.argsort(-relaxed.weights)[:keeping]], new)
             yield Round(curve + prices @ allowed, witness, options, relaxed.weights, relaxed.value, wanted)
             if not len(new):

@@ -11,6 +11,7 @@ from sensorplacer.gui.render.theme import apply_theme
 from sensorplacer.gui.startup.crash import CrashHandler
 from sensorplacer.gui.startup.qt import application
 from sensorplacer.gui.window.main import MainWindow
+from sensorplacer.search.threads import stay_single_threaded
 
 _COLLECT_EVERY_MS = 2000
 
@@ -41,6 +42,7 @@ class FileOpener(QObject):
 def prepare() -> None:
     application()
     sys.setswitchinterval(switch_interval(sys.platform))
+    stay_single_threaded()
     apply_theme()
 
 
