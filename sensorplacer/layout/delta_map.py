@@ -20,7 +20,7 @@ from sensorplacer.search.rank import visible_problem
 from sensorplacer.search.spacing import Spacing
 from sensorplacer.search.threads import single_threaded
 
-_ON_GRID = np.isin(FEATURES, ("point", "surface"))
+_EDGE, _HOLE = FEATURES.index("edge"), FEATURES.index("hole")
 
 
 @single_threaded()
@@ -49,14 +49,16 @@ def improvement_map(
 def _thinned(candidates: Candidates, stride: int) -> tuple[Candidates, np.ndarray]:
     """One candidate for each square of stride × stride on a panel, and which one stands in for each.
 
-    Holes, edges and the points of a plan all stand for themselves.
+    Holes and the points of a plan stand for themselves, and an edge only for those that face its way.
     """
     cells = np.round(candidates.points / candidates.grid).astype(np.int64) // stride
     cells -= cells.min(axis=0)
-    on_grid = _ON_GRID[candidates.feature] & (candidates.plan_index is None)
-    keys = np.column_stack([candidates.station, candidates.panel, candidates.feature, cells]).T
+    edges, facing = candidates.feature == _EDGE, np.zeros(len(candidates), dtype=int)
+    facing[edges] = np.round(2 + 2 * candidates.directions[edges, 0]) @ (25, 5, 1)
+    keys = np.column_stack([candidates.station, candidates.panel, candidates.feature, facing, cells]).T
     squares = np.ravel_multi_index(tuple(keys), tuple(keys.max(axis=1) + 1))
-    squares = np.where(on_grid, squares, -1 - np.arange(len(candidates)))
+    alone = (candidates.feature == _HOLE) | (candidates.plan_index is not None)
+    squares = np.where(alone, -1 - np.arange(len(candidates)), squares)
     _, chosen, stand_ins = np.unique(squares, return_index=True, return_inverse=True)
     rising = np.sort(chosen)
     return candidates.take(rising), rising.searchsorted(chosen)[stand_ins]

@@ -33,3 +33,10 @@ def test_a_hurried_job_is_heard_in_full_before_the_call_returns():
     runner, heard = listening()
     runner.hurry(lambda job: job.report("progress") or "result", 10_000)
     assert heard == [("progress", True), ("result", True)] and not runner.busy
+
+
+def test_a_hurried_job_catches_up_with_the_one_before_it():
+    runner, heard = listening()
+    runner.follow(lambda job: "late")
+    runner.hurry(lambda job: "newest", 10_000)
+    assert heard == [("late", True), ("newest", True)] and not runner.busy

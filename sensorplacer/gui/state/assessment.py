@@ -26,7 +26,8 @@ from sensorplacer.project.rules import find_violations
 
 _MAP_POINTS = 300_000  # a finer map would take seconds, and have more cells than the canvas has pixels
 # During a drag the map is coarser and comes less often than the layout, which must not wait for it.
-_DRAG_MAP_POINTS, _DRAG_MAP_EVERY_MS, _DRAG_MAP_HEAD_START_MS = 4000, 100, 20
+_DRAG_MAP_EVERY_MS, _DRAG_MAP_HEAD_START_MS = 100, 20
+_DRAG_MAP_POINTS, _DRAG_MAP_WORK = (800, 4000), 500_000  # points × sensors × sources
 
 
 @dataclass(frozen=True)
@@ -165,7 +166,7 @@ class Assessment(QObject):
             candidates = find_candidates(project, should_stop=job.should_stop)
             delta = step.delta if step else None
             if delta is None and sound and project.sensors and len(candidates):
-                detail = _DRAG_MAP_POINTS if dragging else _MAP_POINTS
+                detail = _drag_map_points(findings) if dragging else _MAP_POINTS
                 delta = improvement_map(project, moving=moving, about=detail, should_stop=job.should_stop)
             job.report(build_overlay(project, candidates, station, delta, kept, moving))
             if sound and settled:
@@ -201,6 +202,12 @@ class Assessment(QObject):
     def _lose_overlay(self, message: str) -> None:
         self.findings, self.overlay, self.overlay_error = self.current, None, message
         self.overlay_changed.emit()
+
+
+def _drag_map_points(findings: Findings) -> int:
+    least, most = _DRAG_MAP_POINTS
+    work_per_point = len(findings.project.sensors) * len(findings.kinematics.sources)
+    return min(max(least, _DRAG_MAP_WORK // max(work_per_point, 1)), most)
 
 
 def _names(project: Project) -> object:

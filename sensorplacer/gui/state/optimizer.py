@@ -17,7 +17,7 @@ from sensorplacer.project.process_edits import missing_names, replace_sensors
 
 # Live starts switched on up to these sizes, where a new layout takes a small part of a second.
 _LIVE_CANDIDATES, _LIVE_FIXTURES, _LIVE_SENSORS = 60_000, 8, 40
-_HEAD_START_MS = 20  # about one frame, in which most layouts arrive and are drawn with the move itself
+_HEAD_START_MS = 33  # two frames, in which most layouts arrive and are drawn with the move itself
 
 
 class Optimizer(QObject):

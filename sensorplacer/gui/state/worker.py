@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable
 from typing import Any
 
-from PySide6.QtCore import QObject, QThread, Signal, Slot
+from PySide6.QtCore import QDeadlineTimer, QObject, QThread, Signal, Slot
 
 from sensorplacer.errors import Cancelled, InputError
 
@@ -79,20 +79,19 @@ class Runner(QObject):
         self._launch()
 
     def hurry(self, work: Callable[[Job], Any], milliseconds: int) -> None:
-        """Like `follow`, but the job at work gets the interpreter to itself for a moment.
+        """Like `follow`, but the job at work and then this one get the interpreter for a moment.
 
-        If it ends in that time, its result is delivered before this returns.
+        What ends in that time is delivered before this returns.
         Threads that pass the interpreter lock back and forth each run at a third of their speed.
         """
-        if self._closed:
-            return
-        self._waiting = work
-        with _RIGHT_OF_WAY:
-            job = self._job or self._begin(work, favoured=True)
+        self.follow(work)
+        deadline = QDeadlineTimer(milliseconds)
+        while (job := self._job) and not deadline.hasExpired():
             job.favoured = True
-            job.wait(milliseconds)
+            with _RIGHT_OF_WAY:
+                job.wait(deadline)
             job.favoured = False
-        self._deliver()
+            self._deliver()
 
     def stop(self) -> None:
         """Ask the job to end early, and still deliver what it returns."""
@@ -114,15 +113,11 @@ class Runner(QObject):
 
     def _launch(self) -> None:
         if self._job is None and self._waiting is not None and not self._closed:
-            self._begin(self._waiting)
-
-    def _begin(self, work: Callable[[Job], Any], favoured: bool = False) -> Job:
-        job = Job(work)
-        self._job, self._waiting, job.favoured = job, None, favoured
-        job._reported.connect(self._pass_on)
-        job.finished.connect(self._deliver)
-        job.start()
-        return job
+            job = Job(self._waiting)
+            self._job, self._waiting = job, None
+            job._reported.connect(self._pass_on)
+            job.finished.connect(self._deliver)
+            job.start()
 
     @Slot()
     def _pass_on(self) -> None:
