@@ -38,6 +38,7 @@ _SWEEPS_PER_GENERATION = 4  # on average
 _LEAST_POOL = 200
 _MOST_LAYOUTS = 10
 _LEAST_GENERATIONS = 5
+_MOST_FINALS = 2
 _FEW_BODIES, _MOST_HARDNESS = 4, 2.5
 _EASY_SHARING, _SHARING_POWER = 125, 2.2  # sensors × bodies that one stock manages
 _LOSS_POWER = 0.7
@@ -48,7 +49,10 @@ _SAME_VALUE = 5  # decimals of its logarithm
 
 
 class Generations(Rounds):
-    """Each round is a generation. A stock soon settles on one summit, so a stage may breed several."""
+    """Each round is a generation. A stock soon settles on one summit, so a stage may breed several.
+
+    It then ends with finals: stocks whose parents are the champions of the others.
+    """
 
     def __init__(self, run: Run, starts: Starts, polisher: Polisher) -> None:
         super().__init__(run, starts, polisher)
@@ -64,8 +68,10 @@ class Generations(Rounds):
         self._size = int(np.clip(work / (_LEAST_GENERATIONS * exchanges * each), 1, _MOST_LAYOUTS))
         self._work = exchanges * (problem.blocks.work_per_call + self._size * each)
         self._lifetime = max(_LEAST_GENERATIONS, round(work / self._work))
-        self._stage_length, self._played, self._age = stocks * self._lifetime, 0, 0
-        self._parents = np.empty((0, count), dtype=int)
+        self._heats = stocks * self._lifetime
+        self._stage_length = self._heats + min(stocks - 1, _MOST_FINALS) * (self._lifetime - 1)
+        self._played = self._age = 0
+        self._parents = self._champions = np.empty((0, count), dtype=int)
 
     def begin(self) -> None:
         self.play(1)
@@ -80,11 +86,16 @@ class Generations(Rounds):
         self._played += 1
         if self._repacks(number, self._work):
             return
+        if not self._age and self._played > self._heats and len(self._champions):
+            self._champions = self._parents = self._fittest(self._champions)
+            self._age = 1
         self._breed()
         self._age += 1
         if self._age == self._lifetime:
+            champion = self._parents[0]
             if self._run.work > _WORTH_A_POLISH:
-                self._polisher.polish(self._parents[0], FINE_GAPS[:2], sweeps=2)
+                champion = self._polisher.polish(champion, FINE_GAPS[:2], sweeps=2)
+            self._champions = np.vstack([self._champions, champion])
             self._age, self._parents = 0, self._parents[:0]
 
     def _breed(self) -> None:
@@ -104,7 +115,7 @@ class Generations(Rounds):
             population.swap_kinds()
         children = pool.outward(population.layouts)
         run.offer(children, population.information)
-        self._select(np.vstack([self._parents, children]))
+        self._parents = self._fittest(np.vstack([self._parents, children]))
 
     def _change(self, population: Population, change: _Change) -> tuple[float, ...]:
         """Returns the gaps that are left."""
@@ -119,7 +130,7 @@ class Generations(Rounds):
             population.sweep(population.scorer(change.gaps[0]))
         return change.gaps[1:]
 
-    def _select(self, layouts: np.ndarray) -> None:
+    def _fittest(self, layouts: np.ndarray) -> np.ndarray:
         """The best layouts that each share their sensors out in another way, and then the next best."""
         problem = self._run.problem
         merits = -problem.rankings(layouts)[:, 0].round(_SAME_VALUE)
@@ -127,4 +138,4 @@ class Generations(Rounds):
         sharings = np.sort(problem.blocks.group_of(problem.sites_of(layouts)), axis=1)
         repeats = np.ones(len(layouts), dtype=bool)
         repeats[np.unique(sharings, axis=0, return_index=True)[1]] = False
-        self._parents = layouts[np.argsort(repeats, kind="stable")[: max(2, self._size // 2)]]
+        return layouts[np.argsort(repeats, kind="stable")[: max(2, self._size // 2)]]
