@@ -89,9 +89,11 @@ class _Race:
         heats = [*_HEATS, (None, _FINALISTS, 0.0)] if len(runners) > 1 else [(None, 1, 0.0)]
         for number, (effort, size, share) in enumerate(heats):
             values: dict[Mix, float] = {}
-            size = max(2, round(size * self._field))
+            size, before = max(2, round(size * self._field)), self._value
             for mix, ceiling in runners.items():
-                to_beat = self._value * (1 + _NOT_WORTH_A_RUN) if goal is None else goal
+                # Who runs in the final must not depend on its effort, or more of it could do worse.
+                leading = before if effort is None else self._value
+                to_beat = leading * (1 + _NOT_WORTH_A_RUN) if goal is None else goal
                 if ceiling >= to_beat and len(values) < size:
                     done = (number + len(values) / min(size, len(runners))) / len(heats)
                     values[mix] = self._try(mix, effort, float(np.interp(done, (0, 1), progress)))
