@@ -61,9 +61,20 @@ def shift_limits(project: Project, found: Diagnosability, parts: int) -> tuple[f
     )
 
 
+def _errors_in_one_part(project: Project, parts: int) -> float:
+    """The shift that is found, in standard deviations of one part, when every source is tested."""
+    return errors_to_detect(parts, 2 * count_sources(project)) / math.sqrt(parts)
+
+
+def shift_for_s_m(project: Project, s_m: float, parts: int) -> float:
+    """The inverse of `s_m_for_shift`."""
+    error = project.settings.sensor_sigma / math.sqrt(s_m)
+    return _errors_in_one_part(project, parts) * math.hypot(error, project.settings.locator_sigma)
+
+
 def s_m_for_shift(project: Project, shift: float, parts: int) -> float:
     """An S_m with which any layout finds this shift of any source, since no error exceeds σ / √S_m."""
-    scale = errors_to_detect(parts, 2 * count_sources(project)) / math.sqrt(parts)
+    scale = _errors_in_one_part(project, parts)
     least = scale * project.settings.locator_sigma
     if not shift > least:
         raise InputError(

@@ -13,7 +13,7 @@ from sensorplacer.model import wording
 from sensorplacer.model.evaluation import evaluate
 from sensorplacer.project.items import SearchSettings, SensorType
 from tests.cases import example, plate, with_reference_layout
-from tests.gui.driver import press_button, type_into, wait_until, when_asked
+from tests.gui.driver import press_button, type_into, wait_until
 from tests.gui.projects import holed_plate
 
 TYPES = (SensorType("Plain", 0.1, 0.1, cost=100), SensorType("Fine", 0.03, 0.03, cost=450))
@@ -87,17 +87,13 @@ def test_a_budget_buys_a_mix_and_the_chart_shows_precision_against_cost(user):
 
 def test_a_target_given_as_a_shift_is_met(user):
     user.open(holed_plate())
-    choose_goal(user, 1)
-
-    def fill(dialog):
-        dialog.shift.setText("0.001")
-        assert "own scatter" in dialog.outcome.text()
-        dialog.parts.setText("50")
-        type_into(dialog.shift, "0.05")
-
-    when_asked(fill)
-    press_button(user.design.run_pane, "From a Shift…")
-    wait_until(lambda: user.document.parts == 50)
+    fields = choose_goal(user, 1).fields
+    for label, text, refusal in (("Shift to find", "0.001", "own scatter"), ("Within parts", "2", "from 3")):
+        type_into(fields[label], text)
+        assert refusal in user.messages()
+    type_into(fields["Shift to find"], "0.05")
+    type_into(fields["Within parts"], "50")
+    assert (fields["Shift to find"].text(), fields["Within parts"].text()) == ("0.05", "50")
     user.optimise()
     assert 0.04 < max(limit.shift for limit in detection_limits(user.project, 50)) <= 0.05
     assert "within 50 parts" in user.design.run_pane.results.headline.text()

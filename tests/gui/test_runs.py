@@ -153,7 +153,7 @@ def test_the_fewest_sensors_for_a_target_from_accuracy(user):
         type_into(dialog.reference, "0.025")
 
     when_asked(fill)
-    press_button(user.design.run_pane, "From Accuracy…")
+    press_button(user.design.run_pane, "From CMM…")
     wait_until(lambda: user.project.search.target == pytest.approx(4))
     user.optimise()
     assert len(user.project.sensors) == 8

@@ -14,7 +14,7 @@ from sensorplacer.gui.render.scene import SceneOptions, paint_project
 from sensorplacer.gui.render.theme import colours
 from sensorplacer.gui.render.units import LengthUnit
 from sensorplacer.gui.render.viewport import Viewport
-from sensorplacer.gui.state.document import Document
+from sensorplacer.gui.state.document import MAX_PARTS, Document
 from sensorplacer.gui.state.worker import Job, Runner
 from sensorplacer.gui.widgets.basics import PlainLabel, button, column, compact_combo, row
 from sensorplacer.gui.widgets.table import Column, Table
@@ -132,7 +132,7 @@ class ComparePage(QWidget):
         self.keep = button("Keep Current Layout…", lambda: ask_to_keep_layout(document, self))
         self.load = button("Load", self._load, "Make the chosen layout the project's current one.")
         self.rename, self.delete = button("Rename…", self._rename), button("Delete", self._delete)
-        self.parts = QSpinBox(minimum=MIN_PARTS, maximum=1_000_000)
+        self.parts = QSpinBox(minimum=MIN_PARTS, maximum=MAX_PARTS)
         self.parts.setKeyboardTracking(False)
         self.parts.valueChanged.connect(document.set_parts)
         self.note = PlainLabel(tone="muted")

@@ -30,6 +30,12 @@ REACH = (
     "A diagnosis flags a shift of this size 95 times in 100, through the sensors' noise and the locators' "
     "own scatter. The number of parts can be changed on the Compare page."
 )
+SHIFT_TO_FIND = "The shift of any one locator that a diagnosis must flag in time, 95 times in 100."
+PARTS = "How many parts may be measured before the shift is found."
+AS_GOOD_AS_A_CMM = (
+    "The S_m at which the gauge estimates every locator as well as a CMM that probed it directly: "
+    "(gauge σ / CMM σ)²."
+)
 SPARE = "The S_m that is left after the worst loss of one sensor. The error grows with 1/√S_m."
 ERROR = "The error from one part (one standard deviation) of the shift that shows least. No source is worse."
 SURVIVE = "Judge a layout, and a target, by the S_m that is left after its worst loss of one sensor."

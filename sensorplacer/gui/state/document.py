@@ -8,11 +8,20 @@ from PySide6.QtCore import QObject, Signal
 
 from sensorplacer.errors import InputError
 from sensorplacer.gui.render.units import MILLIMETRES, LengthUnit
+from sensorplacer.model.detection import MIN_PARTS
 from sensorplacer.model.wording import USUAL_PARTS
 from sensorplacer.project.edits import all_items, same_problem
 from sensorplacer.project.items import Project
 from sensorplacer.project.names import by_name
 from sensorplacer.project.problem import ItemRef
+
+MAX_PARTS = 1_000_000
+
+
+def checked_parts(parts: int) -> int:
+    if not MIN_PARTS <= parts <= MAX_PARTS:
+        raise InputError(f"The number of parts must be from {MIN_PARTS} to {MAX_PARTS:,}.")
+    return parts
 
 
 @dataclass

@@ -4,16 +4,16 @@ import math
 from dataclasses import replace
 from typing import Literal
 
-from PySide6.QtWidgets import QWidget
-
+from sensorplacer.gui.design.accuracy_dialog import AccuracyDialog
 from sensorplacer.gui.design.fields import Binding, Form
 from sensorplacer.gui.design.panes.bindings import setting
-from sensorplacer.gui.design.target_dialogs import AccuracyDialog, ShiftDialog
 from sensorplacer.gui.render import glossary
+from sensorplacer.gui.render.units import parse_number
 from sensorplacer.gui.state.assessment import Assessment
-from sensorplacer.gui.state.document import Document
+from sensorplacer.gui.state.document import Document, checked_parts
 from sensorplacer.gui.state.findings import prices_differ
-from sensorplacer.gui.widgets.basics import button, row
+from sensorplacer.gui.widgets.basics import button
+from sensorplacer.model.detection import s_m_for_shift, shift_for_s_m
 from sensorplacer.model.evaluation import layout_cost
 from sensorplacer.phrases import counted
 from sensorplacer.project.items import Project
@@ -84,21 +84,42 @@ def goal_form(document: Document, assessment: Assessment) -> Form:
             search = replace(search, budget=budget or 1.0)
         return replace(project, search=search)
 
-    form, target, budget = Form(document), setting("search", "target"), setting("search", "budget")
+    form, budget = Form(document), setting("search", "budget")
     form.add_choice("Goal", Binding(_goal_of, set_goal), _goal_options)
-    form.add_number("Target S_m", Binding(lambda p: target.read(p) or 0, target.write), glossary.S_M)
-    row(
-        button("From a Shift…", lambda: ShiftDialog(document, form).open(), ShiftDialog.explanation),
-        button("From Accuracy…", lambda: AccuracyDialog(document, form).open(), AccuracyDialog.explanation),
-        parent=(ways := QWidget()),
-    )
-    form.add_widget("Ways to a target", ways)
+    _add_target(form, document)
     form.add_number("Budget", Binding(lambda p: budget.read(p) or 0, budget.write), glossary.COST)
-    form.add_check("Survive the loss of any one sensor", setting("search", "spare"), glossary.SURVIVE)
-    for label in ("Target S_m", "Ways to a target"):
-        form.show_when(label, lambda project: _goal_of(project) == "target")
     form.show_when("Budget", lambda project: _goal_of(project) == "budget")
+    form.add_check("Survive the loss of any one sensor", setting("search", "spare"), glossary.SURVIVE)
     return form
+
+
+def _add_target(form: Form, document: Document) -> None:
+    """The project keeps an S_m. The shift that it finds is shown beside it, and either can be typed."""
+    target = setting("search", "target")
+
+    def s_m(project: Project) -> float:
+        return project.search.target or _FIRST_TARGET
+
+    def shift(project: Project) -> float:
+        return shift_for_s_m(project, s_m(project), document.parts)
+
+    def set_shift(project: Project, size: float) -> Project:
+        return target.write(project, s_m_for_shift(project, size, document.parts))
+
+    def set_parts(project: Project, parts: int) -> Project:
+        """The shift stays, and the S_m follows."""
+        project = target.write(project, s_m_for_shift(project, shift(project), checked_parts(parts)))
+        document.set_parts(parts)
+        return project
+
+    form.add_length("Shift to find", Binding(shift, set_shift), glossary.SHIFT_TO_FIND)
+    form.add_number("Within parts", Binding(lambda _: document.parts, set_parts), glossary.PARTS, whole=True)
+    accuracy = button("From CMM…", lambda: AccuracyDialog(document, form).open(), glossary.AS_GOOD_AS_A_CMM)
+    form.add_text(
+        "Target S_m", Binding(s_m, target.write), glossary.S_M, "{:.4g}".format, parse_number, accuracy
+    )
+    for label in ("Shift to find", "Within parts", "Target S_m"):
+        form.show_when(label, lambda project: _goal_of(project) == "target")
 
 
 def _rounded_down(value: float) -> float:
