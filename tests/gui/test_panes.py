@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt
@@ -6,6 +8,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel, QLineEdit, QToolButton
 
 from sensorplacer.errors import InputError
+from sensorplacer.formats.bundled import MANUAL
 from sensorplacer.gui.render.theme import DARK, colours
 from sensorplacer.gui.render.units import INCHES, MILLIMETRES
 from sensorplacer.gui.widgets.dialogs import show_message
@@ -178,6 +181,10 @@ def test_the_manual_opens_offline(user):
     assert manual.browser.document().size().height() > 1500, "the pictures take their room"
     click(manual.contents.viewport(), manual.contents.visualItemRect(manual.contents.item(1)).center())
     assert "Mouse and keys" in manual.browser.toPlainText()
+    readme = (MANUAL.parent / "README.md").read_text(encoding="utf-8")
+    pages = re.findall(r"^\| \[.*?\]\(docs/(\w+\.md)\)", readme, re.MULTILINE)
+    titles = [(MANUAL / page).read_text(encoding="utf-8").splitlines()[0][2:] for page in pages]
+    assert [manual.contents.item(n).text() for n in range(manual.contents.count())] == titles
 
 
 def test_algorithm_settings_stay_folded_until_wanted(user):

@@ -10,7 +10,10 @@ from PySide6.QtWidgets import QListWidget, QTextBrowser, QWidget
 from sensorplacer.formats.bundled import MANUAL
 from sensorplacer.gui.widgets.basics import row
 
-_FIRST_PAGES = ("tutorial", "window", "drawings", "tables", "diagnosis", "method", "search")
+_ORDER = (
+    "tutorial", "window", "drawings", "formed", "plans", "tables", "diagnosis",
+    "method", "search", "formats", "commands", "benchmarks", "install", "architecture",
+)  # fmt: skip
 _PICTURE_WIDTH = 760
 
 
@@ -35,10 +38,7 @@ class Manual(QWidget):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent, Qt.WindowType.Window)
         self.setWindowTitle("SensorPlacer Manual")
-        order = {name: n for n, name in enumerate(_FIRST_PAGES)}
-        self._pages = sorted(
-            MANUAL.glob("*.md"), key=lambda page: (order.get(page.stem, len(order)), page.stem)
-        )
+        self._pages = [MANUAL / f"{name}.md" for name in _ORDER]
         self.contents, self.browser = QListWidget(), _Browser()
         self.contents.addItems([_title(page) for page in self._pages])
         self.contents.setFixedWidth(self.contents.sizeHintForColumn(0) + 16)
