@@ -30,7 +30,8 @@ from sensorplacer.project.geometry import bounds
 from sensorplacer.project.items import FEATURES, Layout, Project
 from sensorplacer.project.names import numbered_name
 
-_COLUMN_WIDTH = 250
+_COLUMN_WIDTH, _ARROW_ROOM = 250, 26  # pixels
+_MARK_SCALE = 0.6
 
 
 @dataclass(frozen=True)
@@ -78,9 +79,8 @@ def _figures(project: Project, parts: int, unit: LengthUnit) -> dict[str, str]:
 
 def _compare(project: Project, parts: int, unit: LengthUnit, job: Job) -> _Comparison:
     require_sound(project)
-    build_kinematics(
-        project, job.should_stop
-    )  # the one slow step with a panel that bends, so it can be stopped
+    # First, where it can be stopped: it is the one slow step with a panel that bends.
+    build_kinematics(project, job.should_stop)
     layouts, columns = [Layout("Current", project.sensors), *project.layouts], []
     for layout in layouts:
         raise_if_cancelled(job.should_stop)
@@ -116,8 +116,9 @@ class _Thumbnails(QWidget):
                 )
                 painter.fillRect(box, colours().paper)
                 painter.save()
-                painter.scale(0.6, 0.6)  # smaller marks
-                view = Viewport.fitted(QRectF(box.topLeft() / 0.6, box.size() / 0.6), bounds(project), 14)
+                painter.scale(_MARK_SCALE, _MARK_SCALE)
+                room = QRectF(box.topLeft() / _MARK_SCALE, box.size() / _MARK_SCALE)
+                view = Viewport.fitted(room, bounds(project), _ARROW_ROOM)
                 paint_project(painter, view, replace(project, sensors=layout.sensors), colours(), options)
                 painter.restore()
 

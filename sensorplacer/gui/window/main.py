@@ -47,6 +47,7 @@ class MainWindow(Workbench):
             signal.connect(self._refresh)
         document.refused.connect(lambda message: show_message(self, "Not Changed", message))
         document.opened.connect(lambda: self.show_page("design"))
+        document.opened.connect(self.canvas.setFocus)  # or a tool's key would be typed into a field
         self.optimizer.failed.connect(lambda message: show_message(self, "Cannot Optimise", message))
         self.files.autosave.failed.connect(
             lambda message: self.status.announce(f"Autosave failed. {message}")

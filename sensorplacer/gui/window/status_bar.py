@@ -34,6 +34,9 @@ class StatusBar(QStatusBar):
         self.showMessage(message, 8000)
 
     def show_hints(self, shown: bool) -> None:
+        """All that it says by itself is about the canvas."""
+        for label in (self.position, self.candidates):
+            label.setVisible(shown)
         self._hints_shown = shown
         self._refresh()
 

@@ -12,7 +12,7 @@ from sensorplacer.formats.exports import KINDS
 from sensorplacer.gui.exporting.any_format import ExportOptions, export
 from sensorplacer.gui.state.document import Document
 from sensorplacer.gui.state.project_files import ProjectFiles
-from sensorplacer.gui.state.worker import Job, Runner
+from sensorplacer.gui.state.worker import Runner
 from sensorplacer.gui.widgets.dialogs import ask_file_to_save, ask_files_to_open, show_message
 from sensorplacer.gui.window.opening import DRAWING_PATTERNS, TABLE_PATTERNS, patterns
 
@@ -96,15 +96,16 @@ class Transfers(QObject):
         if path is None:
             return
 
-        def work(job: Job) -> str:
-            return " ".join([f"Exported {path.name}.", *export(project, path, suffix, options)])
+        def report(notes: list[str]) -> None:
+            self.announced.emit(f"Exported {path.name}.")
+            self._tell(f"Exported {path.name}", notes)
 
         # A runner each, since one export must never supersede another.
         runner = Runner(self)
         self._runners.append(runner)
-        runner.finished.connect(self.announced.emit)
+        runner.finished.connect(report)
         runner.failed.connect(lambda message: show_message(self._window, "Not Exported", message))
-        runner.start(work)
+        runner.start(lambda _: export(project, path, suffix, options))
 
     def score_with_covariance(self) -> None:
         from sensorplacer.gui.design.covariance_dialog import CovarianceDialog
