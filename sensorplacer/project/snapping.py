@@ -55,6 +55,8 @@ def on_its_feature(panel: Panel, settings: Settings, sensor: Sensor) -> Point:
 
 def snapped(project: Project, sensor: Sensor, at: Point, reach: float = math.inf) -> Sensor:
     """The sensor on the nearest feature that it may use; or just at `at`, with none within `reach`."""
+    if (offered := _free_plan_point(project, sensor, at)) and math.dist(offered.at, at) <= reach:
+        return offered
     held = panels_at(project, by_name(project.stations)[sensor.station])
     if project.settings.measure == "features" or sensor.feature != "point":
         options = sorted(
@@ -66,6 +68,28 @@ def snapped(project: Project, sensor: Sensor, at: Point, reach: float = math.inf
                 return relocated(project, sensor, panel.name, point, feature)
     under = top_panel(held, at)
     return relocated(project, sensor, under.name if under else sensor.panel, at, sensor.feature)
+
+
+def _free_plan_point(project: Project, sensor: Sensor, at: Point) -> Sensor | None:
+    """The sensor on the nearest point of the plan that no other has taken, with that point's readings."""
+    if not project.settings.plan_only:
+        return None
+    taken = {(other.station, other.at) for other in project.sensors if other.name != sensor.name}
+    free = (p for p in project.plan if p.station == sensor.station and (p.station, p.at) not in taken)
+    point = min(free, key=lambda point: math.dist(point.at, at), default=None)
+    if point is None:
+        return None
+    if point.at == sensor.at and sensor in project.sensors:
+        return sensor
+    return seated(project, (replace(point, name=sensor.name, locked=sensor.locked, type=sensor.type),))[0]
+
+
+def name_in_plan(project: Project, sensor: Sensor) -> str:
+    """A sensor on a point of the plan goes by the plant's name for it, unless another sensor has that."""
+    others = {other.name.casefold() for other in project.sensors if other.name != sensor.name}
+    offered = project.plan if project.settings.plan_only else ()
+    names = (p.name for p in offered if (p.station, p.at) == (sensor.station, sensor.at))
+    return next((name for name in names if name.casefold() not in others), sensor.name)
 
 
 def _features_near(

@@ -45,6 +45,13 @@ def test_an_empty_project_shows_where_to_begin(user):
     assert len(user.project.panels) == 1 and not user.design.welcome.isVisible()
 
 
+def test_a_tools_key_works_at_once_in_a_new_project(user):
+    user.design.inspector.form.fields["Name"].setFocus()
+    user.keys("Ctrl+N")
+    user.keys("N")
+    assert user.window.commands["panel"].isChecked()
+
+
 def test_headline_arrows_and_table_name_the_same_weakest(user):
     user.open(with_reference_layout("suv-line"))
     user.tab("Sources")
@@ -114,6 +121,35 @@ def test_a_plants_plan_is_offered_once_there_is_one(user):
     press_button(user.design.run_pane, "Only the 5 points of the plant's plan")
     user.optimise()
     assert {(s.name, s.at) for s in user.project.sensors} < {(s.name, s.at) for s in points}
+
+
+@pytest.mark.parametrize("live", [True, False])
+def test_a_sensor_placed_by_hand_becomes_a_point_of_the_plan(user, live):
+    places = (0, 0), (600, 400), (303, 207), (600, 0), (0, 400), (151, 303)
+    plan = tuple(replace(point, name=f"PT{n}") for n, point in enumerate(plate(*places).sensors))
+    user.open(replace(plate(plan_only=True), plan=plan, search=SearchSettings(sensors=3)))
+    user.optimise()
+    if not live:
+        user.live_off()
+    before = user.project
+
+    def beside_a_free_point():
+        point = next(p for p in plan if p.name not in {s.name for s in user.project.sensors})
+        return point, (0.9 * point.at[0] + 30, 0.9 * point.at[1] + 20)
+
+    point, beside = beside_a_free_point()
+    user.drag(before.sensors[0].at, beside)
+    user.settle()
+    assert user.at(point.name) == point.at and user.document.selection == (("sensors", point.name),)
+    point, beside = beside_a_free_point()
+    user.tool("sensor")
+    user.click(beside)
+    user.settle()
+    assert user.at(point.name) == point.at and user.document.selection == (("sensors", point.name),)
+    assert {(s.name, s.at) for s in user.project.sensors} < {(s.name, s.at) for s in plan}
+    user.keys("Ctrl+Z")
+    user.keys("Ctrl+Z")
+    assert user.project == before
 
 
 def test_the_proof_tightens_while_the_user_looks(user, monkeypatch):

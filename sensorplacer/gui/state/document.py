@@ -10,10 +10,11 @@ from sensorplacer.errors import InputError
 from sensorplacer.gui.render.units import MILLIMETRES, LengthUnit
 from sensorplacer.model.detection import MIN_PARTS
 from sensorplacer.model.wording import USUAL_PARTS
-from sensorplacer.project.edits import all_items, same_problem
+from sensorplacer.project.edits import all_items, same_problem, update
 from sensorplacer.project.items import Project
 from sensorplacer.project.names import by_name
 from sensorplacer.project.problem import ItemRef
+from sensorplacer.project.snapping import name_in_plan
 
 MAX_PARTS = 1_000_000
 
@@ -99,8 +100,9 @@ class Document(QObject):
             self.refused.emit(str(error))
             return False
         if after != before:
+            after, selection = self._with_plan_names(before, after)
             self._record(_Edit(text, before, after, merge_key))
-            self._show(after)
+            self._show(after, selection)
             self.edited.emit(before)
         return True
 
@@ -139,9 +141,10 @@ class Document(QObject):
     def end_drag(self, text: str) -> None:
         before, self._before_drag = self._before_drag, None
         if before is not None:
-            if before != self.project:
-                self._record(_Edit(text, before, self.project))
-            self.changed.emit()
+            after, selection = self._with_plan_names(before, self.project)
+            if before != after:
+                self._record(_Edit(text, before, after))
+            self._show(after, selection)
             self.edited.emit(before)
 
     def cancel_drag(self) -> None:
@@ -179,6 +182,17 @@ class Document(QObject):
         self.parts = parts
         self.changed.emit()
 
+    def _with_plan_names(self, before: Project, after: Project) -> tuple[Project, tuple[ItemRef, ...]]:
+        """A sensor that was moved to another point of the plan takes its name, and stays selected."""
+        old, new, selection = by_name(before.sensors), by_name(after.sensors), []
+        for item in self.selection:
+            both = item.kind == "sensors" and item.name in old and item.name in new
+            if both and old[item.name].at != new[item.name].at:
+                name = name_in_plan(after, new[item.name])
+                after, item = update(after, item, name=name), ItemRef("sensors", name)
+            selection.append(item)
+        return after, tuple(selection)
+
     def _record(self, edit: _Edit) -> None:
         last = self._done[-1] if self._done and not self._undone else None
         if last and edit.merge_key is not None and edit.merge_key == last.merge_key:
@@ -191,11 +205,11 @@ class Document(QObject):
         self._show(project)
         self.rewound.emit()
 
-    def _show(self, project: Project) -> None:
+    def _show(self, project: Project, selected: tuple[ItemRef, ...] | None = None) -> None:
         # Everything is made consistent before any listener runs.
         existing, selection, station = set(all_items(project)), self.selection, self.station
         self.project = project
-        self.selection = tuple(item for item in selection if item in existing)
+        self.selection = tuple(item for item in selected or selection if item in existing)
         self.station = station if station in by_name(project.stations) else None
         self.changed.emit()
         if self.selection != selection:

@@ -18,6 +18,7 @@ from sensorplacer.project.items import Point, Project, Ring
 from sensorplacer.project.names import by_name
 from sensorplacer.project.problem import ItemRef, Kind
 from sensorplacer.project.process_edits import pair_locators
+from sensorplacer.project.snapping import name_in_plan
 
 
 class _PointTool(Tool):
@@ -38,7 +39,7 @@ class _PointTool(Tool):
 
 
 class LocatorTool(_PointTool):
-    hint = "Click on a panel or in a pin hole to add a locator, then pair two into a fixture. Esc ends."
+    hint = "Click on a panel or in a pin hole to add a locator, then pair two with Fixture. Esc ends."
 
     def take_point(self, at: Point) -> None:
         self.add("Add locator", "locators", lambda project: edits.add_locator(project, at))
@@ -64,9 +65,12 @@ class SensorTool(_PointTool):
             self.context.mark_feature(placed.sensors[-1])
 
     def take_point(self, at: Point) -> None:
-        self.add(
-            "Add sensor", "sensors", lambda project: edits.add_sensor(project, at, self.document.station)
-        )
+        def change(project: Project) -> Project:
+            project = edits.add_sensor(project, at, self.document.station)
+            added = project.sensors[-1]
+            return edits.update(project, ItemRef("sensors", added.name), name=name_in_plan(project, added))
+
+        self.add("Add sensor", "sensors", change)
 
 
 class PairTool(Tool):

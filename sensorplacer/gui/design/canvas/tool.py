@@ -48,8 +48,10 @@ class ToolContext:
         return self.marker.at if self.marker else to_grid(at, 10 ** math.floor(-math.log10(self.scale)))
 
     def mark_feature(self, sensor: Sensor) -> None:
-        """A sensor goes on from the snapped point to the nearest feature."""
-        if sensor.feature != "point":
+        """A sensor goes on from the snapped point to the nearest feature, or point of the plan."""
+        if self.document.project.settings.plan_only:
+            self.marker = Snap(sensor.at, "plan point")
+        elif sensor.feature != "point":
             self.marker = Snap(sensor.at, "hole centre" if sensor.feature == "hole" else sensor.feature)
 
 
