@@ -131,7 +131,7 @@ def test_a_keep_out_is_moved_and_reshaped(editor):
     editor.drag((100, 290), (121, 279))
     assert editor.project.keep_outs[0].outline == rectangle(60, 230, 120, 100)
     editor.drag((180, 330), (220, 360))
-    editor.double_click((120, 230))
+    editor.double_click((120, 228))  # just outside
     assert editor.project.keep_outs[0].outline[1] == pytest.approx((120, 230), abs=1)
     editor.double_click((60, 330))
     editor.choose(editor.right_click((120, 230)), "Remove Vertex")

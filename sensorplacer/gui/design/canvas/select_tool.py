@@ -85,8 +85,10 @@ class SelectTool(Tool):
     def press(self, pointer: Pointer) -> None:
         self.reset()
         document, item = self.document, self.item_at(pointer)
-        self._pressed, self._clicked = pointer, item
         on_point = item is not None and item.kind in POINT_KINDS
+        if not on_point and (edge := self.outline_at(pointer, edges=True)):
+            item = edge[0].item  # from its outer side too, or half of all double-clicks would deselect it
+        self._pressed, self._clicked = pointer, item
         if self._on_handle(pointer):
             self._drag, self._clicked = self._slot_drag(document.selection[0]), document.selection[0]
         elif not on_point and (found := self.outline_at(pointer)):
