@@ -143,7 +143,8 @@ class Workbench(QMainWindow):
 
     def optimize(self) -> None:
         self.show_page("design")
-        self.design.tabs.offer()
+        if self.document.project.search.algorithm != "auto":  # the paper's searches are chosen to be watched
+            self.design.tabs.offer()
         self.optimizer.run()
         self.assessment.resume()
 
