@@ -96,6 +96,10 @@ def apply_theme(choice: str = "system") -> None:
         palette.setColor(QPalette.ColorGroup.Disabled, each, faded(theme.muted, 0.7))
     QApplication.setPalette(palette)
     if theme is DARK:
+        # Fusion fills the tool in use with a darker shade of Button, which would not stand out.
+        tools = QPalette(palette)
+        tools.setColor(role.Button, QColor(theme.panel).lighter(135))
+        QApplication.setPalette(tools, "QToolButton")  # type: ignore[arg-type]
         # Fusion outlines a tick box in a darker shade of Window, which would vanish on a dark one.
         palette.setColor(role.Window, QColor(theme.edge))
         for kind in ("QCheckBox", "QRadioButton", "QListWidget"):

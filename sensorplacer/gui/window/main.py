@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QByteArray, QMimeData, QTimer
+from PySide6.QtCore import QByteArray, QMimeData, QSize, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
 
 from sensorplacer.gui.design import commands
@@ -18,6 +18,8 @@ from sensorplacer.gui.window.workbench import Workbench
 from sensorplacer.project.sources import has_clamps
 
 _CANVAS_ACTIONS = (*actions.TOOLS, "fit", "zoom-in", "zoom-out", "snap", "escape")
+_USUAL_SIZE, _LEAST_SIZE, _TITLE_BAR = QSize(1440, 900), QSize(1100, 640), QSize(0, 36)
+_SHARE_OF_SCREEN = 0.75
 
 
 class MainWindow(Workbench):
@@ -60,7 +62,8 @@ class MainWindow(Workbench):
     def _restore(self) -> None:
         saved = preferences()
         room = self.screen().availableSize()
-        self.resize(min(1440, max(room.width(), 1100)), min(900, max(room.height() - 36, 640)))
+        wanted = (room * _SHARE_OF_SCREEN).expandedTo(_USUAL_SIZE)
+        self.resize(wanted.boundedTo(room - _TITLE_BAR).expandedTo(_LEAST_SIZE))
         for key, restore in (
             ("geometry", self.restoreGeometry),
             *((n, s.restoreState) for n, s in self.design.splitters.items()),
@@ -113,9 +116,8 @@ class MainWindow(Workbench):
             command[key].setEnabled(on)
         self.menus["Show Fault Motion"].setEnabled(designing and self.assessment.sound)
         command["live"].setChecked(self.optimizer.live)
-        command[
-            next(key for key, kind in actions.TOOLS.items() if type(self.canvas.tool) is kind)
-        ].setChecked(True)
+        in_use = next(key for key, kind in actions.TOOLS.items() if type(self.canvas.tool) is kind)
+        command[in_use].setChecked(True)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         event.setAccepted(bool(_local_files(event.mimeData())))

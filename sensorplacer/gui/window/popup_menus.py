@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtCore import QObject, QPoint, Qt
 from PySide6.QtWidgets import QMenu
 
-from sensorplacer.gui.design.canvas.select_tool import SelectTool
+from sensorplacer.gui.design.canvas.select_tool import POINT_KINDS, SelectTool
 from sensorplacer.gui.design.canvas.tool import Pointer
 from sensorplacer.gui.state.project_files import recent_files
 from sensorplacer.gui.widgets.basics import menu_text
@@ -54,12 +54,10 @@ class PopupMenus(QObject):
             faults = menu.addMenu("Show Fault Motion")
             self._list_faults(faults, selection[0].name)
             faults.setEnabled(not faults.isEmpty())
-        adding = (
-            ("locator", "clamp", "sensor", "zone-rectangle", "fit")
-            if pointer
-            else ("add-station", "add-type")
-        )
-        for names in (("rename", "lock", "delete"), adding):
+        adding = ["locator", "clamp", "sensor", "zone-rectangle"] if pointer else ["add-station", "add-type"]
+        if any(item.kind in POINT_KINDS for item in selection):
+            adding = []
+        for names in (["rename", "lock", "delete"], adding, ["fit"] if pointer else []):
             menu.addActions([window.commands[name] for name in names if window.commands[name].isEnabled()])
             menu.addSeparator()
         menu.popup(at)

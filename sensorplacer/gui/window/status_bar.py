@@ -34,7 +34,7 @@ class StatusBar(QStatusBar):
         self.showMessage(message, 8000)
 
     def show_hints(self, shown: bool) -> None:
-        """All that it says by itself is about the canvas."""
+        """They are about the canvas, as are the position and the candidates."""
         for label in (self.position, self.candidates):
             label.setVisible(shown)
         self._hints_shown = shown

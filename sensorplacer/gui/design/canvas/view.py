@@ -26,6 +26,7 @@ from sensorplacer.project.problem import ItemRef
 
 _Key, _Modifier = Qt.Key, Qt.KeyboardModifier
 _ARROWS = {_Key.Key_Left: (-1, 0), _Key.Key_Right: (1, 0), _Key.Key_Up: (0, 1), _Key.Key_Down: (0, -1)}
+_FIT_MARGIN = 30  # pixels; room for the arrows of a sensor on the outline
 OVERLAYS = {"map", "spread", "weakest"}  # one at a time, since each has the legend to itself
 
 
@@ -64,7 +65,7 @@ class Canvas(PlanView):
     def fitted_viewport(self) -> Viewport:
         """Fitted to the part above the legend."""
         whole = QRectF(self.rect())
-        above = Viewport.fitted(whole.adjusted(0, 0, 0, -LEGEND_HEIGHT), self.content_bounds(), 26)
+        above = Viewport.fitted(whole.adjusted(0, 0, 0, -LEGEND_HEIGHT), self.content_bounds(), _FIT_MARGIN)
         return Viewport(whole, above.to_plan(whole.center()), above.scale)
 
     def use_tool(self, kind: type[Tool]) -> None:

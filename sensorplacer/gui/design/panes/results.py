@@ -47,7 +47,13 @@ class Results(QFrame):
         lines = self.headline, self.weakest, self.loss, grid, self.bound, self.advice, self.status
         column(*lines, parent=self, margin=8)
         assessment.changed.connect(self._refresh)
+        assessment.overlay_changed.connect(self._follow_overlay)
         self._refresh()
+
+    def _follow_overlay(self) -> None:
+        """Trouble with the candidates is found, and found gone, after the rest."""
+        if self._assessment.evaluation is None:
+            self._refresh()
 
     def _refresh(self) -> None:
         assessment, document = self._assessment, self._document
@@ -99,7 +105,8 @@ class Results(QFrame):
         if not assessment.project.panels:
             return "The result will be here, once there is a part.", "muted"
         if not assessment.sound or assessment.overlay_error:
-            return "Not ready yet. “To check”, on the left, says what is needed.", "warning"
+            needs = (problem.message for problem in assessment.problems if problem.blocking)
+            return f"Not ready yet. {next(needs, assessment.overlay_error)}", "warning"
         if assessment.project.sensors or self._optimizer.busy:
             return "Working…" if assessment.busy or self._optimizer.busy else "Not scored yet.", "muted"
         return "No sensors yet. Press Optimise, or drag a locator.", "muted"
@@ -133,7 +140,7 @@ class Results(QFrame):
             return "This is a step of the replay, not the project's layout.", "warning"
         if optimizer.live_error:
             return f"Out of date. {optimizer.live_error}", "error"
-        if project.sensors_outdated and project.sensors:
+        if project.sensors_outdated and project.sensors and self._assessment.sound:
             return "Out of date: the project has changed since these sensors were placed.", "warning"
         if optimizer.live_paused:
             return "Live leaves your own layout alone. Optimise shows what could be gained.", "muted"
