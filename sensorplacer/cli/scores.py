@@ -1,5 +1,6 @@
 """A scored layout, as a table for people and as JSON."""
 
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -17,18 +18,7 @@ def scores_as_json(
     project: Project, scores: Evaluation, covariance: np.ndarray | None = None
 ) -> dict[str, Any]:
     found = assess_diagnosability(project, covariance)
-    keys: tuple[str, ...] = (
-        "s_m",
-        "s_v",
-        "rank",
-        "eigenvalues",
-        "sources",
-        "sensors",
-        "violations",
-        "warnings",
-    )
-    keys += ("readings", "matrix", "s_m_spare", "unchecked", "cost")
-    return {key: to_json(getattr(scores, key)) for key in keys} | {
+    return {field.name: to_json(getattr(scores, field.name)) for field in fields(Evaluation)} | {
         "mean_precision": [precision.mean for precision in found.precisions],
         "spread_precision": [precision.spread for precision in found.precisions],
         "weakest": found.weakest,

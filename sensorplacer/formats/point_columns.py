@@ -11,7 +11,7 @@ from sensorplacer.phrases import listed
 
 Columns = dict[str, int]
 _READING = re.compile(r"reading\d[ijk]?")
-_UNIT_LENGTH = 0.02  # how far from 1 a vector written with two decimals may be
+UNIT_LENGTH = 0.02  # how far from 1 a vector written with two decimals may be
 
 
 def find_header(table: Table) -> Row | None:
@@ -96,7 +96,7 @@ def _are_directions(rows: list[Row], columns: list[int]) -> bool:
         ]
     except ValueError:
         return False
-    units = sum(abs(math.hypot(*vector) - 1) < _UNIT_LENGTH for vector in vectors)
+    units = sum(abs(math.hypot(*vector) - 1) < UNIT_LENGTH for vector in vectors)
     return len(columns) == 3 and 2 * units > sum(map(any, vectors))
 
 

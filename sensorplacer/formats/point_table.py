@@ -1,14 +1,21 @@
 """Sensors and locators from a table, in a file or on the clipboard."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from sensorplacer.errors import InputError
 from sensorplacer.formats.files import PathLike
-from sensorplacer.formats.point_columns import Columns, bare_columns, find_header, keyword_line, named_columns
+from sensorplacer.formats.point_columns import (
+    UNIT_LENGTH,
+    Columns,
+    bare_columns,
+    find_header,
+    keyword_line,
+    named_columns,
+)
 from sensorplacer.formats.point_words import axes_named, kind_named
 from sensorplacer.formats.tables.delimited import split_text
 from sensorplacer.formats.tables.headings import split_unit, unit_in_titles, words_of
@@ -75,8 +82,7 @@ def points_of(table: Table, warnings: list[str], decimal: str | None) -> PointTa
     cells = _Cells(table, columns, reader, units)
     points = [cells.point(row) for row in rows]
     _require_coordinates(table, rows, points)
-    if void := [row.number for row in rows if cells.parts(row, "") == [0, 0, 0]]:
-        warnings.append(f"The direction has zero length, and was left out, in row {listed(void)}.")
+    warnings += _vector_doubts({row.number: cells.parts(row, "") for row in rows})
     if edited := [row.number for row, point in zip(rows, points, strict=True) if _disagrees(point)]:
         warnings.append(f"In row {listed(edited)}, i, j and k differ from the readings, which were used.")
     if unknown := [word for row in rows if (word := cells.text(row, "kind")) and not kind_named(word)]:
@@ -91,11 +97,20 @@ def points_of(table: Table, warnings: list[str], decimal: str | None) -> PointTa
     return PointTable(_merged(points), tuple(warnings), any(units.values()) or "unit" in columns)
 
 
+def _vector_doubts(vectors: dict[int, list[float]]) -> Iterator[str]:
+    """By row. Angles in degrees, or a vector that has lost a cell, would pass for a direction."""
+    if void := [row for row, parts in vectors.items() if parts == [0, 0, 0]]:
+        yield f"The direction has zero length, and was left out, in row {listed(void)}."
+    filled = {row: given for row, parts in vectors.items() if any(given := np.nan_to_num(parts).tolist())}
+    if scaled := [row for row, parts in filled.items() if abs(math.hypot(*parts) - 1) > UNIT_LENGTH]:
+        yield f"In row {listed(scaled)}, i, j and k are not of length 1. Check that they are a direction."
+
+
 def _disagrees(point: GivenPoint) -> bool:
     """Our table gives the normal of an edge or a surface twice, and an edit may change only one."""
     if not (point.vector and point.reads and (point.kind == "surface" or point.reads[0].name == ACROSS)):
         return False
-    return abs(float(np.dot(point.vector, unit(point.reads[0].along)))) < _PARALLEL
+    return all(abs(np.dot(point.vector, unit(read.along))) < _PARALLEL for read in point.reads)
 
 
 def _merged(points: Sequence[GivenPoint]) -> tuple[GivenPoint, ...]:

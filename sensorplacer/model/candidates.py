@@ -181,7 +181,7 @@ def _groups(
 
 
 def _from_plan(project: Project) -> Candidates:
-    """The plant measures these points already, so only a keep-out or the tooling rules one out."""
+    """The plant measures these already, so only a keep-out, the tooling or seeing nothing rules one out."""
     panels = {panel.name: number for number, panel in enumerate(project.panels)}
     places = {
         (station.name, name): (number, panels[name])
@@ -193,10 +193,11 @@ def _from_plan(project: Project) -> Candidates:
     readings = list_readings(project, plan)
     points = np.array([point.at for point in plan], dtype=float).reshape(-1, 2)
     free = ~within(blocked_area(project.keep_outs), points, 0.0)
+    free &= (readings.by_sensor if has_clamps(project) else readings.by_sensor[..., ::2]).any(axis=(1, 2))
     usable = [
         (*places[point.station, point.panel], number)
         for number, point in enumerate(plan)
-        if (point.station, point.panel) in places and free[number] and readings.reads[number]
+        if (point.station, point.panel) in places and free[number]
     ]
     station, panel, index = np.array(sorted(usable), dtype=int).reshape(-1, 3).T.copy()
     feature = np.array([FEATURES.index(point.feature) for point in plan], dtype=np.int8)[index]

@@ -74,20 +74,23 @@ def build_kinematics(project: Project, should_stop: ShouldStop = never_stop) -> 
     carried = {panel.name: np.zeros((6, len(sources))) for panel in project.panels}
     twists: dict[Place, np.ndarray] = {}
     bent: dict[Place, Bend] = {}
+    every = [contact for _, _, contacts in holds for contact in contacts]
+    all_points, all_along = np.array([(c.point, c.along) for c in every]).reshape(-1, 2, 3).swapaxes(0, 1)
+    all_arms, own = levers(all_points, all_along[:, None]), slice(0)
     for station, fixture, contacts in holds:
+        own = slice(own.stop, own.stop + len(contacts))
         errors, twist = np.zeros((len(contacts), len(sources))), np.zeros((6, len(sources)))
         if fixture.monitored:
             errors, first = np.eye(len(contacts), len(sources), first), first + len(contacts)
-        points, along = np.array([c.point for c in contacts]), np.array([c.along for c in contacts])
         if bends(fixture):
             # A panel that bends is alone on its fixture, so how it arrived makes no difference.
             (name,) = fixture.panels
             carried[name] = twists[station, name] = twist
             if fixture.monitored:
-                shapes = bend(by_name(project.panels)[name], points, along, should_stop).at
+                shapes = bend(by_name(project.panels)[name], all_points[own], all_along[own], should_stop).at
                 bent[station, name] = Bend(shapes, errors)
             continue
-        arms = levers(points, along[:, None])
+        arms = all_arms[own]
         # Each contact takes up its own error, less what its panel brought along.
         brought = arms @ np.array([carried[locators[contact.locator].panel] for contact in contacts])
         twist[free] = np.linalg.solve(arms[:, 0, free], errors - brought[:, 0])
@@ -111,9 +114,7 @@ def sensor_blocks(
     A sensor whose panel is not measured at its station sees nothing.
     """
     directions = (readings or list_readings(project, sensors)).by_sensor
-    points = np.array([sensor.point for sensor in seated(project, tuple(sensors))], dtype=float).reshape(
-        -1, 3
-    )
+    points = np.array([s.point for s in seated(project, tuple(sensors))], dtype=float).reshape(-1, 3)
     measured = {station.name for station in project.stations if station.measured}
     places = [
         (sensor.station, sensor.panel) if sensor.station in measured else ("", "") for sensor in sensors

@@ -73,7 +73,8 @@ def vector_of(project: Project, sensor: Sensor) -> np.ndarray:
     if sensor.feature == "edge" and panel:
         outward = edge_outward(project, panel, sensor.at)
         return facing(next((d for d in directions if is_across(d, normal)), outward), outward)
-    return facing(directions[0], normal) if sensor.feature == "surface" and directions else normal
+    is_aimed = sensor.feature == "surface" and len(directions) == 1
+    return facing(directions[0], normal) if is_aimed else normal
 
 
 def facing(direction: np.ndarray, side: np.ndarray) -> np.ndarray:

@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import fields
 from functools import lru_cache
 
 import shapely
@@ -17,7 +16,7 @@ from sensorplacer.project.limits import MAX_SENSORS, MAX_SOURCES, range_fault
 from sensorplacer.project.names import by_name
 from sensorplacer.project.problem import ItemRef, Problem
 from sensorplacer.project.record import Record
-from sensorplacer.project.sources import count_sources
+from sensorplacer.project.sources import count_sources, has_clamps
 
 SAME_SPOT = 1e-3  # mm
 PIN_HOLE_RADIUS = 30.0  # mm; a locator further than this from material is in an opening
@@ -46,10 +45,9 @@ def _value_problems(project: Project) -> Iterator[Problem]:
     groups += [(f"Sensor type {kind.name}:", kind) for kind in project.sensor_types]
     groups += [(f"Panel {panel.name}:", panel) for panel in project.panels if panel.thickness is not None]
     for owner, record in groups:
-        for field in fields(record):
-            value = getattr(record, field.name)
-            if isinstance(value, int | float) and (fault := range_fault(field.name, value)):
-                yield Problem(f"{owner} {field.name} {fault}.")
+        for key, value in vars(record).items():
+            if isinstance(value, int | float) and (fault := range_fault(key, value)):
+                yield Problem(f"{owner} {key} {fault}.")
     if len(project.sensors) > MAX_SENSORS:
         yield Problem(f"There are {len(project.sensors)} sensors, and the limit is {MAX_SENSORS}.")
     types = by_name(project.sensor_types)
@@ -138,7 +136,7 @@ def _process_problems(project: Project) -> Iterator[Problem]:
     if not project.panels:
         return
     fixtures = [fixture for station in project.stations for fixture in station.fixtures]
-    sources = count_sources(project)
+    sources, clamped = count_sources(project), has_clamps(project)
     if not fixtures:
         yield Problem("No fixture holds the panels. Add two locators and pair them, or choose a preset.")
     elif not sources:
@@ -159,7 +157,7 @@ def _process_problems(project: Project) -> Iterator[Problem]:
                 yield Problem(f"At {station.name}, panel {name} is held by more than one fixture.", item)
         for fixture in station.fixtures:
             yield from (pins := list(_fixture_problems(project, station, fixture)))
-            if not any(problem.blocking for problem in pins):
+            if clamped and not any(problem.blocking for problem in pins):
                 yield from clamp_problems(project, station, fixture)
     held = {name for station in project.stations for name in station.panels}
     for panel in project.panels:

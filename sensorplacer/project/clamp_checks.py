@@ -13,7 +13,7 @@ from sensorplacer.project.geometry import material
 from sensorplacer.project.items import Fixture, Locator, Panel, Project, Station
 from sensorplacer.project.names import by_name
 from sensorplacer.project.problem import ItemRef, Problem
-from sensorplacer.project.sources import RIGID_CLAMPS, contacts_of, has_clamps, levers
+from sensorplacer.project.sources import RIGID_CLAMPS, contacts_of, levers
 
 _IN_LINE = 5e-4  # of the distance between the outer clamps: no more than coordinates are rounded by
 _NEARLY_IN_LINE = 0.12  # of the body's width across that line, which is as far out as a clamp could be
@@ -26,15 +26,14 @@ def fixture_in_words(station: Station, fixture: Fixture) -> str:
 
 
 def clamp_problems(project: Project, station: Station, fixture: Fixture) -> Iterator[Problem]:
-    """Of a fixture whose pins are sound."""
+    """Of a fixture whose pins are sound, in a project that has clamps."""
     item, place = ItemRef("stations", station.name), fixture_in_words(station, fixture)
     if faults := list(_listing_problems(project, place, item, fixture)):
         yield from faults
         return
     if not fixture.clamps:
-        if has_clamps(project):
-            remedy = "Give it three clamps, or remove those of the others."
-            yield Problem(f"{place} has no clamps, but other fixtures have. {remedy}", item)
+        remedy = "Give it three clamps, or remove those of the others."
+        yield Problem(f"{place} has no clamps, but other fixtures have. {remedy}", item)
         return
     locators = by_name(project.locators)
     body = tuple(panel for panel in project.panels if panel.name in fixture.panels)

@@ -126,6 +126,7 @@ def test_a_tilted_hole_is_round_and_a_slot_is_a_slot(tmp_path):
 
 def test_a_turned_part_is_written_in_its_own_axes(tmp_path):
     edge = Sensor("E", "Gauge", "Plate", (600.0, 50.0), y=2.0, feature="edge")
+    assert "reads z along its edge" in export_dmis(replace(plate(), sensors=(edge,)), tmp_path / "a.dmi")[0]
     project = replace(plate(), sensors=(edge,), drawing=DrawingSource(view="-x", depth=-900.0))
     assert features(statements(project, tmp_path))["E"][1].tolist() == [898, 600, 50, 0, 1, 0]
 

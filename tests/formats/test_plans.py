@@ -119,6 +119,11 @@ def test_what_a_vector_means(row, project, feature, reads):
     assert ("read nothing" in notes) == (project != PLATE and reads == [(0, -1, 0)])
 
 
+def test_angles_or_a_lost_cell_do_not_pass_for_a_direction_in_silence():
+    rows = "Edge,300,0,90,90,180\nEdge,600,50,0.6,0,\nEdge,600,250,0.71,0,0.71"
+    assert "In row 2, 3, i, j and k are not of length 1" in sensors(f"kind,x,z,i,j,k\n{rows}")[1]
+
+
 def test_names_that_begin_like_kinds_stay_names_and_clamps_are_no_sensors():
     assert [s.name for s in sensors("Feature,x,z\nHOLE_LH,300,200\nEdge 2,600,50")[0]] == [
         "HOLE_LH",
