@@ -59,8 +59,8 @@ def _value_problems(project: Project) -> Iterator[Problem]:
 
 def keys_set_aside(project: Project) -> list[str]:
     """The keys of version 2 that a file of version 1 had, and that are held only as notes."""
-    records = [project, project.settings, project.search, project.drawing, *project.sensor_types]
-    records += (*project.panels, *project.locators, *project.sensors)
+    records: list[Record | None] = [project, project.settings, project.search, project.drawing]
+    records += (*project.sensor_types, *project.panels, *project.locators, *project.sensors)
     records += (fixture for station in project.stations for fixture in station.fixtures)
     records += (sensor for layout in project.layouts for sensor in layout.sensors)
     return sorted({key for record in records if record and record._unknown for key in record.set_aside()})

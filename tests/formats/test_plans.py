@@ -124,6 +124,21 @@ def test_angles_or_a_lost_cell_do_not_pass_for_a_direction_in_silence():
     assert "In row 2, 3, i, j and k are not of length 1" in sensors(f"kind,x,z,i,j,k\n{rows}")[1]
 
 
+def test_two_points_at_one_place_stay_two_in_a_drawing(tmp_path):
+    placed, _ = sensors("name,kind,x,z,i,j,k\nGap,Edge,600,50,1,0,0\nFlush,Surface,600,50,0,-1,0")
+    export_data(replace(PLATE, sensors=placed), tmp_path / "ours.dxf", ".dxf", with_project=False)
+    assert load_sensors(PLATE, tmp_path / "ours.dxf")[0] == placed
+    document = ezdxf.new(units=4)
+    document.blocks.new("MP").add_circle((0, 0), 2)
+    for name, kind in (("G1", "Edge"), ("F1", "Surface")):
+        block = document.modelspace().add_blockref("MP", (600, 50), {"layer": "SENSORS"})
+        block.add_attrib("NAME", name)
+        block.add_attrib("FEATURE", kind)
+    document.saveas(tmp_path / "theirs.dxf")
+    found = load_sensors(PLATE, tmp_path / "theirs.dxf")[0]
+    assert [(s.name, s.feature) for s in found] == [("G1", "edge"), ("F1", "surface")]
+
+
 def test_names_that_begin_like_kinds_stay_names_and_clamps_are_no_sensors():
     assert [s.name for s in sensors("Feature,x,z\nHOLE_LH,300,200\nEdge 2,600,50")[0]] == [
         "HOLE_LH",

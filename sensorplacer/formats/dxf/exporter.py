@@ -178,14 +178,14 @@ class _Sheet:
             label = self._label(sensor.name, sensor.at, sensor.y, self._on("SENSOR_LABELS", colors.RED))
             stamp(label, "sensors", number)
             if not plain or sensor.locked or sensor.type:
-                self._describe(sensor, place)
+                stamp(self._describe(sensor, place), "sensors", number)
 
-    def _describe(self, sensor: Sensor, place: np.ndarray) -> None:
+    def _describe(self, sensor: Sensor, place: np.ndarray) -> Any:
         """A symbol for its feature, which also holds its row of the plan, and a line along each reading."""
         rotation, attributes = turn(self._source.view), self._on(DIRECTIONS, colors.RED)
         facts = {h: v for h, v in description(self._project, sensor, rotation).items() if v != ""}
-        self._symbol(f"GAUGE_{sensor.feature.upper()}", sensor, attributes, facts)
         for read in reads_of(self._project, sensor):
             self._space.add_line(
                 place, place + _ARROW * self._height * np.dot(read.along, rotation), attributes
             )
+        return self._symbol(f"GAUGE_{sensor.feature.upper()}", sensor, attributes, facts)

@@ -89,7 +89,10 @@ def choose_layers(drawing: Drawing, kind: PointKind, layer: str | None) -> list[
 
 
 def _distinct(marks: Sequence[Mark]) -> list[Mark]:
-    """POINTs if the layer has any, since a circle is then a symbol or a hole. One mark for each spot."""
+    """POINTs if the layer has any, since a circle is then a symbol or a hole.
+
+    One mark for each spot, unless their attributes differ, as for the gap and the flush at one edge.
+    """
     for kind in ("INSERT", "POINT", "CIRCLE"):
         chosen = [mark for mark in marks if mark.kind == kind]
         wraps_the_rest = kind == "INSERT" and len(chosen) == 1 and sum(m.kind == "POINT" for m in marks) > 1
@@ -99,7 +102,9 @@ def _distinct(marks: Sequence[Mark]) -> list[Mark]:
         return []
     if kind != "CIRCLE":
         chosen = [mark for mark in marks if mark.kind == kind or (mark.kind == "POINT" and not mark.in_block)]
-    return list({(mark.xyz, mark.stamp): mark for mark in chosen}.values())
+    with_facts = {mark.xyz for mark in chosen if mark.attributes}
+    chosen = [mark for mark in chosen if mark.attributes or mark.stamp or mark.xyz not in with_facts]
+    return list({(mark.xyz, mark.stamp, mark.attributes): mark for mark in chosen}.values())
 
 
 def marks_on(drawing: Drawing, layers: Sequence[str]) -> list[Mark]:
@@ -157,16 +162,18 @@ def read_points(
 
 
 def _with_companions(marks: list[Mark], drawing: Drawing) -> list[Mark]:
-    """Our export describes a point in a block at its place. Several stations may measure at one place."""
-    at_station, anywhere = {}, {}
+    """Our export describes a point in a block at its place. Several sensors may share one place."""
+    stamped, at_station, anywhere = {}, {}, {}
     for block in drawing.marks:
         if block.layer == DIRECTIONS and (facts := dict(block.attributes)):
+            stamped[block.xyz, block.stamp] = block.attributes if block.stamp else ()
             at_station[block.xyz, f"SENSORS_{layer_name(facts.pop('STATION', ''))}"] = block.attributes
             anywhere[block.xyz] = tuple(facts.items())
-    return [
-        m._replace(attributes=m.attributes or at_station.get((m.xyz, m.layer)) or anywhere.get(m.xyz, ()))
-        for m in marks
-    ]
+
+    def companion(m: Mark) -> tuple[tuple[str, str], ...]:
+        return stamped.get((m.xyz, m.stamp)) or at_station.get((m.xyz, m.layer)) or anywhere.get(m.xyz, ())
+
+    return [mark._replace(attributes=mark.attributes or companion(mark)) for mark in marks]
 
 
 def _spot(xyz: ArrayLike) -> Vector:

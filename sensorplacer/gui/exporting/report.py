@@ -32,13 +32,12 @@ from sensorplacer.project.geometry import to_vector
 from sensorplacer.project.items import Locator, Project, Sensor
 from sensorplacer.project.names import by_name
 from sensorplacer.project.readings import reads_of
-from sensorplacer.project.sources import has_clamps
+from sensorplacer.project.sources import bends, has_clamps
 from sensorplacer.search.threads import single_threaded
 
 _MOST_WARNINGS = 6
 _PROVING = 1.0  # seconds
 _PICTURE_HEIGHT = 460  # pixels
-_RIGID_CLAMPS = 3
 
 
 @single_threaded()
@@ -233,7 +232,7 @@ class _Report:
         if not has_clamps(self._project):
             return "Panels are taken as rigid, and as moving in one plane."
         fixtures = (fixture for station in self._project.stations for fixture in station.fixtures)
-        if bent := [name for f in fixtures if len(f.clamps) > _RIGID_CLAMPS for name in f.panels]:
+        if bent := [name for f in fixtures if bends(f) for name in f.panels]:
             return f"Bent by their clamps, as linear shells without springback: {listed(bent)}."
         return "Panels are taken as rigid."
 

@@ -17,7 +17,7 @@ from sensorplacer.gui.render.units import MILLIMETRES
 from sensorplacer.gui.widgets.basics import column, compact_combo, tooltip
 from sensorplacer.gui.widgets.table import Column, Table
 from sensorplacer.phrases import counted
-from sensorplacer.project.checks import find_problems
+from sensorplacer.project.checks import find_problems, used_locators
 from sensorplacer.project.drawing_source import PLANES
 from sensorplacer.project.given_points import GivenPoint
 from sensorplacer.project.items import Locator, Project, Sensor
@@ -200,10 +200,7 @@ def _layout(before: Project, source: PointSource, points: list[GivenPoint], stat
 def _locators(before: Project, source: PointSource, points: list[GivenPoint]) -> _Outcome:
     project, notes = place_locators(before, points)
     added = project.locators[len(before.locators) :]
-    in_use = {
-        name for station in project.stations for fixture in station.fixtures for name in fixture.locators
-    }
-    if any(locator.name not in in_use for locator in added):
+    if {locator.name for locator in added} - used_locators(project):
         notes.append("A new locator counts once a fixture uses it; choose it in the process.")
     known = set(find_problems(before))
     notes += [problem.message for problem in find_problems(project) if problem not in known]
