@@ -30,8 +30,5 @@ class Frame:
     def directions_out(self, directions: ArrayLike) -> np.ndarray:
         return np.asarray(directions, dtype=float) @ turn(self.view) + 0.0
 
-    def points_in(self, points: ArrayLike) -> np.ndarray:
-        return self.directions_in(points) - (0.0, self.depth, 0.0)
-
     def points_out(self, points: ArrayLike) -> np.ndarray:
         return self.directions_out(np.add(points, (0.0, self.depth, 0.0)))
