@@ -7,7 +7,7 @@ from itertools import count
 import numpy as np
 
 from sensorplacer.model.candidates import find_candidates
-from sensorplacer.model.evaluation import evaluate, weighted_blocks
+from sensorplacer.model.evaluation import _after_worst_loss, _leverages, eigensystem, weighted_blocks
 from sensorplacer.model.kinematics import build_kinematics
 from sensorplacer.model.noise import reading_covariances, reading_weights, weighting
 from sensorplacer.project import edits
@@ -39,12 +39,11 @@ def figures() -> Iterator[Figure]:
 
     picks = np.random.default_rng(0).choice(len(found), 150, replace=False)
     sensors = tuple(replace(found.sensor(project, n), name=f"M{n}") for n in picks)
-    large = replace(project, sensors=sensors, settings=replace(project.settings, spacing=0))
-    terms = np.array([block.T @ block for block in weighted_blocks(large, kinematics)])
-    plain = best_time(lambda: np.linalg.eigvalsh(terms.sum(axis=0) - terms))
-    yield _share(
-        "`evaluate` of 150 sensors, over trying the loss of each",
-        best_time(lambda: evaluate(large)),
-        plain,
-        1,
+    blocks = weighted_blocks(replace(project, sensors=sensors), kinematics)
+    terms = blocks.swapaxes(1, 2) @ blocks
+    values, vectors = eigensystem(terms.sum(axis=0))
+    ours = best_time(
+        lambda: _after_worst_loss(turned := blocks @ vectors, values, _leverages(turned, values))
     )
+    plain = best_time(lambda: np.linalg.eigvalsh(terms.sum(axis=0) - terms))
+    yield _share("The worst loss of 150 sensors, over trying the loss of each", ours, plain, 0.25)
