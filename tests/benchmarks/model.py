@@ -14,7 +14,7 @@ from sensorplacer.project import edits
 from sensorplacer.project.items import SensorType
 from sensorplacer.project.problem import ItemRef
 from tests.benchmarks.harness import Figure, best_time
-from tests.cases import example
+from tests.cases import example, with_reference_layout
 
 
 def _share(what: str, ours: float, plain: float, most: float) -> Figure:
@@ -37,8 +37,10 @@ def figures() -> Iterator[Figure]:
     plain = best_time(lambda: weighting(typed, reading_covariances(typed, "T", found.directions)))
     yield _share("Noise weights of all candidates, over an eigensystem for each", ours, plain, 0.8)
 
-    picks = np.random.default_rng(0).choice(len(found), 150, replace=False)
-    sensors = tuple(replace(found.sensor(project, n), name=f"M{n}") for n in picks)
+    # Random candidates are mostly surface points, which alone would leave S_m at 0 and nothing to lose.
+    sensors = with_reference_layout("suv-line-clamped").sensors * 2
+    picks = np.random.default_rng(0).choice(len(found), 150 - len(sensors), replace=False)
+    sensors += tuple(found.sensor(project, n) for n in picks)
     blocks = weighted_blocks(replace(project, sensors=sensors), kinematics)
     terms = blocks.swapaxes(1, 2) @ blocks
     values, vectors = eigensystem(terms.sum(axis=0))
