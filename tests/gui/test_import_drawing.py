@@ -169,7 +169,7 @@ def test_reading_is_off_the_ui_thread_and_escape_cancels_it(sketch, show, monkey
 def test_a_revision_keeps_the_work_and_repeats_the_units_that_were_chosen(tmp_path, show):
     sketch = Sketch(tmp_path / "part.dxf", units=6)
     sketch.outline(rectangle(0, 0, 450, 400))
-    current = replace(plate((50.0, 50.0)), drawing=DrawingSource("part.dxf", "mm", 1.0, chosen_units="mm"))
+    current = replace(plate((50.0, 50.0)), drawing=DrawingSource("part.dxf", "mm", 1.0))
     dialog = show(sketch.save(), current)
     assert dialog.is_new
     press_button(dialog, "Revise the open project's panels")

@@ -119,13 +119,13 @@ def _unique(items: Sequence[Panel] | Sequence[KeepOut]) -> list[str]:
 
 
 def _require_panels(one: Survey) -> None:
-    drawing, tracing = one.traced.drawing, one.shapes.tracing
+    drawing, tracing, sheet = one.traced.drawing, one.shapes.tracing, one.shapes.sheet
     if not one.pieces:
         layers, why = list(one.traced.left_out), sifted(one.findings)[0]
         reason = (
             "no closed outline was found" if layers else "no closed outline was found, and no line at all"
         )
-        if one.shapes.sheet.has_title and not one.unclosed:
+        if (sheet.has_title or sheet.furniture) and not one.unclosed:
             reason = "this sheet shows no part: no closed outline was found but its frame, notes and symbols"
         elif tracing.contours and not tracing.open_contours:
             reason = "no closed outline is a panel"

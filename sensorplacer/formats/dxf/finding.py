@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from sensorplacer.project.geometry import Bounds
 
-_MOST_WARNINGS, _MOST_WITH_MINOR_ONES = 4, 3
+# Minor findings fill the warnings up to this number.
+_FEW = 3
 
 
 class Weight(IntEnum):
@@ -34,9 +35,9 @@ class Finding(NamedTuple):
 
 
 def sifted(findings: Iterable[Finding]) -> tuple[list[Finding], list[Finding]]:
-    """The warnings, weightiest first, and the details."""
+    """The warnings, weightiest first, and the details. Nothing that decides the result is a detail."""
     every = sorted(findings, key=lambda finding: finding.weight)
     major = sum(finding.weight <= Weight.RESULT for finding in every)
     minor = sum(finding.weight <= Weight.MINOR for finding in every)
-    count = max(min(major, _MOST_WARNINGS), min(minor, _MOST_WITH_MINOR_ONES))
+    count = max(major, min(minor, _FEW))
     return every[:count], every[count:]

@@ -1,5 +1,6 @@
 """Telling the user what an import mended, guessed and left out. Places are in drawing units."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -14,7 +15,7 @@ from sensorplacer.formats.dxf.picks import box_of
 from sensorplacer.formats.dxf.roles import Reason, Roles
 from sensorplacer.formats.dxf.sheet import paper_size
 from sensorplacer.formats.dxf.tracing import Shapes, Traced
-from sensorplacer.outlines.contours import OpenContour, Tracing, corner
+from sensorplacer.outlines.contours import OpenContour, corner
 from sensorplacer.outlines.network import Mend
 from sensorplacer.outlines.shapes import as_lines, chains_of, is_box
 from sensorplacer.phrases import counted, listed, quoted
@@ -30,21 +31,23 @@ _REASONS: dict[Reason, tuple[str, Weight]] = {
     "overlap": ("Taken as separate panels that overlap another", _RESULT),
     "inlay": ("Taken as separate panels that lie on another, and not as holes", _RESULT),
     "notch": ("Cut from the panel's edge, being holes that cross it", _RESULT),
-    "hatch": ("Taken from the boundary of a hatch, since no outline is drawn", _MINOR),
+    "hatch": ("Taken from the boundary of a hatch, since no outline is drawn", _RESULT),
     "frame": ("Left out as the sheet's frame and title block", _MINOR),
     "grid": ("Left out as a body grid", _MINOR),
-    "lettering": ("Left out as lettering", _MINOR),
-    "crossing": ("Left out as marks that cross the panel's edge", _MINOR),
+    "lettering": ("Left out as lettering", _RESULT),
+    "crossing": ("Left out as marks that cross the panel's edge", _RESULT),
     "dashed": ("Left out as centre, hidden or phantom lines, being dashed", _MINOR),
     "shading": ("Left out as hatching on a panel", _MINOR),
-    "stray hole": ("Left out as holes or openings that lie on no panel", _MINOR),
-    "open outline": ("Left out, being inside an outline that is open", _MINOR),
-    "note": ("Left out as boxes round text", _DETAIL),
-    "symbol": ("Left out as symbols and logos", _MINOR),
+    "stray hole": ("Left out as holes or openings that lie on no panel", _RESULT),
+    "open outline": ("Left out, being inside an outline that is open", _RESULT),
+    "note": ("Left out as boxes round text", _RESULT),
+    "symbol": ("Left out as symbols and logos", _RESULT),
     "crossing lines": ("Left out, being only an area between lines that cross", _MINOR),
 }
-# A part is called flat while its depth stays within this share of its size.
-_FLAT = 0.02
+# Depths that differ by less than this share of the part's size are rounding.
+_FLAT = 1e-6
+# What cannot be read, and yet may be a panel or a piece of its edge.
+_MAY_BE_A_PART = re.compile(r"damaged (?!.*(TEXT|DIMENSION|LEADER|ATT))|REGION|3DSOLID|BODY|\w*SURFACE")
 
 
 def _around(points: Sequence[Point] | np.ndarray) -> Bounds:
@@ -88,10 +91,11 @@ def miss_finding(traced: Traced, pick: Pick) -> tuple[Finding, list[Point]]:
     return Finding(text, _RESULT, _around([first, last])), [first, last]
 
 
-def unclosed_in(tracing: Tracing, area: shapely.Geometry | None) -> list[OpenContour]:
+def unclosed_in(shapes: Shapes, area: shapely.Geometry | None) -> list[OpenContour]:
     """The open contours in `area`, and larger ones elsewhere, which may be the part that was wanted."""
+    every = [each for each in shapes.tracing.open_contours if not shapes.sheet.furniture.covers(each.shape)]
     if area is None:
-        return tracing.open_contours
+        return every
 
     def matters(contour: OpenContour) -> bool:
         # A view is full of creases that end anywhere. A hole that was meant to close nearly does.
@@ -101,7 +105,7 @@ def unclosed_in(tracing: Tracing, area: shapely.Geometry | None) -> list[OpenCon
             _lies_in(area, contour.gaps[0].at) and (nearly_closes or is_large)
         )
 
-    return list(filter(matters, tracing.open_contours))
+    return list(filter(matters, every))
 
 
 def mends_in(traced: Traced, area: shapely.Geometry | None) -> list[Mend]:
@@ -153,6 +157,10 @@ def line_findings(traced: Traced, area: shapely.Geometry | None, split: bool) ->
 
 
 def role_findings(shapes: Shapes, roles: Roles, area: shapely.Geometry | None) -> Iterator[Finding]:
+    """What befell contours outside `area` is a detail."""
+    if lines := shapes.projections:
+        text = f"Left out as projection lines between views: {counted(len(lines), 'line')}."
+        yield Finding(text, _RESULT, _around(np.concatenate([line.points for line in lines])))
     groups, outlines = defaultdict(list), shapes.nesting.shapes
     for index, reason in roles.reason.items():
         groups[reason].append(index)
@@ -187,12 +195,12 @@ def depth_findings(traced: Traced, points: np.ndarray, level: float) -> Iterator
     along = turn(view)[1]
     axis, plane = "XYZ"[np.abs(along).argmax()], next(name for name in PLANES if PLANES[name] == view).upper()
     depths, size = points[:, 1] * along.sum() + 0.0, np.ptp(points[:, ::2], axis=0).max()
-    if np.ptp(depths) > 1e-6 * size:
+    if np.ptp(depths) > _FLAT * size:
         text = (
             f"The drawing is not flat in the XY plane. It was seen along {axis}, which runs from "
             f"{depths.min():.6g} to {depths.max():.6g}, and laid flat at {level * along.sum() + 0.0:.6g}."
         )
-        yield Finding(text, _RESULT if view or np.ptp(depths) > _FLAT * size else _DETAIL)
+        yield Finding(text, _RESULT)
     elif view:
         yield Finding(
             f"The drawing lies in the {plane} plane, at {axis} = {depths[0]:.6g}, and was seen along {axis}.",
@@ -226,4 +234,5 @@ def layer_findings(traced: Traced) -> Iterator[Finding]:
             unread[kind] += count
     if kinds := [f"{count:,} {kind}" for kind, count in unread.items() if count]:
         text = f"These entities cannot be read as outlines and were left out: {listed(kinds, 5)}."
-        yield Finding(f"{text} If a panel is among them, explode or flatten it in CAD.", slight)
+        weight = _RESULT if any(map(_MAY_BE_A_PART.match, +unread)) else slight
+        yield Finding(f"{text} If a panel is among them, explode or flatten it in CAD.", weight)

@@ -136,8 +136,8 @@ def _import_dxf(
     if layers:
         known = (layer.name for layer in list_layers(drawings))
         options = replace(options, layers=frozenset(match_layers(layers, known, "lines")))
-    if revised and revised.drawing:
-        options = options.repeating(revised.drawing, drawings)
+    if revised:
+        options = options.repeating(revised, drawings)
     surveys = survey_all([trace_drawing(drawing, options) for drawing in drawings], options)
     project, findings = build_project(surveys, measure, thickness)
     warnings, details = (tuple(finding.text for finding in group) for group in sifted(findings))

@@ -37,6 +37,9 @@ def find_lettering(tracing: Tracing, nesting: Nesting, skipped: Container[int]) 
     kinds = np.unique(np.column_stack((word[crooked], _kinds(glyphs[crooked]))), axis=0)
     variety = np.bincount(kinds[:, 0], minlength=word.max() + 1)
     is_mostly_crooked = np.bincount(word, crooked) >= _CROOKED_SHARE * np.bincount(word)
+    # Brackets or slots of one pattern differ in their sizes, but not in their corners.
+    corners = np.unique(np.column_stack((word, shapely.get_num_coordinates(glyphs)))[crooked], axis=0)
+    variety[np.bincount(corners[:, 0], minlength=len(variety)) < 2] = 1
     own, share = word[: len(small)], np.array(list(shares.values()))
     is_word = (variety[own] >= np.where(share < _IN_SHORT_WORD, 2, 3)) & is_mostly_crooked[own]
     return list(small[is_word & ((share < _IN_ANY_WORD) | _is_level(glyphs, word, crooked)[own])].tolist())

@@ -6,11 +6,15 @@ from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
 from sensorplacer.errors import InputError
 from sensorplacer.formats.dxf.drawing import Drawing
 from sensorplacer.formats.dxf.layers import list_layers
-from sensorplacer.formats.units import parse_unit
+from sensorplacer.formats.units import MM_PER_UNIT, parse_unit
 from sensorplacer.project.drawing_source import PLANES, Correction, DrawingSource, Pick, Plane
+from sensorplacer.project.geometry import bounds
+from sensorplacer.project.items import Project
 from sensorplacer.project.limits import range_fault
 from sensorplacer.project.record import Point
 
@@ -53,12 +57,14 @@ class Options:
         fixes = tuple(Correction(fix.role, moved(fix.low), moved(fix.high)) for fix in self.corrections)
         return replace(self, picks=picks, corrections=fixes)
 
-    def repeating(self, source: DrawingSource, drawings: Sequence[Drawing]) -> "Options":
-        """With the choices of an earlier import wherever none is made here."""
+    def repeating(self, project: Project, drawings: Sequence[Drawing]) -> "Options":
+        """With the choices of the project's import wherever none is made here."""
+        if (source := project.drawing) is None:
+            return self
         has_layers = any(layer.name in source.layers for layer in list_layers(drawings))
         return replace(
             self,
-            units=self.units or source.chosen_units or (None if drawings[0].units else source.units),
+            units=self.units or source.chosen_units or _earlier_units(project, source, drawings[0]),
             layers=frozenset(source.layers) if self.layers is None and has_layers else self.layers,
             tolerance=source.tolerance if self.tolerance is None else self.tolerance,
             split_at_lines=self.split_at_lines or source.split_at_lines,
@@ -67,6 +73,22 @@ class Options:
             picks=self.picks or source.picks,
             corrections=(*source.corrections, *self.corrections),
         )
+
+
+def _earlier_units(project: Project, source: DrawingSource, drawing: Drawing) -> str | None:
+    """Those of the last import, unless the declared ones bring the drawing nearer to the project's size.
+
+    The first release did not save whether the units were chosen or declared.
+    """
+    if drawing.units is None:
+        return source.units
+    points = [stroke.xyz for stroke in drawing.strokes if stroke.layer not in drawing.hidden]
+    if source.units in (None, drawing.units) or not points or (box := bounds(project)) is None:
+        return None
+    drawn = float(np.linalg.norm(np.ptp(np.concatenate(points), axis=0))) * source.sheet_scale
+    earlier, declared = source.scale / source.sheet_scale, MM_PER_UNIT[drawing.units]
+    is_nearer_the_smaller = drawn * math.sqrt(earlier * declared) > math.dist(box[:2], box[2:])
+    return source.units if is_nearer_the_smaller == (earlier < declared) else None
 
 
 def as_picks(given: Iterable[Any] | None) -> tuple[Pick, ...]:

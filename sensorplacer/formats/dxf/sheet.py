@@ -4,7 +4,7 @@ A plate is also a rectangle round other contours, so a frame needs evidence, of 
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from sensorplacer.formats.dxf.boxed_text import has_callouts, ruled_texts
 from sensorplacer.formats.dxf.drawing import Drawing, Label
 from sensorplacer.formats.dxf.layers import meaning
 from sensorplacer.formats.dxf.planes import flattened
@@ -76,11 +77,11 @@ class Sheet:
     has_title: bool
     has_captions: bool
     has_dashes: bool
-    has_arrows: bool
+    has_leaders: bool
 
     @property
     def is_annotated(self) -> bool:
-        return bool(self.has_captions or self.has_arrows or len(self.measured))
+        return bool(self.has_captions or self.has_leaders or len(self.measured))
 
     @property
     def is_drawing(self) -> bool:
@@ -114,7 +115,8 @@ def find_sheet(drawing: Drawing, tracing: Tracing, nesting: Nesting, has_arrows:
         return Sheet([], shapely.Polygon(), [], [], measured[:0], False, False, False, False)
     captions = any(len(label.text) < 40 and CAPTION.search(label.text) for label in labels)
     dashes = any(stroke.dashed for stroke in drawing.strokes if stroke.layer not in drawing.hidden)
-    bare = Sheet([], shapely.Polygon(), [], labels, measured, False, captions, dashes, has_arrows)
+    leaders = has_arrows or has_callouts(tracing, nesting, labels)
+    bare = Sheet([], shapely.Polygon(), [], labels, measured, False, captions, dashes, leaders)
     return _Finder(drawing, tracing, nesting, bare).run()
 
 
@@ -132,10 +134,7 @@ class _Finder:
     def run(self) -> Sheet:
         frames: list[Frame] = []
         grids, shapes = [], self._nesting.shapes
-        furniture = [
-            shapely.multipoints(flattened(table, self._drawing.view)).envelope
-            for table in self._drawing.notation.tables
-        ]
+        furniture = list(self._tables())
         for index in self._upright[:_MOST_FRAMES]:
             if any(index in frame.borders for frame in frames) or self._bare.is_measured(shapes[index]):
                 continue
@@ -157,6 +156,18 @@ class _Finder:
         shapely.prepare(area)
         has_title = bool(frames) or title_words(self._bare.labels) > 2
         return replace(self._bare, frames=frames, furniture=area, grids=grids, has_title=has_title)
+
+    def _tables(self) -> Iterator[shapely.Polygon]:
+        """Those that CAD knows as tables, and those that are ruled with lines."""
+        for table in self._drawing.notation.tables:
+            yield shapely.multipoints(flattened(table, self._drawing.view)).envelope
+        if len(self._texts) < 2 or not self._tracing.contours:
+            return
+        circles = self._nesting.shapes[self._nesting.round]
+        for group, is_grid in ruled_texts(self._cells, self._bare.labels):
+            is_part = self._bare.is_measured(group) or shapely.contains(group, circles).any()
+            if not is_part and (is_grid or title_words(self._labels_in(group))):
+                yield group
 
     def _labels_in(self, area: shapely.Geometry) -> list[Label]:
         return [self._bare.labels[n] for n in np.flatnonzero(shapely.intersects(area, self._texts))]
@@ -221,8 +232,10 @@ class _Finder:
         units = {MM_PER_UNIT[unit] for unit in ("mm", "in", self._drawing.units or "mm")}
         on_paper = any(paper_size(nesting.shapes[n], unit) for n in borders for unit in units)
         as_titles = (_as_title_block(block, cells, inner, self._labels_in(block)) for block, cells in blocks)
+        # One row of such words may as well be etched on a plate.
+        rows = sum(bool(_TITLE_WORD.search(row)) for label in labels for row in label.rows)
         points = {
-            "the words of a title block": min(max(title_words(labels) - 1, 0), 3),
+            "the words of a title block": min(max(title_words(labels) - 1, 0), rows, 3),
             "its cells": max(as_titles, default=0),
             "zone letters": 2 if _has_zone_letters(box, labels) else 0,
             "the size of paper, and a margin": min(len(borders), 2) if on_paper else 0,
@@ -231,7 +244,7 @@ class _Finder:
         }
         if meaning(layer) in ("sheet", "annotation"):
             points["a layer for it"] = 1 + any(contours[n].layer != layer for n in parts)
-        if len(self._bores(borders[-1])) > 1:
+        if sum(len(self._bores(n)) for n in (borders[-1:] if labels else borders)) > 1:
             points["holes of its own"] = -1 if parts else -2
         return int(sum(points.values()))
 

@@ -72,12 +72,14 @@ def _survey(traced: Traced, options: Options, should_stop: ShouldStop) -> Survey
 
     panels, outlines = roles.having("panel"), shapes.nesting.shapes
     box = shapely.box(*shapely.total_bounds(outlines[panels])) if panels else shapely.Polygon()
-    size = true_size(traced, options, box, outlines[[n for n in parts if roles.role[n] != "panel"]])
+    others = outlines[[n for n in parts if roles.role[n] != "panel"]]
+    bores = shapes.nesting.sizes[[n for n in roles.having("hole") if shapes.nesting.round[n]]]
+    size = true_size(traced, options, box, others, bores)
     box = box.buffer(traced.tolerance + traced.noise, join_style="mitre")
     points = traced.space[shapely.intersects_xy(box, *traced.space[:, ::2].T)] if panels else traced.space
     level = _depth(traced, points, outlines[panels])
     area = _area_of_interest(shapes, box) if as_views or len(panels) < len(parts) else None
-    unclosed, mends = findings.unclosed_in(shapes.tracing, area), findings.mends_in(traced, area)
+    unclosed, mends = findings.unclosed_in(shapes, area), findings.mends_in(traced, area)
     said += [
         *findings.gap_findings(unclosed),
         *size.findings,
@@ -86,7 +88,8 @@ def _survey(traced: Traced, options: Options, should_stop: ShouldStop) -> Survey
         *findings.paper_findings(shapes, [] if options.picks else panels, size.scale),
         *findings.mend_findings(mends),
         *findings.line_findings(traced, area, options.split_at_lines),
-        *findings.role_findings(shapes, roles, area),
+        # Without a frame or a pick, whatever was left out might have been a part.
+        *findings.role_findings(shapes, roles, area if shapes.sheet.frames or options.picks else None),
         *findings.layer_findings(traced),
     ]
     stored = traced.drawing.exported and traced.drawing.exported.drawing

@@ -21,6 +21,7 @@ from sensorplacer.formats.units import MM_PER_UNIT
 from sensorplacer.outlines.boundaries import outer_boundaries, with_boundaries
 from sensorplacer.outlines.contours import Tracing, shapes_of, trace
 from sensorplacer.outlines.nesting import Nesting
+from sensorplacer.outlines.projections import projection_lines
 from sensorplacer.outlines.shapes import as_lines
 from sensorplacer.outlines.strokes import Stroke
 from sensorplacer.project.drawing_source import PLANES
@@ -31,12 +32,13 @@ _GAP_SHARE, _GAP_MM = 0.003, 1.0
 
 @dataclass(frozen=True, eq=False)
 class Shapes:
-    """A drawing's contours, how they nest, and those that are no part."""
+    """A drawing's contours, how they nest, and those that are no part. `projections` joined its views."""
 
     tracing: Tracing
     nesting: Nesting
     sheet: Sheet
     clutter: dict[int, Clutter]
+    projections: Sequence[Stroke] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +64,11 @@ class Traced:
         """Traced again without the lines that lead out of these boxes."""
         lines = as_lines([stroke.points for stroke in self.strokes])
         leading_out = shapely.intersects(shapely.multilinestrings(shapely.boundary(boxes)), lines)
-        kept = [stroke for stroke, out in zip(self.strokes, leading_out, strict=True) if not out]
+        return self._without([self.strokes[n] for n in np.flatnonzero(leading_out)], should_stop)
+
+    def _without(self, strokes: Sequence[Stroke], should_stop: ShouldStop = never_stop) -> "Traced":
+        gone = set(map(id, strokes))
+        kept = [stroke for stroke in self.strokes if id(stroke) not in gone]
         return replace(self, strokes=kept, tracing=trace(kept, self.tolerance, self.noise, should_stop))
 
     @cached_property
@@ -82,12 +88,13 @@ class Traced:
     @cached_property
     def as_views(self) -> Shapes:
         """With each view's outer boundary in place of its pieces."""
-        skipped = sheet_clutter(self._nesting, self.sheet)
+        if self.drawing.exported:
+            return self.as_cuts
+        skipped, reach = sheet_clutter(self._nesting, self.sheet), max(self.tolerance, self.noise)
+        if projections := projection_lines(self.tracing, skipped, reach):
+            return replace(self._without(projections).as_views, projections=projections)
         named = {layer for layer in self.layers if meaning(layer) == "unknown"}
-        found = list(
-            outer_boundaries(self.tracing, skipped, named, max(self.tolerance, self.noise), self.noise)
-        )
-        if self.drawing.exported or not found:
+        if not (found := list(outer_boundaries(self.tracing, skipped, named, reach, self.noise))):
             return self.as_cuts
         tracing = with_boundaries(self.tracing, found, 10 * self.noise)
         nesting = Nesting(shapes_of(tracing.contours), 10 * self.noise)

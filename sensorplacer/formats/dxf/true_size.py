@@ -23,8 +23,8 @@ from sensorplacer.phrases import counted
 _SHORTEST_PAPER, _LONGEST_PAPER, _TALLEST_TEXT, _ABSURD_SHEET = 100.0, 1300.0, 8.0, 6000.0
 # How far from a view its caption and the ends of its dimensions may be, as shares of its size.
 _CAPTION_REACH, _DIMENSION_REACH = 1.0, 0.1
-# No panel is wider than the coil that it is pressed from.
-_WIDEST_COIL = 1900.0
+# In mm: a reduced view has some hole smaller than this on paper, or a panel some hole smaller than that.
+_HOLE_ON_PAPER, _HOLE_ON_PANEL = 20.0, 100.0
 
 
 class Size(NamedTuple):
@@ -36,8 +36,10 @@ class Size(NamedTuple):
     findings: list[Finding]
 
 
-def true_size(traced: Traced, options: Options, part: shapely.Geometry, others: np.ndarray) -> Size:
-    """For the box round the `part` that is taken. `others` are the views that are not."""
+def true_size(
+    traced: Traced, options: Options, part: shapely.Geometry, others: np.ndarray, bores: np.ndarray
+) -> Size:
+    """For the box round the `part` that is taken, with its round holes' diameters. `others` are not taken."""
     drawing = traced.drawing
     if drawing.exported or part.is_empty:
         source = drawing.exported.drawing if drawing.exported else None
@@ -47,7 +49,8 @@ def true_size(traced: Traced, options: Options, part: shapely.Geometry, others: 
         return Size(options.units or drawing.units, exact, ratio, [])
     chosen, findings = (options.units, []) if options.units else _unit_of_frame(traced)
     unit = MM_PER_UNIT[chosen or drawing.units or "mm"]
-    ratio, said = (options.scale, []) if options.scale else _Evidence(traced, unit, part, others).weigh()
+    evidence = _Evidence(traced, unit, part, others, bores)
+    ratio, said = (options.scale, []) if options.scale else evidence.weigh()
     findings += [*said, *_unit_findings(drawing.units, chosen, extent_of(part) * ratio)]
     return Size(chosen or drawing.units, unit * ratio, ratio, findings)
 
@@ -83,9 +86,11 @@ def _unit_of_frame(traced: Traced) -> tuple[str | None, list[Finding]]:
 class _Evidence:
     """Dimensions count before words, since a title block is often left as the template had it."""
 
-    def __init__(self, traced: Traced, unit: float, part: shapely.Geometry, others: np.ndarray) -> None:
+    def __init__(
+        self, traced: Traced, unit: float, part: shapely.Geometry, others: np.ndarray, bores: np.ndarray
+    ) -> None:
         self._drawing, self._sheet, self._unit = traced.drawing, traced.sheet, unit
-        self._part, self._others = part, others
+        self._part, self._others, self._bores = part, others, bores * unit
 
     def weigh(self) -> tuple[float, list[Finding]]:
         stated = self._statement()
@@ -131,16 +136,15 @@ class _Evidence:
         scale = scale_text(stated.ratio)
         if any(stroke.stamp for stroke in self._drawing.strokes):  # our own export wrote them
             return stated.ratio, [Finding(f"Read at the scale {scale}, as its note says.", Weight.RESULT)]
-        if (
-            self._is_on_paper(stated)
-            and extent_of(self._part).min() * self._unit * stated.ratio < _WIDEST_COIL
-        ):
-            return self._ask(
-                f"The sheet's scale {scale} was applied, though no dimension bears it out", stated.ratio, 1.0
-            )
-        return self._ask(
-            f"The sheet's scale {scale} was not applied, since no dimension bears it out", 1.0, stated.ratio
-        )
+        smallest = self._bores.min() if len(self._bores) > 1 else 0.0
+        if not self._is_on_paper(stated):
+            why = "no dimension bears it out"
+        elif smallest > _HOLE_ON_PAPER and smallest * stated.ratio > _HOLE_ON_PANEL:
+            why = f"even the smallest round hole would be {smallest * stated.ratio:.4g} mm across"
+        else:
+            text = f"The sheet's scale {scale} was applied, though no dimension bears it out"
+            return self._ask(text, stated.ratio, 1.0)
+        return self._ask(f"The sheet's scale {scale} was not applied, since {why}", 1.0, stated.ratio)
 
     def _size_at(self, ratio: float) -> str:
         return size_text(*extent_of(self._part) * self._unit * ratio)

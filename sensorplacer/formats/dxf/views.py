@@ -111,7 +111,7 @@ def _are_views(shapes: Shapes, main: _View, others: list[_View]) -> bool:
     is_nest = copies > 1 or pierced > max(2, 0.7 * len(others))
     if is_assembly or is_nest:
         return False
-    is_measured = sheet.has_arrows or any(view.is_measured for view in (main, *others))
+    is_measured = sheet.has_leaders or any(view.is_measured for view in (main, *others))
     if not sheet.has_title:
         return is_measured and bool(above or beside)
     lead = 2 if main.has_holes else 5

@@ -39,7 +39,7 @@ class DrawingDialog(PanelDialog):
         names = listed((path.name for path in paths), 2)
         super().__init__(f"Import Drawing: {names}", parent)
         self._work = DrawingWork(paths, current)
-        self._to_repeat = current.drawing if current else None
+        self._to_repeat = current
         self._outcome: Outcome | None = None
         self._request: Request | None = None
         self._picks: tuple[Pick, ...] = ()

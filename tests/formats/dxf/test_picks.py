@@ -1,6 +1,7 @@
 """Pointing at the part, from Python and from the command."""
 
 import json
+from dataclasses import replace
 
 import pytest
 from pytest import approx
@@ -10,6 +11,8 @@ from sensorplacer.errors import InputError
 from sensorplacer.formats.bundled import EXAMPLES
 from sensorplacer.formats.dxf.importer import import_drawing
 from sensorplacer.formats.project_file import load_project
+from sensorplacer.formats.units import MM_PER_UNIT
+from sensorplacer.project.drawing_source import DrawingSource
 from tests.cases import rectangle
 from tests.formats.dxf.sketch import PLATE, Sketch, areas, draw_frame, draw_plate, extent, holes, is_the_plate
 
@@ -140,3 +143,24 @@ def test_a_pick_in_a_cut_file_leaves_an_opening_open_and_takes_what_is_nested_in
         sketch.outline(rectangle(inset, inset, 600 - 2 * inset, 400 - 2 * inset))
     assert areas(sketch.read(pick=(20, 200))) == [600 * 400 - 500 * 300]
     assert areas(sketch.read(pick=(120, 200))) == [400 * 200 - 300 * 100]
+
+
+@pytest.mark.parametrize("gap", [100, 700])
+@pytest.mark.parametrize("closed_by", ["polyline", "layer"])
+def test_projection_lines_do_not_make_one_view_of_two(sketch, gap, closed_by):
+    draw_plate(sketch)
+    (sketch.outline if closed_by == "polyline" else sketch.lines)(rectangle(600 + gap, 0, 25, 400))
+    for z in (0, 100, 400):
+        sketch.line((600, z), (600 + gap, z), layer="Thin" if closed_by == "layer" else "0")
+    imported = sketch.read(pick=(300, 200))
+    assert is_the_plate(imported) and "projection lines" in imported.warnings[0]
+    assert areas(sketch.read(pick=(610 + gap, 200))) == [25 * 400]
+
+
+@pytest.mark.parametrize(("declared", "earlier", "shrink"), [(6, "mm", 1), (4, "in", 25.4), (1, "mm", 25.4)])
+def test_a_revision_of_an_old_project_takes_the_units_that_fit_it(tmp_path, declared, earlier, shrink):
+    first, second = Sketch(tmp_path / "a.dxf"), Sketch(tmp_path / "b.dxf", units=declared)
+    draw_plate(first)
+    draw_plate(second, shrink=shrink)
+    old = replace(first.read().project, drawing=DrawingSource("a.dxf", earlier, MM_PER_UNIT[earlier]))
+    assert is_the_plate(second.read(revises=old))

@@ -380,3 +380,98 @@ def test_the_boundary_of_a_view_of_bodies_that_hide_one_another(sketch, seed):
     (panel,) = imported.project.panels
     assert shapely.Polygon(panel.outline).area == approx(shapely.Polygon(front.exterior).area, rel=1e-3)
     assert "is open" not in said(imported)
+
+
+def draw_table(sketch, x, z, columns, rows, as_boxes=False):
+    """With cells of 60 × 12."""
+    for column, row in np.ndindex(columns, rows):
+        sketch.text(f"{column}.{row}", (x + 60 * column + 2, z + 12 * row + 2), 2.5)
+        if as_boxes:
+            sketch.outline(rectangle(x + 60 * column, z + 12 * row, 60, 12))
+    if not as_boxes:
+        for column in range(columns + 1):
+            sketch.line((x + 60 * column, z), (x + 60 * column, z + 12 * rows))
+        for row in range(rows + 1):
+            sketch.line((x, z + 12 * row), (x + 60 * columns, z + 12 * row))
+
+
+@pytest.mark.parametrize(("framed", "as_boxes"), [(False, False), (True, False), (True, True)])
+def test_a_page_that_is_one_table_shows_no_part(sketch, framed, as_boxes):
+    if framed:
+        draw_frame(sketch)
+    draw_table(sketch, 20, 50, 6, 19, as_boxes)
+    with pytest.raises(InputError, match="shows no part"):
+        sketch.read()
+
+
+def datum(sketch):
+    sketch.outline([(200, 0), (212, 0), (206, -9)])
+    sketch.line((206, -9), (206, -20))
+    sketch.lines(rectangle(196, -40, 20, 20))
+    sketch.text("A", (201, -35))
+
+
+def balloon(sketch):
+    sketch.circle((700, 460), 12)
+    sketch.text("1", (697, 456), 8)
+    sketch.line((550, 350), (690, 453))
+
+
+def title_block(sketch):
+    sketch.outline(rectangle(650, 0, 180, 40))
+    sketch.line((650, 20), (830, 20))
+    sketch.text("DOOR", (655, 5), 4)
+    sketch.text("DRAWN AB", (655, 25), 4)
+
+
+def parts_list(sketch):
+    draw_table(sketch, 650, 0, 3, 8)
+
+
+@pytest.mark.parametrize("draw", [datum, balloon, title_block, parts_list])
+def test_callouts_and_tables_are_no_parts_even_without_a_frame(sketch, draw):
+    draw_plate(sketch)
+    draw(sketch)
+    imported = sketch.read()
+    assert is_the_plate(imported) and "is open" not in said(imported)
+
+
+def test_named_parts_that_share_their_cuts_are_no_table(sketch):
+    for x, z in np.ndindex(3, 2):
+        sketch.outline(rectangle(100 * x, 80 * z, 100, 80))
+        sketch.text(f"P{x}{z}", (100 * x + 10, 80 * z + 30), 8)
+    assert areas(sketch.read()) == [8000] * 6
+
+
+def test_a_gasket_of_the_size_of_paper_is_known_by_the_holes_in_its_rim(sketch):
+    for inset in (0, 10):
+        sketch.outline(rectangle(inset, inset, 297 - 2 * inset, 210 - 2 * inset))
+    for centre in ((5, 5), (292, 205)):
+        sketch.circle(centre, 2)
+    assert holes(sketch.read()) == [3]
+
+
+def test_a_row_of_words_etched_on_a_plate_makes_no_frame_of_it(sketch):
+    sketch.outline(PLATE)
+    sketch.outline(rectangle(100, 100, 80, 60))
+    sketch.text("Material DC04, sheet 2 mm, Rev A", (10, 20), 5)
+    assert areas(sketch.read()) == [240_000 - 4800]
+
+
+def test_brackets_of_one_pattern_in_several_sizes_are_no_lettering(sketch):
+    sketch.outline(PLATE)
+    for number in range(4):
+        write(sketch, "L", 25 * number, -60, 4 + number)
+    assert len(areas(sketch.read())) == 5
+
+
+def test_nothing_that_decides_the_result_is_folded_away(sketch):
+    sketch.document.units = 0
+    draw_plate(sketch)
+    countersinks(sketch)
+    write(sketch, "HOLO", 200, 300, 3)
+    sketch.path_of((310, 200), (400, 200), (400, 250), (200, 250), (200, 200), (290, 200))
+    sketch.circle((300, 100, 1), 20)
+    sketch.space.add_region().sat = ["400 0 1 0"]
+    warned = said(sketch.read())
+    assert all(words in warned for words in ("no units", "form", "lettering", "open", "not flat", "REGION"))

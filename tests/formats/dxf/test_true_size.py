@@ -233,3 +233,13 @@ def test_the_dimensions_and_caption_of_a_far_open_detail_are_not_the_parts(sketc
     sketch.text("SCALE 2:1", (330, 80), 3)
     imported = sketch.read()
     assert is_the_plate(imported) and "?" not in said(imported)
+
+
+@pytest.mark.parametrize(("ratio", "hole", "taken"), [(20, 2, 20), (10, 4, 10), (5, 40, 1)])
+def test_a_title_block_alone_counts_for_a_part_of_any_size_unless_its_holes_belie_it(sketch, ratio, hole, taken):
+    draw_frame(sketch, (f"SCALE 1:{ratio}", "DRAWN AB"))
+    sketch.outline(rectangle(30, 60, 360, 210))
+    for x in (100, 300):
+        sketch.circle((x, 150), hole / 2)
+    imported = sketch.read()
+    assert (imported.scale, imported.warnings[0][-1]) == (taken, "?")
