@@ -71,7 +71,6 @@ def _refuse_overwriting(output: str | None, *inputs: str) -> None:
 
 def _import(options: argparse.Namespace) -> None:
     from sensorplacer.formats.dxf.importer import import_drawing
-    from sensorplacer.formats.dxf.units import parse_scale
 
     _refuse_overwriting(options.output, *options.drawings)
     imported = import_drawing(
@@ -81,7 +80,7 @@ def _import(options: argparse.Namespace) -> None:
         tolerance=options.tolerance,
         split_at_lines=options.split_at_lines,
         pick=options.pick,
-        scale=None if options.scale is None else parse_scale(options.scale),
+        scale=options.scale,
         plane=options.plane,
         revises=load_project(options.revise) if options.revise else None,
         measure=options.measure,

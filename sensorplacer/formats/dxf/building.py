@@ -1,5 +1,7 @@
 """From the surveys of one or several drawings to a project."""
 
+import re
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -7,8 +9,9 @@ from pathlib import Path
 import shapely
 
 from sensorplacer.errors import InputError, ShouldStop, never_stop
+from sensorplacer.formats.dxf.drawing import place
 from sensorplacer.formats.dxf.finding import Finding, Weight, sifted
-from sensorplacer.formats.dxf.findings import miss_finding
+from sensorplacer.formats.dxf.findings import miss_finding, plane_findings
 from sensorplacer.formats.dxf.options import Options
 from sensorplacer.formats.dxf.panels import numbered, piece_names, rings_in_mm
 from sensorplacer.formats.dxf.restore import restore_items, restore_shapes
@@ -54,7 +57,9 @@ def build_project(
     drawing, options = first.traced.drawing, first.options
     if missed := missed_picks(surveys):
         why = [miss_finding(first.traced, pick)[0] for pick in missed]
-        raise NoPanels(f"{drawing.name}: the pick found no closed outline.", why)
+        raise NoPanels(
+            f"{drawing.name}: the pick found no closed outline.", [*why, *plane_findings(first.traced)]
+        )
     panels: list[Panel] = []
     keep_outs: list[KeepOut] = []
     findings: list[Finding] = []
@@ -64,6 +69,12 @@ def build_project(
         panels += [replace(panel, thickness=thickness) for panel in own_panels] if thickness else own_panels
         keep_outs += own_keep_outs
         findings += [_of_file(finding, one, first) for finding in one.findings] if several else one.findings
+    if several:
+        findings = _each_kind_once(findings)
+    for number, fix in enumerate(options.corrections):
+        if all(one.options.corrections[number] in one.lost for one in surveys):
+            text = f"The contour at {place(fix.low)} that you gave a role is no longer there."
+            findings.append(Finding(text, Weight.RESULT, (*fix.low, *fix.high)))
     if len({one.size.scale for one in surveys}) > 1:
         findings.append(
             Finding(
@@ -113,6 +124,21 @@ def _of_file(finding: Finding, one: Survey, first: Survey) -> Finding:
     return finding._replace(text=f"{one.traced.drawing.name}: {finding.text}", place=place)
 
 
+def _each_kind_once(findings: Sequence[Finding]) -> list[Finding]:
+    """Where several files say the same but for names and numbers, the first speaks for the others."""
+    kinds = defaultdict(list)
+    for finding in findings:
+        wording = re.sub(r'"[^"]*"|[-\d.,]+', "", finding.text.partition(": ")[2])
+        # Each question needs its own answer.
+        kinds[finding.text if finding.answers else wording, finding.weight].append(finding)
+    result = []
+    for first, *others in kinds.values():
+        likewise = f" The details have {len(others):,} more like it." if others else ""
+        result.append(first._replace(text=first.text + likewise))
+        result += [each._replace(weight=Weight.DETAIL) for each in others]
+    return result
+
+
 def _unique(items: Sequence[Panel] | Sequence[KeepOut]) -> list[str]:
     names = [item.name for item in items]
     return names if len(set(names)) == len(names) else list(numbered(names))
@@ -121,7 +147,7 @@ def _unique(items: Sequence[Panel] | Sequence[KeepOut]) -> list[str]:
 def _require_panels(one: Survey) -> None:
     drawing, tracing, sheet = one.traced.drawing, one.shapes.tracing, one.shapes.sheet
     if not one.pieces:
-        layers, why = list(one.traced.left_out), sifted(one.findings)[0]
+        layers, why = list(one.traced.left_out), [*plane_findings(one.traced), *sifted(one.findings)[0]]
         reason = (
             "no closed outline was found" if layers else "no closed outline was found, and no line at all"
         )

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -72,7 +72,7 @@ class Collector:
         self.unread: Counter[tuple[str, str]] = Counter()
         self.facets: list[Facets] = []
         self.notation = Notation()
-        self.notes: dict[str, None] = {}
+        self.missing_blocks: dict[str, list[str]] = defaultdict(list)
         self._name, self._should_stop = name, should_stop
         self._vertices = self._serial = 0
         self._flattened: dict[tuple[int, float], list[np.ndarray] | None] = {}
@@ -263,7 +263,7 @@ class Collector:
         if block is None or block.block.is_xref:
             what = "is not defined in the file" if block is None else "refers to another file: bind it in CAD"
             if not context.is_notation:
-                self.notes[f'Block "{name}" was left out, since it {what}.'] = None
+                self.missing_blocks[what].append(name)
             return
         if re.match(r"\*[DT]\d", name):  # the picture of a dimension or a table
             context = context._replace(is_notation=True)

@@ -46,6 +46,8 @@ _REASONS: dict[Reason, tuple[str, Weight]] = {
 }
 # Depths that differ by less than this share of the part's size are rounding.
 _FLAT = 1e-6
+# A drawing with this share of its size along the view may have a part in another plane.
+_ON_EDGE = 0.1
 # What cannot be read, and yet may be a panel or a piece of its edge.
 _MAY_BE_A_PART = re.compile(r"damaged (?!.*(TEXT|DIMENSION|LEADER|ATT))|REGION|3DSOLID|BODY|\w*SURFACE")
 
@@ -206,6 +208,12 @@ def depth_findings(traced: Traced, points: np.ndarray, level: float) -> Iterator
             f"The drawing lies in the {plane} plane, at {axis} = {depths[0]:.6g}, and was seen along {axis}.",
             _RESULT,
         )
+
+
+def plane_findings(traced: Traced) -> Iterator[Finding]:
+    """For a drawing that gave no part."""
+    if len(traced.space) and np.ptp(traced.space[:, 1]) > _ON_EDGE * np.ptp(traced.space, axis=0).max():
+        yield Finding("The part may be seen on edge. Choose the plane that it lies in.", _RESULT)
 
 
 def file_findings(traced: Traced) -> Iterator[Finding]:

@@ -14,6 +14,7 @@ from sensorplacer.formats.dxf.layers import list_layers, match_layers
 from sensorplacer.formats.dxf.options import Options, as_picks
 from sensorplacer.formats.dxf.reader import read_drawing
 from sensorplacer.formats.dxf.tracing import trace_drawing
+from sensorplacer.formats.dxf.units import parse_scale
 from sensorplacer.formats.files import PathLike
 from sensorplacer.formats.parts.kinds import is_part
 from sensorplacer.phrases import quoted
@@ -58,7 +59,7 @@ def import_drawing(
     tolerance: float | None = None,
     split_at_lines: bool = False,
     pick: Iterable[Any] | None = None,
-    scale: float | None = None,
+    scale: float | str | None = None,
     plane: str | None = None,
     measure: Measure | None = None,
     view: str | None = None,
@@ -71,7 +72,8 @@ def import_drawing(
     `units` overrides those declared, `layers` the automatic choice, and `tolerance` the widest gap that
     is closed, in drawing units. With `split_at_lines`, an open line across a part cuts it into panels.
     `pick` is a point (x, y) on each wanted part, or a box (x1, y1, x2, y2), in drawing units. `scale` is
-    true size over drawn size, and `plane` is "xy", "xz" or "yz". `view` and `bodies` are for 3-D parts.
+    true size over drawn size, or text such as "1:5", and `plane` is "xy", "xz" or "yz". `view` and `bodies`
+    are for 3-D parts.
     The project that this `revises` gets the new panels, and a drawing is read with its picks and options.
     """
     paths = [path] if isinstance(path, str | os.PathLike) else list(path)
@@ -110,7 +112,8 @@ def import_drawing(
     else:
         _refuse("a DXF drawing", view=view, bodies=bodies)
         named = cast(Plane | None, plane and plane.lower())
-        options = Options(units, None, tolerance, split_at_lines, named, scale, as_picks(pick))
+        ratio = parse_scale(scale) if isinstance(scale, str) else scale
+        options = Options(units, None, tolerance, split_at_lines, named, ratio, as_picks(pick))
         wanted = [layers] if isinstance(layers, str) else list(layers or ())
         imported = _import_dxf(paths, options, wanted, measure or "anywhere", thickness, revises)
     if revises is None:

@@ -13,6 +13,7 @@ from sensorplacer.formats.dxf.drawing import Drawing
 from sensorplacer.formats.dxf.stamps import NewerProject, stored_project
 from sensorplacer.formats.files import PathLike
 from sensorplacer.formats.units import MM_PER_UNIT
+from sensorplacer.phrases import quoted
 from sensorplacer.project.items import Project
 
 _SAG_MM = 0.02
@@ -43,6 +44,8 @@ def read_drawing(path: PathLike, should_stop: ShouldStop = never_stop) -> Drawin
             )
     unread = [t for t, layout in papers.items() if len(layout.query("LINE ARC CIRCLE LWPOLYLINE SPLINE"))]
     exported = _exported(document, notes)
+    for why, names in found.missing_blocks.items():
+        notes.append(f"Block {quoted(dict.fromkeys(names), 3)} was left out, since it {why}.")
     return Drawing(
         name,
         units,
@@ -53,7 +56,7 @@ def read_drawing(path: PathLike, should_stop: ShouldStop = never_stop) -> Drawin
         found.notation,
         found.hidden_layers(),
         found.unread,
-        (*notes, *found.notes),
+        tuple(notes),
         tuple(unread),
         exported,
     )

@@ -7,7 +7,6 @@ import shapely
 
 from sensorplacer.errors import ShouldStop, never_stop, raise_if_cancelled
 from sensorplacer.formats.dxf import findings
-from sensorplacer.formats.dxf.drawing import place
 from sensorplacer.formats.dxf.finding import Finding, Weight
 from sensorplacer.formats.dxf.options import Options
 from sensorplacer.formats.dxf.panels import Piece, cut_pieces, split_pieces
@@ -19,14 +18,18 @@ from sensorplacer.formats.dxf.views import main_view
 from sensorplacer.outlines.contours import OpenContour
 from sensorplacer.outlines.network import Mend
 from sensorplacer.phrases import counted
-from sensorplacer.project.drawing_source import Pick, Role
+from sensorplacer.project.drawing_source import Correction, Pick, Role
+
+# With the lines that lead out of a box cut, this share of its panels' area is left, or the box was too small.
+_MOST_OF_A_VIEW = 0.7
 
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """`missed` are the picks that found no part. `depth` is where the panels lie along the view, in mm.
+    """`missed` are the picks that found no part, and `lost` the corrections that found no contour.
 
-    `parts` are all the contours that could be taken as panels.
+    `parts` are all the contours that could be taken as panels. `depth` is where those taken lie along the
+    view, in mm.
     """
 
     traced: Traced
@@ -36,6 +39,7 @@ class Survey:
     parts: list[int]
     pieces: list[Piece]
     missed: list[Pick]
+    lost: list[Correction]
     unclosed: list[OpenContour]
     mends: list[Mend]
     size: Size
@@ -57,14 +61,15 @@ def survey(traced: Traced, options: Options, should_stop: ShouldStop = never_sto
         shapely.area(shapely.intersection([piece.shape for piece in one.pieces], boxed)).sum()
         for one in (found, cut)
     )
-    return cut if after > 0.7 * before else found
+    return cut if after > _MOST_OF_A_VIEW * before else found
 
 
 def _survey(traced: Traced, options: Options, should_stop: ShouldStop) -> Survey:
     as_views = traced.sheet.is_drawing or bool(options.picks)
     shapes = traced.as_views if as_views else traced.as_cuts
     raise_if_cancelled(should_stop)
-    roles, parts, missed, said = _choose(shapes, options, as_views)
+    chosen, lost = corrected(shapes, options.corrections)
+    roles, parts, missed, said = _choose(shapes, options.picks, chosen, as_views)
     raise_if_cancelled(should_stop)
     pieces = cut_pieces(shapes.tracing, roles)
     if options.split_at_lines:
@@ -94,21 +99,22 @@ def _survey(traced: Traced, options: Options, should_stop: ShouldStop) -> Survey
     ]
     stored = traced.drawing.exported and traced.drawing.exported.drawing
     depth = stored.depth if stored else round(level * size.scale, 6) + 0.0
-    return Survey(traced, options, shapes, roles, parts, pieces, missed, unclosed, mends, size, depth, said)
+    return Survey(
+        traced, options, shapes, roles, parts, pieces, missed, lost, unclosed, mends, size, depth, said
+    )
 
 
 def _choose(
-    shapes: Shapes, options: Options, as_views: bool
+    shapes: Shapes, picks: tuple[Pick, ...], chosen: dict[int, Role], as_views: bool
 ) -> tuple[Roles, list[int], list[Pick], list[Finding]]:
     """The roles with only the wanted parts taken, all the parts, the picks that missed, and what to say."""
-    chosen, lost = corrected(shapes, options.corrections)
     said = []
-    for fix in lost:
-        text = f"The contour at {place(fix.low)} that you gave a role is no longer there."
-        said.append(Finding(text, Weight.RESULT, (*fix.low, *fix.high)))
     roles = assign_roles(shapes, chosen, as_views)
-    hits = {pick: picked(shapes, roles, pick) for pick in options.picks}
+    hits = {pick: picked(shapes, roles, pick) for pick in picks}
     taken = {index for found in hits.values() for index in found}
+    if doubtful := [index for index in taken if shapes.clutter.get(index) in ("frame", "grid", "note")]:
+        text = "What was picked looks like a frame, a grid or a note. If it is no part, pick again."
+        said.append(Finding(text, Weight.RESULT, shapes.nesting.shapes[doubtful[0]].bounds))
     if any(roles.role[index] != "panel" for index in taken):
         roles = _with_panels(shapes, chosen, taken)
     parts = roles.having("panel")

@@ -12,7 +12,7 @@ from sensorplacer.formats.bundled import EXAMPLES
 from sensorplacer.formats.dxf.importer import import_drawing
 from sensorplacer.formats.project_file import load_project
 from sensorplacer.formats.units import MM_PER_UNIT
-from sensorplacer.project.drawing_source import DrawingSource
+from sensorplacer.project.drawing_source import Correction, DrawingSource
 from tests.cases import rectangle
 from tests.formats.dxf.sketch import PLATE, Sketch, areas, draw_frame, draw_plate, extent, holes, is_the_plate
 
@@ -164,3 +164,43 @@ def test_a_revision_of_an_old_project_takes_the_units_that_fit_it(tmp_path, decl
     draw_plate(second, shrink=shrink)
     old = replace(first.read().project, drawing=DrawingSource("a.dxf", earlier, MM_PER_UNIT[earlier]))
     assert is_the_plate(second.read(revises=old))
+
+
+def test_a_pick_on_a_note_is_followed_but_pointed_out(sketch):
+    draw_frame(sketch)
+    sketch.outline(rectangle(20, 20, 60, 20))
+    sketch.text("DEBURR ALL EDGES", (22, 25), 5)
+    draw_plate(sketch, 40, 150, 5)
+    assert "pick again" in sketch.read(pick=(50, 30)).warnings[0]
+
+
+@pytest.mark.parametrize("pick", [None, (300, 200)])
+def test_the_wrong_plane_is_named_as_the_cause(sketch, pick):
+    draw_plate(sketch)
+    with pytest.raises(InputError, match="seen on edge"):
+        sketch.read(plane="xz", pick=pick, scale="1:2")
+
+
+def test_what_many_files_or_blocks_have_in_common_is_said_once(tmp_path):
+    sketches = [Sketch(tmp_path / f"{number}.dxf", units=0) for number in range(3)]
+    for number, each in enumerate(sketches):
+        draw_plate(each, 700 * number, shrink=1 + number)
+        sketches[0].space.add_blockref(f"Lost{number}", (0, 0))
+    imported = import_drawing([each.save() for each in sketches])
+    units, blocks = imported.warnings
+    assert units.endswith("The details have 2 more like it.") and len(imported.details) == 2
+    assert "Lost2" in blocks
+
+
+def test_a_role_is_missed_only_when_its_contour_is_in_none_of_the_files(tmp_path):
+    first, second = Sketch(tmp_path / "a.dxf"), Sketch(tmp_path / "b.dxf")
+    draw_plate(first)
+    draw_plate(second, 700)
+    paths = first.save(), second.save()
+    fixes = Correction("form", (80, 80), (120, 120)), Correction("form", (0, 900), (10, 910))
+    old = replace(import_drawing(paths).project, drawing=DrawingSource("a.dxf", "mm", corrections=fixes))
+    imported = import_drawing(paths, revises=old)
+    assert holes(imported) == [1, 2]
+    assert [text for text in (*imported.warnings, *imported.details) if "no longer there" in text] == [
+        "The contour at (0, 900) that you gave a role is no longer there."
+    ]

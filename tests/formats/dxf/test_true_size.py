@@ -236,7 +236,9 @@ def test_the_dimensions_and_caption_of_a_far_open_detail_are_not_the_parts(sketc
 
 
 @pytest.mark.parametrize(("ratio", "hole", "taken"), [(20, 2, 20), (10, 4, 10), (5, 40, 1)])
-def test_a_title_block_alone_counts_for_a_part_of_any_size_unless_its_holes_belie_it(sketch, ratio, hole, taken):
+def test_a_title_block_alone_counts_for_a_part_of_any_size_unless_its_holes_belie_it(
+    sketch, ratio, hole, taken
+):
     draw_frame(sketch, (f"SCALE 1:{ratio}", "DRAWN AB"))
     sketch.outline(rectangle(30, 60, 360, 210))
     for x in (100, 300):
