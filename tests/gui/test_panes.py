@@ -179,6 +179,7 @@ def test_the_manual_opens_offline(user):
     manual = user.window.findChild(Manual)
     assert manual.browser.toPlainText().startswith("Tutorial")
     assert manual.browser.document().size().height() > 1500, "the pictures take their room"
+    assert not manual.browser.horizontalScrollBar().maximum()
     click(manual.contents.viewport(), manual.contents.visualItemRect(manual.contents.item(1)).center())
     assert "Mouse and keys" in manual.browser.toPlainText()
     readme = (MANUAL.parent / "README.md").read_text(encoding="utf-8")

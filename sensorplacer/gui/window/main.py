@@ -18,6 +18,8 @@ from sensorplacer.gui.window.workbench import Workbench
 from sensorplacer.project.sources import has_clamps
 
 _CANVAS_ACTIONS = (*actions.TOOLS, "fit", "zoom-in", "zoom-out", "snap", "escape")
+_NEED_PANELS = ("add-clamps", "solid", "how-many", "export", ".dxf", "bare-dxf", ".png", ".svg")
+_NEED_SENSORS = ("clear-sensors", "keep-layout", ".csv", ".xlsx", ".dmi", ".pdf")
 _USUAL_SIZE, _LEAST_SIZE, _TITLE_BAR = QSize(1440, 900), QSize(1100, 640), QSize(0, 36)
 _SHARE_OF_SCREEN = 0.75
 
@@ -105,12 +107,11 @@ class MainWindow(Workbench):
             "lock": bool(commands.selected_sensors(document)),
             "optimize": has_panels and not self.optimizer.running,
             "stop": self.optimizer.running or self.optimizer.live_is_slow or self.assessment.bending,
-            "add-clamps": has_panels,
-            "solid": has_panels,
+            **dict.fromkeys(_NEED_PANELS, has_panels),
             "forget-plan": bool(document.project.plan),
             "remove-clamps": has_clamps(document.project),
             "covariance": self.assessment.evaluation is not None,
-            **dict.fromkeys(("clear-sensors", "keep-layout", ".csv", ".xlsx", ".dmi", ".pdf"), has_sensors),
+            **dict.fromkeys(_NEED_SENSORS, has_sensors),
         }
         for key, on in enabled.items():
             command[key].setEnabled(on)

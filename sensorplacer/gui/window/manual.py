@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QImage, QTextDocument, QTextTable
+from PySide6.QtGui import QImage, QTextBlockFormat, QTextCursor, QTextDocument, QTextTable
 from PySide6.QtWidgets import QListWidget, QTextBrowser, QWidget
 
 from sensorplacer.formats.bundled import MANUAL
@@ -56,11 +56,15 @@ class Manual(QWidget):
             self.browser.setSource(url, QTextDocument.ResourceType.MarkdownResource)
 
     def _tidy(self, source: QUrl) -> None:
-        """Follow a link in the contents, and pad the tables, which Qt's Markdown does not."""
+        """Follow a link in the contents, and pad tables and wrap code, which Qt's Markdown does not."""
         names = [page.name for page in self._pages]
         if source.fileName() in names:
             self.contents.setCurrentRow(names.index(source.fileName()))
         document = self.browser.document()
+        wrapped, everything = QTextBlockFormat(), QTextCursor(document)
+        wrapped.setNonBreakableLines(False)
+        everything.select(QTextCursor.SelectionType.Document)
+        everything.mergeBlockFormat(wrapped)
         for frame in document.rootFrame().childFrames():
             if isinstance(frame, QTextTable):
                 look = frame.format()

@@ -61,6 +61,7 @@ class CountChart(QWidget):
         self._bound, self._curve = self.chart.plot(), self.chart.plot()
         self._target = pg.InfiniteLine(angle=0, label="target", labelOpts={"position": 0.05})
         self.chart.addItem(self._target)
+        self._target.hide()
         self.dots = pg.ScatterPlotItem(size=10, hoverable=True, hoverSize=14, tip=lambda x, y, data: data)
         self.dots.sigClicked.connect(self._load)
         self.chart.addItem(self.dots)
@@ -119,6 +120,7 @@ class CountChart(QWidget):
         project, most = self._document.project, self.most.value()
         task = self._computed_for = self._task()
         self.note.setText("Optimising for each point…")
+        self._plot()
 
         def work(job: Job) -> None:
             require_sound(task)
