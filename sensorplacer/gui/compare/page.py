@@ -25,10 +25,11 @@ from sensorplacer.model.kinematics import build_kinematics
 from sensorplacer.model.wording import smallest_shift
 from sensorplacer.phrases import counted, listed
 from sensorplacer.project import edits, process_edits
-from sensorplacer.project.checks import ItemRef, require_sound
+from sensorplacer.project.checks import require_sound
 from sensorplacer.project.geometry import bounds
 from sensorplacer.project.items import FEATURES, Layout, Project
 from sensorplacer.project.names import numbered_name
+from sensorplacer.project.problem import ItemRef
 
 _COLUMN_WIDTH, _ARROW_ROOM = 250, 26  # pixels
 _MARK_SCALE = 0.6

@@ -192,10 +192,8 @@ class Form(QWidget):
 
     def switch_with(self, label: str, switch: str, binding: Binding, tip: str = "") -> None:
         """Put a tick box in place of a field's caption. The field is of use only while that is ticked."""
-        caption, self.fields[switch] = (
-            self.rows.labelForField(self.fields[label]),
-            self._check_box(switch, binding, tip),
-        )
+        caption = self.rows.labelForField(self.fields[label])
+        self.fields[switch] = self._check_box(switch, binding, tip)
         self.rows.replaceWidget(caption, self.fields[switch])
         caption.setParent(None)
         self.enable_when(label, binding.read)

@@ -51,12 +51,8 @@ class DesignPage(QWidget):
         actions: dict[str, QAction],
     ) -> None:
         super().__init__()
-        self._document, self._optimizer, self._assessment, self._canvas = (
-            document,
-            optimizer,
-            assessment,
-            canvas,
-        )
+        self._document, self._optimizer, self._assessment = document, optimizer, assessment
+        self._canvas = canvas
         self.tree, self.inspector = ItemTree(document, assessment), Inspector(document)
         self.problems = ProblemList(assessment)
         self.bar = CanvasBar(

@@ -134,11 +134,8 @@ def paint_points(
         painter.setBrush(Qt.BrushStyle.NoBrush)
         for sensor in sensors:
             painter.drawEllipse(viewport.to_screen(sensor.at), radius, radius)
-    roles, clamps, labels = (
-        locator_roles(project, options.station),
-        clamps_in_use(project, options.station),
-        {},
-    )
+    roles, clamps = locator_roles(project, options.station), clamps_in_use(project, options.station)
+    labels: dict[ItemRef, Label] = {}
     arrows: list[QRectF] = []
     several = len({sensor.station for sensor in sensors}) > 1
     for sensor in sensors:

@@ -229,10 +229,8 @@ def _work_specs(window: Workbench) -> Iterator[Spec]:
 
 
 def create_actions(window: Workbench) -> dict[str, QAction]:
-    actions, groups = (
-        {},
-        {name: QActionGroup(window) for name in ("tool", "page", "unit", "theme", "overlay")},
-    )
+    actions = {}
+    groups = {name: QActionGroup(window) for name in ("tool", "page", "unit", "theme", "overlay")}
     groups["overlay"].setExclusionPolicy(QActionGroup.ExclusionPolicy.ExclusiveOptional)
     for spec in (*_file_specs(window), *_edit_specs(window), *_view_specs(window), *_work_specs(window)):
         action = actions[spec.name] = QAction(spec.text, window)

@@ -91,10 +91,8 @@ class PairTool(Tool):
         if item is None or item.kind != "locators" or item.name == first:
             return
         if first not in by_name(document.project.locators):
-            self._four_way, self.hint = (
-                item.name,
-                f"Now click the two-way locator (the slot) for {item.name}.",
-            )
+            self._four_way = item.name
+            self.hint = f"Now click the two-way locator (the slot) for {item.name}."
         elif document.edit(
             "Pair locators", lambda p: pair_locators(p, str(first), item.name, document.station)
         ):

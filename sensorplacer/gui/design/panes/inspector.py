@@ -26,10 +26,11 @@ from sensorplacer.gui.state.document import Document
 from sensorplacer.gui.widgets.basics import PlainLabel, button, column, row
 from sensorplacer.model.bending import DEFAULT_THICKNESS
 from sensorplacer.project import edits, outlines, process_edits
-from sensorplacer.project.checks import ItemRef, require_sound
+from sensorplacer.project.checks import require_sound
 from sensorplacer.project.clamp_edits import is_clamp
 from sensorplacer.project.items import Project
 from sensorplacer.project.names import by_name
+from sensorplacer.project.problem import ItemRef
 from sensorplacer.project.sources import has_clamps, list_sources
 
 
