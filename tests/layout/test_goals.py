@@ -25,7 +25,7 @@ from sensorplacer.search import auto
 from sensorplacer.search.mixes import full_mixes
 from tests.benchmarks.harness import candidate_blocks
 from tests.cases import REFERENCE_2, example, plate
-from tests.search.problems import feasible_layouts, random_project, searching, with_settings
+from tests.search.problems import bracket, feasible_layouts, random_project, searching, with_settings
 
 PRICED = (SensorType("Fine", 0.025, 0.025, cost=3.5), SensorType("Plain", 0.05, 0.05, cost=1.0))
 
@@ -85,6 +85,11 @@ def test_three_sensors_on_each_panel_are_the_least_that_survive_a_loss():
 def test_a_target_after_a_loss_takes_the_fewest_that_reach_it():
     result = optimize(small(), target=1.1, spare=True)
     assert result.s_m_spare >= 1.1 > optimize(small(), len(result.sensors) - 1, spare=True).s_m_spare
+
+
+def test_a_loss_is_survived_where_adding_sensors_one_by_one_runs_out_of_room():
+    project = bracket(grid=228.4, holes=(), spacing=218.9)
+    assert optimize(project, 4, spare=True).s_m_spare > 0.1
 
 
 def test_a_plate_with_room_for_two_cannot_survive_a_loss():
