@@ -6,7 +6,7 @@ from sensorplacer.model.candidates import Candidates
 from sensorplacer.project.geometry import TOLERANCE
 from sensorplacer.project.items import FEATURES, Project, Sensor
 
-_FAR_CANDIDATES = {"point": 600, "hole": 2000, "edge": 600, "surface": 100}
+_FAR_CANDIDATES = {"point": 600, "hole": 2000, "edge": 300, "surface": 100}
 _NEAR_STEPS = 4.5  # of the grid
 
 

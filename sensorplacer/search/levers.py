@@ -121,13 +121,14 @@ class LeverBlocks(ModalBlocks):
                 levers = np.ascontiguousarray(taken.reshape(-1, rows, size).transpose(1, 2, 0))
                 moved = np.logical_or.reduce(levers, axis=(0, 2))
                 used = np.flatnonzero(moved[first] & moved[second])
-                left, right = levers[:, first[used]], levers[:, second[used]]
+                left, right = levers.take(first[used], axis=1), levers.take(second[used], axis=1)
+                left *= halved[used]
                 entries = combinations_with_replacement(range(rows), 2)
                 products = np.array([left[a] * right[b] + left[b] * right[a] for a, b in entries])
                 yield _Run(
                     (np.arange(self.kinds)[:, None] * self.sites + sites).ravel(),
                     (group * size + first[used]) * size + second[used],
-                    products * halved[used],
+                    products,
                 )
 
     @cached_property

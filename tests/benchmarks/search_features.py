@@ -59,9 +59,8 @@ def drag_delay(name, count):
 
 
 def live():
-    plain, clamped = (
-        min(drag_delay(*case) for _ in range(3)) for case in (("suv-panels", 12), ("suv-clamped", 16))
-    )
+    turns = [(drag_delay("suv-panels", 12), drag_delay("suv-clamped", 16)) for _ in range(5)]
+    plain, clamped = np.min(turns, axis=0)
     return Figure(
         "Live on suv-clamped with 16 sensors, against suv-panels with 12",
         f"{clamped / plain:.1f} times ({clamped * 1000:.0f} ms)",
