@@ -3,6 +3,7 @@
 import math
 from contextlib import suppress
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -41,16 +42,20 @@ def cheapest_for_target(
     When stopped, it is the best so far.
     """
     search, on_mean = posed.project.search, posed.searched_by("auto", "mean")
-    counting = _COUNTING_SHARE if posed.has_prices else 1.0
-    finder = _Finder(on_mean, target, should_stop, _stretch(on_report, 0.0, counting))
+    # A search for the cheapest mix turns on each result, so more effort adds passes and changes none.
+    passes = 1 + max(0, int(math.log2(search.effort))) if posed.has_prices else 0
+    counting = _COUNTING_SHARE if passes else 1.0
+    first = on_mean.with_effort(1) if passes else on_mean
+    finder = _Finder(first, target, should_stop, _stretch(on_report, 0.0, counting))
     try:
         layout = finder.find()
     except Cancelled:
         if finder.best is None:
             raise
         return finder.best
-    if posed.has_prices:
-        layout = cheapened(on_mean, layout, finder.goal, should_stop, _stretch(on_report, counting, 1.0))
+    for number, shares in enumerate(pairwise(np.linspace(counting, 1, passes + 1).tolist())):
+        harder = on_mean.with_effort(2**number)
+        layout = cheapened(harder, layout, finder.goal, should_stop, _stretch(on_report, *shares))
     # The target is on S_m, so the chosen search and criterion have their say only if they meet it too.
     if (search.algorithm, search.criterion) != ("auto", "mean") and not search.spare:
         problem = posed.problem

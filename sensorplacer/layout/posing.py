@@ -108,6 +108,13 @@ class LayoutProblem:
         problem = replace(self.problem, criterion=Criterion(criterion))
         return replace(self, project=replace(self.project, search=search), problem=problem)
 
+    def with_effort(self, effort: float) -> "LayoutProblem":
+        if effort == self.project.search.effort:  # and what has been worked out is kept
+            return self
+        return replace(
+            self, project=replace(self.project, search=replace(self.project.search, effort=effort))
+        )
+
     def smallest_eigenvalue(self, layout: np.ndarray) -> float:
         """Of those that can be non-zero."""
         return float(spectrum(self.problem.information(layout))[0])
