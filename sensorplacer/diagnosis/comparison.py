@@ -22,6 +22,7 @@ from sensorplacer.phrases import listed
 # Chance keeps the mismatch under 1 + 10 / readings, and ordinary plant effects under 1.4, given 30 parts.
 _MISMATCH, _CHANCE_MISMATCH, _MISMATCH_PARTS = 1.4, 10, 30
 _MOST_SENSORS_KNOCKED, _FEW_SENSORS = 1 / 3, 2  # a share of all, or so many, may be knocked at once
+_MISFIT = 0.1  # ordinary plant effects stay under half of this
 _OTHER_UNITS = 5.0  # a ratio of spreads
 
 
@@ -129,6 +130,12 @@ def compare(
     if stuck.any():
         misfits.append(stuck_in_words(names[stuck]))
     blame = Blame(gauge, history, run)
+    doubts = unsteadiness(history, blame.names, baseline.first_part)
+    if spreads.misfit > _MISFIT and not doubts and not misfits:
+        doubts.append(
+            "The baseline's readings go together in a way that no locator explains. It may have been taken "
+            "with another layout, or its columns mixed up; or else the panels themselves vary in shape."
+        )
     changes = [] if void else blame.changes(shifts, spreads)
     return Findings(
         blame.estimates(shifts, spreads, changes),
@@ -136,5 +143,5 @@ def compare(
         changes,
         misfits,
         [gauge.readings.sensors[n] for n in gauge.readings.owners[stuck]],
-        unsteadiness(history, blame.names, baseline.first_part) + warnings,
+        doubts + warnings,
     )

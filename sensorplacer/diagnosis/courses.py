@@ -12,7 +12,7 @@ from sensorplacer.diagnosis.weights import Weights
 _FALSE_ALARMS: dict[Kind, float] = {"source": 0.025, "sensor": 0.004, "thermal": 0.002}
 _WEAR_AT_ONCE = 0.15  # beside AT_ONCE and LATER
 # Where batches differ, a run is only a few values, and every onset raises much the same alarms.
-_AT_ONCE_IN_BATCHES = 1.2
+_AT_ONCE_IN_BATCHES = 2.0
 ANY_LATER = 2  # the last column of `Fitter.thresholds`, after a step and wear from the first later part on
 
 

@@ -15,6 +15,7 @@ _IGNORED = 1e6  # times its healthy variance, which weights a signature out
 _ALIVE = 100 / _IGNORED  # the share of its information that a track must keep
 _FREAK = 12.0  # times the healthy variance: up to two larger squares count as no more than the next
 _GENERAL, _FEWEST_READINGS = 1.5, 8  # a variance ratio that most readings share is no one cause's doing
+_BEYOND_CHANCE = 1.5  # times the misfit that chance gives on average
 _RIDGE = 0.01  # for readings that are not independent, or more of them than parts
 
 
@@ -118,8 +119,8 @@ class Tracks:
         overlap = pair.T @ self._totals[1] @ pair
         return float(overlap[0, 1] ** 2 / (overlap[0, 0] * overlap[1, 1]))
 
-    def mismatch(self) -> float:
-        """How far the two periods' covariances differ, over what chance gives."""
+    def mismatches(self) -> tuple[float, float]:
+        """How far the two periods' covariances differ, over what chance gives; and the baseline's `misfit`."""
         history, root = self._history, np.linalg.cholesky(self._weights.covariance)
         early = root.T @ (self._scatters[0] - self._totals[0]) @ root / history.start
         late = root.T @ (self._scatters[1] / self.general - self._totals[1]) @ root / history.later
@@ -127,8 +128,10 @@ class Tracks:
             history.start * early + history.later * late
         ) / history.parts
         change = np.linalg.solve(pooled, late - early)
-        chance = (1 / history.start + 1 / history.later) * len(root) * (len(root) + 1)
-        return float((change * change.T).sum() / chance / history.healthy.squares.mean())
+        chance = len(root) * (len(root) + 1) * history.healthy.squares.mean()
+        mismatch = (change * change.T).sum() / chance / (1 / history.start + 1 / history.later)
+        misfit = ((early**2).sum() - _BEYOND_CHANCE * chance / history.start) / len(root)
+        return float(mismatch), float(misfit)
 
 
 def least_rises(history: History, parts: int, power: float) -> np.ndarray:

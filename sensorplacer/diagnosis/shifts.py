@@ -86,8 +86,8 @@ class _Grid:
         for cause in np.argsort(-strengths)[:_CONTENDERS].tolist():
             if strengths[cause] < NEARLY:
                 return None
-            trial = trials[cause] = fitter.fit((*fit.terms, _dated(fitter, cause, pulls)))
-            if fitter.is_real(trial, len(fit.terms)):
+            trials[cause] = _joined(fitter, fit, cause, pulls)
+            if fitter.is_real(trials[cause], len(fit.terms)):
                 break
         else:
             return None
@@ -97,12 +97,21 @@ class _Grid:
         merits = np.where(stirred, gains.max(axis=0) - fitter.thresholds[:, ANY_LATER], -np.inf)
         for cause in np.argsort(-merits)[:_CONTENDERS].tolist():
             if cause not in trials and merits[cause] > NEARLY * merits.max() - RIVAL:
-                trials[cause] = fitter.fit((*fit.terms, _dated(fitter, cause, pulls)))
+                trials[cause] = _joined(fitter, fit, cause, pulls)
         return max(trials.values(), key=lambda each: _merit(fitter, each))
 
 
 def _merit(fitter: Fitter, fit: Fit) -> float:
     return fit.explained - sum(map(fitter.threshold, fit.terms))
+
+
+def _joined(fitter: Fitter, fit: Fit, cause: int, pulls: np.ndarray) -> Fit:
+    """With a term for this cause. One batch can fit a late onset best, though only all together show it."""
+    dated = fitter.fit((*fit.terms, _dated(fitter, cause, pulls)))
+    if fitter.is_real(dated, len(fit.terms)):
+        return dated
+    plain = fitter.fit((*fit.terms, Term(cause, fitter.history.start, gradual=False)))
+    return plain if fitter.is_real(plain, len(fit.terms)) else dated
 
 
 def _dated(fitter: Fitter, cause: int, pulls: np.ndarray) -> Term:

@@ -25,6 +25,8 @@ class Spreads:
     `extra` is the variance that the `changes` add, and what they add to the long-run variance.
     `general` is the ratio of variances, later over baseline, that most readings share; or else 1.
     `mismatch` is near 1 where the readings go together in the later parts as they did in the baseline.
+    `misfit` is above 0 where they go together in the baseline as no cause explains: it is the sum of the
+    squared correlations that are left, for each reading.
     """
 
     changes: list[Change]
@@ -34,6 +36,7 @@ class Spreads:
     extra: tuple[np.ndarray, np.ndarray]
     general: float
     mismatch: float
+    misfit: float
 
 
 def _long_run(track: np.ndarray) -> float:
@@ -90,6 +93,7 @@ def find_spreads(history: History, residuals: np.ndarray, should_stop: ShouldSto
         onset = min(rise.onset, changes[cause].onset) if cause in changes else rise.onset
         changes[cause] = Change(cause, onset, short[causes.columns(cause)], _rivals(history, tracks, rise))
     log_errors = np.sqrt(2 * history.healthy.squares * (1 / (counts - 1) + 1 / history.start))
+    rise_by_column, extra = after - before, (short, long)
     return Spreads(
-        [*changes.values()], before, after - before, log_errors, (short, long), rest.general, rest.mismatch()
+        [*changes.values()], before, rise_by_column, log_errors, extra, rest.general, *rest.mismatches()
     )

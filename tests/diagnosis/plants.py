@@ -15,7 +15,7 @@ SHIFT = 0.2
 
 @dataclass(frozen=True)
 class Effects:
-    """`course` is that of the fault: "at once", "step" (from part 150 on) or "wear"."""
+    """The fault begins at part `onset`, as a step or as `wear`."""
 
     offsets: bool = False
     noise: float = 1.0
@@ -28,13 +28,10 @@ class Effects:
     correlation: float = 0.0
     knock: float = 0.0
     batches: str = ""  # what a batch offsets: "points" or "sources"
-    course: str = "at once"
+    onset: int = 1
+    wear: bool = False
     baseline: int = 200
     parts: int = 200
-
-    @property
-    def onset(self):
-        return 150 if self.course == "step" else 1
 
 
 @dataclass(frozen=True)
@@ -73,8 +70,8 @@ def trial(project, effects, fault, seed):
         random.integers(sources),
         random.integers(len(project.sensors)),
     )
-    numbers = np.arange(parts) - start + 1
-    course = np.clip(numbers / effects.parts, 0, 1) if effects.course == "wear" else numbers >= effects.onset
+    elapsed = np.arange(parts) - start - effects.onset + 2
+    course = np.clip(elapsed / (elapsed[-1] if effects.wear else 1), 0, 1)
     errors = effects.spread * _wandering(random, (parts, sources), effects.correlation)
     if fault == "shift":
         errors[:, source] += random.choice([-SHIFT, SHIFT]) * course
@@ -115,6 +112,19 @@ def outcomes(project, effects, fault, runs, series=0):
 
 def is_first(source, diagnosis):
     return bool(diagnosis.suspects) and diagnosis.suspects[0].sources == (source,)
+
+
+def informed_onset(project, run):
+    """The start of wear, given the source, the covariance and that it is wear: the posterior median."""
+    gauge, start = gauge_of(project), run.baseline.parts
+    signature = gauge.matrix[:, gauge.sources.index(run.source)]
+    weights = np.linalg.solve(0.05**2 * gauge.matrix @ gauge.matrix.T + gauge.noise, signature)
+    track = np.vstack([run.baseline.deviations, run.later.deviations]) @ weights
+    ramps = np.maximum(np.arange(1.0, len(track) + 1)[:, None] - np.arange(start, len(track) - 10), 0)
+    ramps -= ramps.mean(axis=0)
+    logs = (track @ ramps) ** 2 / (ramps**2).sum(axis=0) / (2 * weights @ signature)
+    chances = np.cumsum(np.exp(logs - logs.max()))
+    return 1 + chances.searchsorted(chances[-1] / 2)
 
 
 ALONE = {

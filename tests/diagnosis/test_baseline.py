@@ -94,6 +94,18 @@ def test_numbered_batches_are_allowed_for_and_others_warned_of(panels):
         assert any("batch numbers" in warning for warning in warnings)
 
 
+def test_a_shift_that_only_all_batches_together_show_is_found(panels):
+    outcomes = plants.outcomes(panels, Effects(batches="sources", baseline=1000), "shift", 20)
+    assert sum(plants.is_first(run.source, found) for run, found in outcomes) >= 15
+
+
+def test_mixed_up_columns_in_both_files_get_a_message(panels, healthy):
+    baseline, later, _ = healthy
+    order = np.random.default_rng(0).permutation(later.shape[1])
+    assert not diagnose(panels, later, baseline=baseline).warnings
+    assert "another layout" in diagnose(panels, later[:, order], baseline=baseline[:, order]).warnings[0]
+
+
 def test_noise_and_healthy_spread_are_learnt_not_typed(panels):
     found = diagnosed(panels, plant=Plant(offsets=0.5, noise=0.5, spread=3))
     assert not found.suspects and found.healthy_spread == pytest.approx(0.15, rel=0.1)
