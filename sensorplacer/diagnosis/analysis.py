@@ -9,7 +9,7 @@ from sensorplacer.diagnosis.comparison import compare
 from sensorplacer.diagnosis.findings import Diagnosis, Disturbance, Findings, Misread, Suspect
 from sensorplacer.diagnosis.gauge import Gauge
 from sensorplacer.diagnosis.measurements import Measurements
-from sensorplacer.diagnosis.misreads import column_scatter, find_misreads
+from sensorplacer.diagnosis.misreads import column_scatter, set_aside
 from sensorplacer.diagnosis.nominal import against_nominal
 from sensorplacer.diagnosis.wording import verdict_in_words
 from sensorplacer.errors import InputError, ShouldStop, never_stop
@@ -139,7 +139,8 @@ def _without_misreads(
     gauge: Gauge, run: Measurements, accepted: Measurements | None
 ) -> tuple[Measurements, tuple[Misread, ...]]:
     least_scatter = column_scatter(accepted.deviations) if accepted else np.sqrt(np.diag(gauge.noise))
-    wrong, names = find_misreads(run.deviations, least_scatter, learnt=bool(accepted)), run.readings.names
+    wrong = set_aside(run.deviations, gauge.matrix, least_scatter, learnt=bool(accepted))
+    names = run.readings.names
     places = zip(np.argwhere(wrong).tolist(), run.deviations[wrong].tolist(), strict=True)
     misreads = tuple(Misread(run.first_part + part, names[column], value) for (part, column), value in places)
     return replace(run, deviations=np.where(wrong, np.nan, run.deviations)), misreads

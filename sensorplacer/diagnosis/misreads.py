@@ -8,6 +8,10 @@ _REACH = 5  # neighbours on each side
 _FEWEST = 8  # readings that can show a column's scatter
 _QUANTILE, _QUANTILE_OF_STEPS = 0.7, 1.466  # of the steps between normal readings, in standard deviations
 _MAD = 1.4826  # a normal standard deviation over the median absolute deviation
+_SURPRISE, _CLEARLY = 14.0, 6.0  # in χ²: what each misread costs, and by how much a locator must do better
+_HABIT, _HABIT_SHARE = 4, 0.01  # jumps of one locator, and of the parts, from which they are its own fault
+_FINEST = 1e-4  # mm
+_CHUNK = 2000  # parts, to bound the memory
 
 
 def _quantile(values: np.ndarray, share: float) -> np.ndarray:
@@ -56,3 +60,36 @@ def find_misreads(
     far = np.abs(values[columns, places + _REACH] - medians) > np.maximum(limits[columns], local)
     misreads[parts[columns[far], places[far]], columns[far]] = True
     return misreads
+
+
+def _levels_around(deviations: np.ndarray, parts: np.ndarray) -> np.ndarray:
+    """(parts, readings): the median of each of these parts and its neighbours."""
+    width = min(2 * _REACH + 1, len(deviations))
+    windows = np.lib.stride_tricks.sliding_window_view(deviations, width, axis=0)
+    firsts = np.clip(parts - _REACH, 0, len(windows) - 1)
+    chunks = np.array_split(firsts, 1 + len(firsts) // _CHUNK)
+    return np.concatenate([_quantile(windows[chunk], 0.5) for chunk in chunks])
+
+
+def set_aside(
+    deviations: np.ndarray, matrix: np.ndarray, least_scatter: np.ndarray, *, learnt: bool = False
+) -> np.ndarray:
+    """As `find_misreads`, but allowing for a locator that jumps on single parts, as with a chip on a pin.
+
+    Only the largest readings of such a part look misread, and the rest would blame another cause.
+    So the whole part is set aside, or else kept whole if that locator jumps again and again.
+    """
+    wrong = find_misreads(deviations, least_scatter, learnt=learnt)
+    parts = np.flatnonzero(wrong.any(axis=1))
+    if not len(parts) or len(deviations) < _FEWEST:
+        return wrong
+    scatter = np.maximum(column_scatter(deviations), least_scatter) + _FINEST
+    present, signatures = ~np.isnan(deviations[parts]), matrix / scatter[:, None]
+    scores = np.nan_to_num(deviations[parts] - _levels_around(deviations, parts)) / scatter
+    by_source = (scores @ signatures) ** 2 / np.maximum(present @ signatures**2, 1e-300)
+    by_misreads = ((scores**2 - _SURPRISE) * wrong[parts]).sum(axis=1)
+    jumped = by_source.max(axis=1) - _SURPRISE > by_misreads + _CLEARLY
+    sources = by_source[jumped].argmax(axis=1)
+    rare = np.bincount(sources)[sources] < max(_HABIT, _HABIT_SHARE * len(deviations))
+    wrong[parts[jumped]] = present[jumped] & rare[:, None]
+    return wrong

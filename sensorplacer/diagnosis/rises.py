@@ -120,7 +120,7 @@ class Tracks:
         return float(overlap[0, 1] ** 2 / (overlap[0, 0] * overlap[1, 1]))
 
     def mismatches(self) -> tuple[float, float]:
-        """How far the two periods' covariances differ, over what chance gives; and the baseline's `misfit`."""
+        """How far the two periods' covariances differ, over what chance gives; and `Spreads.misfit`."""
         history, root = self._history, np.linalg.cholesky(self._weights.covariance)
         early = root.T @ (self._scatters[0] - self._totals[0]) @ root / history.start
         late = root.T @ (self._scatters[1] / self.general - self._totals[1]) @ root / history.later

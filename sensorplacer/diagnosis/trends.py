@@ -9,7 +9,7 @@ from sensorplacer.diagnosis.courses import courses_of
 from sensorplacer.diagnosis.findings import Diagnosis, Disturbance
 from sensorplacer.diagnosis.gauge import Gauge
 from sensorplacer.diagnosis.measurements import Measurements
-from sensorplacer.diagnosis.misreads import find_misreads
+from sensorplacer.diagnosis.misreads import set_aside
 from sensorplacer.diagnosis.weights import Weights
 from sensorplacer.errors import ShouldStop, raise_if_cancelled
 from sensorplacer.project.items import Project
@@ -57,7 +57,8 @@ def trends_of(
     should_stop: ShouldStop,
 ) -> Trends:
     gauge = Gauge.of(project, should_stop)
-    readings = np.where(find_misreads(run.deviations, np.sqrt(np.diag(gauge.noise))), np.nan, run.deviations)
+    wrong = set_aside(run.deviations, gauge.matrix, np.sqrt(np.diag(gauge.noise)))
+    readings = np.where(wrong, np.nan, run.deviations)
     if baseline:
         readings -= np.ma.masked_invalid(accepted_readings(baseline)).mean(axis=0).filled(np.nan)
     undisturbed, last = readings.copy(), diagnosis.part_range[1]

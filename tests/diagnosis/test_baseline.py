@@ -78,6 +78,17 @@ def test_misreads_are_lone_readings_and_not_steps_or_late_scatter():
     ]
 
 
+def test_a_locator_that_jumps_on_single_parts_is_no_misread(line):
+    run, source = plants.trial(line, Effects(), None, 1), plants.gauge_of(line).sources[4]
+    jump, parts = 2 * plants.gauge_of(line).matrix[:, 4], np.arange(200)[:, None]
+    for baseline in (run.baseline, None):
+        often = diagnose(line, run.later.deviations + jump * (parts % 20 == 7), baseline=baseline)
+        assert plants.is_first(source, often) and not often.sensor_faults and not often.outliers
+    lately = diagnose(line, run.later.deviations + 1.5 * jump * (parts >= 198), baseline=run.baseline)
+    assert not lately.suspects and not lately.sensor_faults
+    assert any("199, 200 are off at once" in note for note in notes_in_words(lately))
+
+
 @pytest.mark.parametrize(
     "effects", [TOGETHER, Effects(correlation=0.8), Effects(warming=5, knock=0.5, noise=2)]
 )
