@@ -12,11 +12,11 @@ MM_PER_UNIT = TABLE_UNITS | {
     "us-mi": 6_336_000_000 / 3937,
 }  # fmt: skip
 _SPELLINGS = {
-    "mm": "millimetre millimeter",
-    "um": "μm micron micrometre micrometer mum",
+    "mm": "millimetre millimeter мм",
+    "um": "μm micron micrometre micrometer mikrometer mum мкм",
     "cm": "centimetre centimeter",
     "m": "metre meter",
-    "in": 'inch inches zoll "',
+    "in": 'inch inches zoll pouce pulgada pollice pollici "',
     "mil": "mils thou",
     "ft": "foot feet",
 }

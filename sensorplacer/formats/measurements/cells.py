@@ -28,7 +28,9 @@ _VALIDITY, _ERROR = (
     {"valid", "validity", "gültig", "measured"},
     {"error", "errorcode", "err", "fehler", "invalid"},
 )
-_SENTINEL = re.compile(r"9{2,}(\.9*)?|9\.9{2,}|([78])\2{3,}(\.\2*)?|3276[78]|65535|214748364[78]|.*e\+\d+")
+_SENTINEL = re.compile(
+    r"9{2,}(\.9*)?|9\.9{2,}|([78])\2{3,}(\.\2*)?|32\.?76[78]|65\.?535|88\.88+|214748364[78]|.*e\+\d+"
+)
 _SURELY_FAILED = 9999.0
 _LEAST_LEAP, _LEAP_IN_SPREADS = 5.0, 20.0  # from a series' typical value to a sentinel, in the file's unit
 
@@ -164,6 +166,8 @@ class Numbers:
 
 def _good_words(heading: str) -> tuple[str, ...]:
     words = set(words_in(heading))
+    if "ok" in words and words & {"meas", "measurement", "sensor", "signal"}:
+        return _YES
     return _YES if words & _VALIDITY else _NO if words & _ERROR else ()
 
 

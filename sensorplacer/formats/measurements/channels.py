@@ -1,5 +1,6 @@
 """What every kind of file comes down to: series with a number for each part, each of one sensor and axis."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass, replace
 
@@ -18,6 +19,7 @@ from sensorplacer.formats.units import MM_PER_UNIT, TABLE_UNITS, parse_unit, uni
 from sensorplacer.project.frame import Frame
 
 UNIT_ANSWERS = tuple(Answer(f"In {unit}", "units", unit) for unit in ("mm", "in", "um", "m"))
+_FRACTION_OF_UNIT = re.compile(r"([(\[]|\bin )[ x×*]*(1/10+|0[.,]0*1) ?(mm|in)")
 
 
 @dataclass(eq=False)
@@ -67,6 +69,7 @@ def gather_channels(account: Account, labelled: Labelled, parts: Parts, numbers:
         entries = order[bounds[each.key] : bounds[each.key + 1]]
         if each.reading.kind == "status" or not len(entries):
             continue
+        _refuse_fractions_of_units(account, each.column)
         values, scale = np.full(parts.count, np.nan), scales[entries]
         values[parts.of[entries]] = numbers.of[each.column][parts.rows[entries]]
         if each.reading.unit or np.array_equal(scale[1:], scale[:-1], equal_nan=True):
@@ -77,6 +80,15 @@ def gather_channels(account: Account, labelled: Labelled, parts: Parts, numbers:
         if not np.isnan(values).all():
             channels.append(Channel(each.label, each.column, each.reading, values, scale))
     return _with_failures(account, _with_nominals(_merged(account, channels)))
+
+
+def _refuse_fractions_of_units(account: Account, column: Column) -> None:
+    if not account.options.units and _FRACTION_OF_UNIT.search(column.heading):
+        raise Question(
+            f'In {account.grid.name}, the column "{column.heading}" may count fractions of a unit, which are '
+            "not read. Convert it if it does.",
+            Answer("The values are in mm", "units", "mm"),
+        )
 
 
 def _merged(account: Account, channels: list[Channel]) -> list[Channel]:

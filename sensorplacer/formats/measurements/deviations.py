@@ -153,10 +153,10 @@ def _are_absolute(account: Account, series: list[_Series]) -> bool | None:
     )
     if len(neither) > (0 if absolute else len(series) / 4):
         raise Question(
-            f"In {name}, {neither[0].example}: neither a deviation nor that coordinate. Check the "
-            "columns, the "
-            "units and the origin.",
+            f"In {name}, {neither[0].example}: neither a deviation nor that coordinate. "
+            "Check the columns, the units and the origin.",
             *_VALUE_ANSWERS,
+            Answer("They are in µm", "units", "um"),
         )
     if absolute and relative:
         raise Question(

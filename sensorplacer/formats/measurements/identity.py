@@ -21,6 +21,8 @@ from sensorplacer.phrases import counted, listed
 
 _DATE_ANSWERS = Answer("The day comes first", "dates", "dmy"), Answer("The month comes first", "dates", "mdy")
 _SHORT_DATE = re.compile(r"(\d\d)[-/.]\d\d[-/.](\d\d)(?!\d)")
+_DIGITS_OF_CLOCK = re.compile(r"([01]\d|2[0-3])([0-5]\d)([0-5]\d)")
+_LIKE_TIME = re.compile(r"\d{8}|\d[^\d.,]|[^\d.,]\d|\d[.,]\d+[.,]")
 _MOSTLY = 0.8
 
 
@@ -39,9 +41,10 @@ class _Times:
 
     def __init__(self, account: Account, column: Column, codes: np.ndarray) -> None:
         present = np.unique(codes).tolist()
-        century = "20" if _year_comes_first([column.texts[code] for code in present]) else ""
+        texts = _spelled_out([column.texts[code] for code in present])
         moments = {
-            code: moment_of(century + column.texts[code], numbers=True) or Moment(None) for code in present
+            code: moment_of(text, numbers=True) or Moment(None)
+            for code, text in zip(present, texts, strict=True)
         }
         table = np.array([[np.nan if v is None else v for v in moments[code][:4]] for code in present])
         table[:, 2] = np.where(np.isnan(table[:, 2]), table[:, 0], table[:, 2])
@@ -50,6 +53,15 @@ class _Times:
         self.column, self.variety = column, len(present)
         self.example = next((column.texts[code] for code in present if moments[code].swapped), "")
         self.unread = [column.texts[c] for c in present if c and moments[c] == Moment(None)]
+
+
+def _spelled_out(texts: list[str]) -> list[str]:
+    """What only the whole column shows: that 25-03-14 begins with its year, or that 61500 is 6:15:00."""
+    if _year_comes_first(texts):
+        return [f"20{text}" for text in texts]
+    if all(_DIGITS_OF_CLOCK.fullmatch(text.zfill(6)) for text in texts) and max(map(len, texts)) == 6:
+        return [text and _DIGITS_OF_CLOCK.sub(r"\1:\2:\3", text.zfill(6)) for text in texts]
+    return texts
 
 
 def _year_comes_first(texts: list[str]) -> bool:
@@ -82,8 +94,8 @@ def _days(account: Account, dated: _Times, clocks: np.ndarray) -> np.ndarray:
     if not ways or len(dated.orders) > 1:
         raise Question(
             f'In {account.grid.name}, dates such as "{dated.example}" in the column '
-            f"{dated.column.heading} can be "
-            "read in two ways, which put the parts in different orders.",
+            f"{dated.column.heading} can be read in two ways, "
+            "which put the parts in different orders.",
             *_DATE_ANSWERS,
         )
     first = min(ways, key=lambda first: np.nanmax(ways[first]) - np.nanmin(ways[first]))
@@ -104,7 +116,8 @@ def _seconds(account: Account, parts: Parts, real: np.ndarray) -> tuple[np.ndarr
     for times in found:
         if times not in (dated, clocked):
             account.roles[times.column] = "ignore"
-        if times.unread and not times.column.is_numeric and any(map(str.isdigit, times.unread[0])):
+        # A short number, such as a cycle's seconds, is not meant as one.
+        if times.unread and _LIKE_TIME.search(times.unread[0]):
             account.warnings.append(
                 f'"{times.unread[0]}" in the column {times.column.heading} is no known time.'
             )

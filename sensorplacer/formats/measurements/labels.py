@@ -11,7 +11,7 @@ from sensorplacer.formats.measurements.account import Account
 from sensorplacer.formats.measurements.grid import Column
 from sensorplacer.formats.measurements.grouping import combined
 from sensorplacer.formats.measurements.options import Answer, Question, UnmatchedColumns
-from sensorplacer.formats.measurements.roles import MEASURED
+from sensorplacer.formats.measurements.series import MEASURED
 from sensorplacer.formats.measurements.vocabulary import is_summary, quantity_of
 from sensorplacer.formats.tables.numbers import looks_numeric
 from sensorplacer.formats.tables.reading_names import FILE_AXES, VECTOR_AXES, Reading, strongest_kind

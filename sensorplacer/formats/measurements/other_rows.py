@@ -25,9 +25,12 @@ _REASONS = {
 }
 _CHOSEN = {"part": PART, "skip": SKIPPED, "nominal": NOMINAL}
 _DIGITS, _LETTERS = re.compile(r"\d+"), re.compile(r"[^\W\d]+")
+_LONG_NUMBER = re.compile(r"\d{3}")
 _SERIES_OF = 3  # labels of one shape make a series of serial numbers
+_SHORTEST_CODE = 5
 _SOME = 0.1  # of the readings
-_ROUND = 0.05  # tolerances are multiples of this
+_ROUND = (0.05, 0.01)  # tolerances are multiples of these
+_EXACT = 1e-8
 _CHANCE = 1e-4  # that any part of a run is taken for something else
 _AT_EACH_END = 10  # rows of a table that may be summaries without a label
 _FEWEST_SUMMARISED = 3  # parts
@@ -46,13 +49,32 @@ def _captions(account: Account, parts: Parts) -> list[str]:
     return captions
 
 
+def _serial_labels(labels: set[str]) -> set[str]:
+    """Those that form a series, or vary one as B1012-R does. Beside B1012, Q1 has too short a number."""
+    stems = {text: _DIGITS.sub("9", text) for text in labels if _DIGITS.search(text)}
+    stem_counts = Counter(stems.values())
+    long = set(filter(_LONG_NUMBER.search, stems))
+    shapes = {
+        text: _LETTERS.sub("A", stems[text]) for text in (long if 2 * len(long) > len(stems) else stems)
+    }
+    counts = Counter(shapes.values())
+    least = min(_SERIES_OF, max(counts.values(), default=0))
+    series = {stems[text] for text, shape in shapes.items() if counts[shape] >= least}
+    series |= {stem for stem, count in stem_counts.items() if count >= _SERIES_OF and not is_summary(stem)}
+    # Random codes, such as 3F0A9C and BB1A69, have only their length in common.
+    codes = [text for text in stems if text.isalnum() and len(text) >= _SHORTEST_CODE]
+    lengths = Counter(map(len, codes))
+    series |= {stems[text] for text in codes if 2 * lengths[len(text)] > len(stems)}
+    starts = tuple(series)
+    return {
+        text for text, stem in stems.items() if stem in series or (text in long and stem.startswith(starts))
+    }
+
+
 def _odd(captions: list[str], serials: list[str]) -> np.ndarray:
     """Those unlike the labels that count parts. Where there are no such labels, only known words are odd."""
-    shapes = {text: _LETTERS.sub("A", _DIGITS.sub("9", text)) for text in set(captions)}
-    counts = Counter(shape for shape in shapes.values() if "9" in shape)
-    usual = {shape for shape, count in counts.items() if count >= min(_SERIES_OF, max(counts.values()))}
-    counted = sum(shapes[text] in usual for text in captions)
-    worded = {text for text, shape in shapes.items() if shape not in usual}
+    worded = set(captions) - _serial_labels(set(captions))
+    counted = sum(text not in worded for text in captions)
     known = {text for text in worded if is_summary(text) or is_nominal(text)}
     if counted < max(_SERIES_OF, len(worded - known)):
         return np.array([text in known for text in captions])
@@ -74,20 +96,26 @@ def _like_limits(values: np.ndarray, odd: np.ndarray, origin: np.ndarray) -> np.
     """Round or equal numbers, where the parts have neither. An odd label needs less proof."""
     counts = (~np.isnan(values)).sum(axis=1)
     sizes = np.minimum(_distinct(values), _distinct(values - origin))
-    steps = values / _ROUND
-    is_round = np.abs(steps - steps.round()) < 1e-6
     ordinary = ~odd if (~odd).any() else odd
-    share = (is_round[ordinary].sum() + 1) / (counts[ordinary].sum() + 2)
-    chance = share**counts * np.where(odd, 10 * _CHANCE, len(values))
     varied = np.median(sizes[ordinary]) >= 0.7 * np.median(counts[ordinary])
     few = varied & np.where(
         odd, (counts >= 2) & (sizes <= (counts + 2) // 3), (counts >= 8) & (sizes <= counts // 6)
     )
-    return (
-        few
-        | (odd & _is_beyond(values, values[ordinary]))
-        | ((is_round.sum(axis=1) == counts) & (chance < _CHANCE) & (counts >= np.where(odd, 2, 6)))
-    )
+    found = few | (odd & _is_beyond(values, values[ordinary])) | _mirrored(values)
+    for step in _ROUND:
+        round_counts = (np.abs(values - (values / step).round() * step) < _EXACT).sum(axis=1)
+        share = (round_counts[ordinary].sum() + 1) / (counts[ordinary].sum() + 2)
+        chance = share**counts * np.where(odd, 10 * _CHANCE, len(values))
+        found |= (round_counts == counts) & (chance < _CHANCE) & (counts >= np.where(odd, 2, 6))
+    return found
+
+
+def _mirrored(values: np.ndarray) -> np.ndarray:
+    """A row above 0 in every reading, beside its exact opposite, where most rows are not."""
+    above = (values > 0).all(axis=1)
+    pairs = (above[:-1] | above[1:]) & (values[:-1] == -values[1:]).all(axis=1)
+    found = np.append(pairs, False) | np.insert(pairs, 0, False)
+    return found & (values.shape[1] >= 4 and 2 * found.sum() <= len(values))
 
 
 def _is_beyond(values: np.ndarray, parts: np.ndarray) -> np.ndarray:
@@ -195,9 +223,8 @@ def judge_rows(account: Account, parts: Parts, channels: list[Channel]) -> np.nd
     _report(account, parts, captions, roles)
     if (n := doubtful) is not None:
         raise Question(
-            f'{account.grid.place(parts.first_rows[n])}: "{captions[n]}" is not like the serial '
-            "numbers of the "
-            "other parts, and its values do not show what it is.",
+            f'{account.grid.place(parts.first_rows[n])}: "{captions[n]}" is not like the serial numbers of '
+            "the other parts, and its values do not show what it is.",
             Answer("Leave it out", "rows", "skip", captions[n]),
             Answer("It is a part", "rows", "part", captions[n]),
             Answer("It holds the nominals", "rows", "nominal", captions[n]),
@@ -211,9 +238,15 @@ def _doubtful(captions: list[str], odd: np.ndarray, is_part: np.ndarray) -> int 
     references = set(filter(is_reference, {text for text in captions if text[:4].isalpha()}))
     if 2 * sum(text in references for text in captions) > len(captions):
         references = set()
+    series = {text for text, is_odd in zip(captions, odd.tolist(), strict=True) if not is_odd}
     for n in np.flatnonzero(is_part).tolist():
-        if captions[n] in references or (odd[n] and captions[n] and not _DIGITS.search(captions[n])):
+        text = captions[n]
+        if text in references:
             return n
+        if odd[n] and text and not _LONG_NUMBER.search(text):
+            number = _DIGITS.search(text)  # 12a is part 12 again, or stands in for it
+            if not (number and (not number.start() or text[: number.end()] in series) and "%" not in text):
+                return n
     return None
 
 

@@ -18,6 +18,12 @@ from sensorplacer.project.record import Vector
 _PLACES = ("Location", "Axis/AxisPoint", "CenterLine/StartPoint", "CenterPlane/Point")
 _PROBED_ALONG_NORMAL = ("Point", "EdgePoint")
 _LARGEST_IN_METRES = 50.0
+_UNMOVED = {
+    "Origin": (0, 0, 0),
+    "Rotation/XDirection": (1, 0, 0),
+    "Rotation/YDirection": (0, 1, 0),
+    "Rotation/ZDirection": (0, 0, 1),
+}
 _HEADINGS = (
     Heading("Result", role="record"),
     *map(
@@ -85,6 +91,16 @@ class _Document:
         raise InputError(
             f'{self.name}, line {element.get("line")}: {element.tag} has "{" ".join(words)[:60]}" '
             f"in place of {'a number' if count == 1 else f'{count} numbers'}."
+        )
+
+    @property
+    def has_transforms(self) -> bool:
+        """Whether any moves or turns something."""
+        transforms = (each for each in self.root.iter() if each.tag.endswith("Transform"))
+        return any(
+            not np.allclose(self.numbers(transform, path) or unmoved, unmoved, atol=1e-6)
+            for transform in transforms
+            for path, unmoved in _UNMOVED.items()
         )
 
     @property
@@ -215,4 +231,10 @@ def read_qif(content: bytes, name: str) -> Block:
                 ]
                 yield int(value.element.get("line", 0)), cells
 
-    return pack_report(name, "QIF results", _HEADINGS, rows())
+    block = pack_report(name, "QIF results", _HEADINGS, rows())
+    if document.has_transforms:
+        block.warnings.append(
+            "The QIF transforms were not applied. Check that the results are in the coordinates of "
+            "the layout."
+        )
+    return block

@@ -21,6 +21,7 @@ from sensorplacer.project.items import Project
 
 Paths = PathLike | Sequence[PathLike]
 _FILES_TO_RECOGNISE = 5
+_WARNINGS_OF_BLOCKS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,7 +162,8 @@ def attempt_reading(
             notes.append("Read with the choices that the project has saved for this gauge.")
         matcher = Matcher(project, attempt.options.mapping)
         run = Loader(matcher, attempt.options, should_stop, cache).load(stamps, progress)
-        warnings = run.warnings + [warning for block in run.blocks for warning in block.warnings][:10]
+        of_blocks = dict.fromkeys(warning for block in run.blocks for warning in block.warnings)
+        warnings = run.warnings + list(of_blocks)[:_WARNINGS_OF_BLOCKS]
         grid = Grid(run_name(every), run.blocks)
         account = attempt.account = Account(grid, matcher, attempt.options, should_stop, warnings=warnings)
         measurements = interpret(account)

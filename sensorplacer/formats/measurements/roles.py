@@ -2,31 +2,26 @@
 
 from collections.abc import Callable
 
-import numpy as np
-
 from sensorplacer.errors import InputError, raise_if_cancelled
 from sensorplacer.formats.measurements.account import SERIES, Account
 from sensorplacer.formats.measurements.grid import Column
-from sensorplacer.formats.measurements.options import Answer, Question
+from sensorplacer.formats.measurements.series import find_series
 from sensorplacer.formats.measurements.vocabulary import (
     Quantity,
     is_failure,
-    is_side,
     is_verdict,
+    names_group,
     quantity_of,
     role_of,
 )
-from sensorplacer.formats.tables.numbers import is_missing, looks_numeric
-from sensorplacer.formats.tables.reading_names import VECTOR_AXES
+from sensorplacer.formats.tables.numbers import is_missing
 from sensorplacer.formats.tables.times import moment_of
 from sensorplacer.formats.units import unit_named
-from sensorplacer.phrases import quoted
 
 # Those that the user can give a column, beside a quantity such as "deviation" or "x nominal".
 ROLES = ("serial", "time", "batch", "group", "status", "unit", "name", "axis", "ignore")
-MEASURED = ("deviation", "actual", "value")
 _NEARLY_ALL = 0.8
-_EXAMINED = 3000  # rows that show whether a column of numbers holds measurements
+_STAMP_DIGITS = len("20250313061500")
 _MOST_NAMES = 3000  # a gauge measures fewer points
 
 
@@ -55,7 +50,7 @@ def assign_roles(account: Account) -> None:
     if name or account.headed:
         _find_qualifiers(account, name)
     if name:
-        _find_series(account, name)
+        find_series(account, name)
     account.roles = {column: account.roles[column] for column in account.grid.columns}
 
 
@@ -100,12 +95,18 @@ def _by_content(column: Column) -> str:
     if column.is_numeric or not column.sample:
         if column.has_fractions and role in ("group", "status", "unit", "batch"):
             return "" if role == "status" else "ignore"  # an Error may be a deviation
-        return role
+        is_stamp = (
+            not role and _share(column, lambda cell: len(cell) == _STAMP_DIGITS and moment_of(cell)) == 1
+        )
+        return "time" if is_stamp else role
+    if (
+        role in ("", "id", "part", "counter", "name", "axis", "ignore")
+        and _share(column, names_group) > _NEARLY_ALL
+    ):
+        return "group"
     if role in ("", "id", "part", "counter", "name", "axis"):
         if _share(column, moment_of) > _NEARLY_ALL:
             return "time"
-        if _share(column, is_side) > _NEARLY_ALL:
-            return "group"
         if _share(column, lambda cell: len(cell) > 1 and cell != "IN" and unit_named(cell)) == 1:
             return "unit"
         if _share(column, _is_flag_word) > _NEARLY_ALL:
@@ -174,107 +175,3 @@ def _find_qualifiers(account: Account, name: Column | None) -> None:
         kinds = {quantity.kind for quantity in said[column] if not quantity.axis} - {"status"}
         if account.roles[column] != "axis" and len(kinds) > 1 and _share(column, quantity_of) > 0.4:
             account.roles[column] = "kind"
-
-
-class _Numbers:
-    """How a column of numbers behaves over some rows: whether it can be a measurement."""
-
-    def __init__(self, column: Column, labels: np.ndarray, rows: np.ndarray) -> None:
-        pairs = zip(labels[rows].tolist(), column.pick(rows.tolist()), strict=True)
-        filled = [(label, cell) for label, cell in pairs if looks_numeric(cell)]
-        self.cells = [cell for _, cell in filled]
-        named = len({label for label, _ in filled})
-        self.is_fixed = len(set(filled)) == named and len(filled) > 2 * named
-        self.counts = all(map(str.isdecimal, self.cells)) and self._counts()
-
-    def _counts(self) -> bool:
-        numbers = np.array([float(cell) for cell in self.cells])
-        steps = np.diff(numbers)
-        stepwise = len(steps) and np.mean((steps == 0) | (steps == 1)) > 0.7
-        return bool(self.is_fixed or stepwise or len(set(self.cells)) <= 2)
-
-
-def _find_series(account: Account, name: Column) -> None:
-    """Of a table with a row for each reading. Counters and flags are known by their values."""
-    grid, own = account.grid, account.matcher.own_axes
-    labels = grid.filled_down(name).astype(np.int64)
-    for column in account.having("axis", "kind"):
-        labels = labels * len(column.texts) + column.codes
-    named = np.array([bool(account.matcher.find(text)) for text in name.texts])[grid.filled_down(name)]
-    rows = np.flatnonzero(named if named.any() else ~named)[:_EXAMINED]
-    free = [c for c in account.having("", "counter", "id", "status", "ignore") if c not in account.stated]
-    quantities = {c: q for c in free if not c.role and (q := quantity_of(c.heading, own))}
-    numbers = {c: _Numbers(c, labels, rows) for c in free if c.is_numeric and not c.role}
-    rivals: dict[str, list[Column]] = {}
-    for column, quantity in quantities.items():
-        if quantity.kind == "status" or account.roles[column] == "status":
-            if quantity.axis:
-                account.series[column] = quantity._replace(kind="status")
-        elif quantity.kind == "nominal" or quantity.axis in VECTOR_AXES:
-            account.series[column] = quantity
-        elif not any(q.axis == quantity.axis and q.kind in MEASURED for q in _stated_series(account)):
-            rivals.setdefault(quantity.axis, []).append(column)
-    unheaded = [
-        column
-        for column, found in numbers.items()
-        if column not in quantities and not account.roles[column] and not (found.counts or found.is_fixed)
-    ]
-    for axis, columns in rivals.items():
-        real = [c for c in columns if c in numbers and not (numbers[c].counts or numbers[c].is_fixed)]
-        # A column N that counts is no reading n, and a counter headed Result no value, if there are others.
-        others = (unheaded and not axis) or (
-            axis not in ("", "x", "y", "z") and all(c in numbers and numbers[c].counts for c in columns)
-        )
-        for column in _settled(account, real or ([] if others else columns), quantities, numbers):
-            account.series[column] = quantities[column]
-    _take_fixed_as_nominal(account, numbers)
-    if not any(q.kind in MEASURED and q.axis not in VECTOR_AXES for q in account.series.values()):
-        for column in _settled(account, [c for c in unheaded if c.has_fractions] or unheaded, {}, numbers):
-            account.series[column] = Quantity("", "value", None)
-    for column in account.series:
-        account.roles[column] = SERIES
-    for column in quantities.keys() - account.series.keys():
-        account.roles[column] = (
-            "counter" if column in numbers and numbers[column].counts else account.roles[column]
-        )
-
-
-def _stated_series(account: Account) -> list[Quantity]:
-    return [quantity for column, quantity in account.series.items() if column in account.stated]
-
-
-def _settled(
-    account: Account,
-    columns: list[Column],
-    quantities: dict[Column, Quantity],
-    numbers: dict[Column, _Numbers],
-) -> list[Column]:
-    """A deviation may stand beside an actual value. Any other two columns are asked about."""
-    chosen = []
-    for deviation in (True, False):
-        same = [c for c in columns if (c in quantities and quantities[c].kind == "deviation") == deviation]
-        cells = {column: numbers[column].cells if column in numbers else [] for column in same}
-        # Files with other headings for the same column fill different rows.
-        apart = len(same) > 1 and not np.any(np.sum([_filled(column) for column in same], axis=0) > 1)
-        if not apart and any(cells[column] != cells[same[0]] for column in same):
-            titles, role = list(map(account.title, same)), "deviation" if deviation else "value"
-            raise Question(
-                f"In {account.grid.name}, {quoted(titles)} could each hold the measured values.",
-                *(Answer(f"Read {title}", "columns", role, title) for title in titles),
-            )
-        chosen += same if apart else same[:1]
-    return chosen
-
-
-def _filled(column: Column) -> np.ndarray:
-    return np.fromiter(map(bool, column.cells()), bool)
-
-
-def _take_fixed_as_nominal(account: Account, numbers: dict[Column, _Numbers]) -> None:
-    """Beside a column of deviations, an X, Y and Z that never change say where the point is."""
-    fixed = {column for column in account.series if column in numbers and numbers[column].is_fixed}
-    plain = [c for c, q in account.series.items() if q.kind == "value" and q.axis in ("x", "y", "z")]
-    measured = [c for c, q in account.series.items() if q.kind in MEASURED and q.axis not in VECTOR_AXES]
-    if set(plain) <= fixed and set(measured) - fixed:
-        for column in set(plain) - account.stated:
-            account.series[column] = account.series[column]._replace(kind="nominal")

@@ -15,6 +15,7 @@ from sensorplacer.phrases import listed, quoted
 
 _MOST_GROUPS = 24
 _SERIALS_LOOKED_AT, _MOSTLY = 1000, 0.7
+_NEARLY_ALL = 0.9
 _FEWEST_PARTS = 3  # in each group, to compare their readings
 _CHANCE = 1e-6  # below which a difference between groups is real
 
@@ -132,19 +133,31 @@ def check_unknown_groups(
 ) -> None:
     """Asks about a column of a few words, whatever its heading, if the readings differ with them.
 
-    `rows` has a row of each part.
+    If they do not, it is named in a warning. `rows` has a row of each part.
     """
     for column in account.having(""):
         if column in settled or column.has_fractions or not 2 < len(column.texts) <= _MOST_GROUPS:
             continue
         codes = column.folded[rows]
         # Numbers that only go on count weeks or batches, and 0 and 1 are a flag.
-        if column.is_numeric and ((np.diff(codes) >= 0).all() or set(column.texts) <= {"", "0", "1"}):
-            continue
-        groups = [deviations[codes == code] for code in np.unique(codes) if code]
+        is_group = not column.is_numeric or not (
+            (np.diff(codes) >= 0).all() or set(column.texts) <= {"", "0", "1"}
+        )
+        groups = [deviations[codes == code] for code in np.unique(codes) if code and is_group]
         groups = [group for group in groups if len(group) >= _FEWEST_PARTS]
         if len(groups) > 1 and _differ(groups):
             raise ask_which(account, column, codes, ", and the readings differ with it")
+        if len(groups) > 1 or _has_exceptions(column.folded[account.kept]):
+            account.warnings.append(
+                f"The column {account.title(column)} has {quoted(column.texts[1:], 4)}, and all were read. "
+                "If they are groups, or one marks a failed reading, give it the role group or status."
+            )
+
+
+def _has_exceptions(codes: np.ndarray) -> bool:
+    """One text in nearly all rows, and another in a few, as a status has."""
+    counts = np.bincount(codes, minlength=2)[1:]
+    return bool(np.count_nonzero(counts) > 1 and counts.max() > _NEARLY_ALL * len(codes))
 
 
 def _differ(groups: list[np.ndarray]) -> bool:

@@ -23,8 +23,9 @@ _LIMITS = _set(
 )
 _SUMMARIES = _LIMITS | _set(
     "total totals subtotal grand sum summe gesamt count anzahl mean average avg mittelwert moyenne "
-    "median min "
-    "max minimum maximum range spannweite std stdev stddev sd standard sigma variance stdabw cp cpk pp ppk"
+    "media média "
+    "promedio median min max minimum maximum range spannweite std stdev stddev sd standard sigma variance "
+    "stdabw cp cpk pp ppk"
 )
 _BESIDE_SUMMARIES = _set("dev deviation value s p of out")
 _REPEATS = _set("run trial repeat repetition rep attempt pass durchlauf")
@@ -46,15 +47,23 @@ _ROLE_WORDS = {
         "diameter radius duration weight skid pallet carrier"
     ),
     "unit": _set("unit units einheit uom unité"),
-    "time": _set("time date datetime timestamp stamp day datum zeit uhrzeit zeitstempel heure fecha hora"),
+    "time": _set(
+        "time date datetime timestamp stamp ts epoch day datum zeit uhrzeit zeitstempel heure "
+        "horodatage fecha "
+        "hora ora czas čas tid tijd"
+    ),
     "batch": _set("batch lot charge chargennummer los losnummer coil lote"),
     "status": _set(
-        "status state valid validity flag error errorcode err fehler quality zustand gültig verdict"
+        "status state valid validity flag error errorcode err fehler quality zustand gültig verdict "
+        "état statut stato estado"
     ),
     "group": _set(
         "side seite hand côté lado shift schicht équipe turno gauge gage cmm machine maschine messmittel "
         "prüfmittel device model modell variant variante type typ teiletyp style product line linie station "
-        "fixture cavity nest program programme routine planid plant"
+        "fixture cavity nest program programme routine planid plant crew equipment instrument lato strona "
+        "strana sida zijde zmiana směna smena skift ploeg modelo modello modèle tipo línea linea "
+        "ligne máquina "
+        "macchina maszyna"
     ),
     "axis": _set("axis ax direction dir coordinate coord component achse richtung axe control"),
     "name": _set(
@@ -64,12 +73,18 @@ _ROLE_WORDS = {
 }
 _ORDINALS = _set("job cycle sequence seq sample obs observation")
 _REFERENCES = _set("master meister golden reference referenz calibration dummy")
-_SIDES = _set("l r lh rh left right li re links rechts gauche droite")
+_SIDES = _set(
+    "l r lh rh left right li re links rechts gauche droite droit sinistra sinistro destra destro izq "
+    "izquierda izquierdo derecha derecho esquerda esquerdo direita direito lewa lewy prawa prawy 左 右"
+)
+_SHIFTS = _set("day days night nights early late morning afternoon evening früh spät nacht matin soir nuit")
 _FAILURES = re.compile(
-    r"[*#?_xX-]{2,}|#[\w/]+[!?]?|[-+]?(inf|infinity|nan\(.*|1\.#\w+)|n\.? ?[mv]\.?|"
-    r"(not?|un|nicht|kein\w*)[ _-]?(measur|meas|found|data|value|read|signal|valid|detect|analy|avail|gemess|"
+    r"[*#?_xX-]{2,}|[*#?-]+[.,][*#?-]+|k\.a\.|over ?(range)?|"
+    r"#[\w/]+[!?]?|[-+]?(inf|infinity|nan\(.*|1\.#\w+)|n[./]? ?[mv]\.?|"
+    r"(no[tn]?|não|un|nicht|kein\w*)[ _-]?(\w+ (?=found))?"
+    r"(meas|mesur|misur|medid|found|data|value|read|signal|valid|detect|analy|avail|gemess|"
     r"gefund|wert|daten|messw|gültig)\w*|"
-    r"(invalid|(sys|meas\w* ?)?err|timeout|time out|missing|missed|"
+    r"(inv[aá]lid|(sys|meas\w*|sensor)?[ _]?err|sensor[ _]?(fault|fail)|timeout|time out|missing|missed|"
     r"skip|abort|overflow|ovf|void|fehle|fehlt)\w*",
 )
 _VERDICTS = _set(
@@ -119,6 +134,14 @@ def side_in(text: str) -> str:
     words = re.findall(r"\d+|[^\W\d_]+", text)
     sides = {w for n, w in enumerate(words, 1) if w.casefold() in _SIDES and (len(w) > 1 or n == len(words))}
     return sides.pop() if len(sides) == 1 else ""
+
+
+def names_group(text: str) -> bool:
+    """Of a cell such as "LH", "Door left", "Night" or "CMM 2"."""
+    words = words_in(text)
+    is_word = len(words) == 1 and (words[0] in _SHIFTS or words[0] in _ROLE_WORDS["group"])
+    is_named = len(words) > 1 and not re.search(r"\d", text) and bool(side_in(text))
+    return is_word or is_named or is_side(text)
 
 
 def is_reference(text: str) -> bool:

@@ -11,7 +11,8 @@ _WIDE_BRACKETS = str.maketrans("（）［］【】", "()[][]")
 _BRACKETED = re.compile(r"[(\[{]\s*(?:in\s+(?=\w))?([^()\[\]{}]*?)\s*[)\]}]")
 _TRAILING = re.compile(r'(?:\s+in)?[\s_/,.-]+([^\W\d_]+|")$')
 _STATED = re.compile(
-    r"\b(?:units?|einheit(?:en)?)\b\W*(?:in\s+(?=\w))?(\w+)|\bin\s+(\w+)|[(\[](\w+)[)\]]", re.I
+    r"\b(?:units?|einheit(?:en)?|unités?|unità|unidad(?:es)?)\b\W*(?:in\s+(?=\w))?(\w+)|\bin\s+(\w+)|[(\[](\w+)[)\]]",
+    re.I,
 )
 
 

@@ -5,16 +5,23 @@ from datetime import date
 from typing import NamedTuple
 
 _MONTH_NAMES = (
-    "jan jän ene|feb fév fev|mar mär mrz|apr avr abr|may mai mag|jun juin giu|jul juil lug|aug aoû "
-    "ago|sep set|"
-    "oct okt ott|nov|dec dez déc dic"
+    "jan jän ene|feb fév fev|mar mär mrz|apr avr abr|may mai mag|jun juin giu|jul juil lug|aug aoû ago|"
+    "sep set|oct okt ott|nov|dec dez déc dic"
 )
 _MONTHS = {name: n for n, names in enumerate(_MONTH_NAMES.split("|"), 1) for name in names.split()}
 _CLOCK = re.compile(
     r"(?<!\d)(\d{1,2}):(\d{1,2})(?::(\d{1,2}(?:[.,]\d+)?))?\s*(?:([ap])\.?m?\.?)?\s*"
-    r"(?:z|utc|gmt|[cewm]es?[tz]|[ecmp][sd]t)?(?:([-+])(\d\d):?(\d\d)?)?(?!\w)"
+    r"(?:z|uhr|h|utc|gmt|[cewm]es?[tz]|[ecmp][sd]t)?(?:([-+])(\d\d):?(\d\d)?)?(?!\w)"
 )
-_COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:[ _t-]?(\d\d)(\d\d)(\d\d)?)?")
+_COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:[ _t-]?(\d\d)(\d\d)(\d\d)?z?)?")
+# Other spellings, each with the one that is read in its place.
+_RESPELLED = (
+    (re.compile(r"^(\d\d?)([a-z]{3})(\d{4}|\d\d)\b:?"), r"\1 \2 \3 "),
+    (re.compile(r"^((?:19|20)\d\d)(\d\d)(\d\d)(?=[ t]\d\d?:)"), r"\1-\2-\3"),
+    (re.compile(r"^(\w+[-./]\w+[-./]\d+)[ _t-]+(\d\d?)[.-](\d\d)[.-](?=\d\d)"), r"\1 \2:\3:"),
+    (re.compile(r"(?<= )(\d\d?)[.h](\d\d)$|^(\d\d?)h(\d\d)$"), r"\1\3:\2\4"),
+)
+_ISO = re.compile(r"\d{4}-\d\d-\d\d[ t]\d\d:")
 _WEEKDAY = re.compile(r"\b(mon|tue|wed|thu|fri|sat|sun|mo|di|mi|do|fr|sa|so)[a-z]*\.?,? ")
 _DATE = re.compile(r"(\d{1,4}|[^\W\d]{3,})([-./ 年])\W*(\d{1,2}|[^\W\d]{3,})[-./ ,月]+(\d{1,4})\.?日?")
 _EPOCH, _DAY = date(1970, 1, 1).toordinal(), 86_400
@@ -85,10 +92,13 @@ def _counted(text: str) -> Moment | None:
 def moment_of(cell: str, *, numbers: bool = False) -> Moment | None:
     """With `numbers`, a plain number may be a time too."""
     text = cell.casefold().strip("'\"#= ")
-    if numbers and (found := _COMPACT.fullmatch(text)):
+    if (found := _COMPACT.fullmatch(text)) and (numbers or found[6]):
         year, month, day, hours, minutes, seconds = (int(group or 0) for group in found.groups())
         if (start := _day(year, month, day)) is not None:
             return Moment(start, 3600 * hours + 60 * minutes + seconds if found[4] else None)
+    if not _ISO.match(text):
+        for spelling, usual in _RESPELLED:
+            text = spelling.sub(usual, text).strip()
     if not (found := _CLOCK.search(text)):
         return _date(text) or (_counted(text) if numbers else None)
     hours = int(found[1]) % 12 + (12 if found[4] == "p" else 0) if found[4] else int(found[1])

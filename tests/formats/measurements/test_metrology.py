@@ -89,6 +89,13 @@ def test_qif_results_and_plan(read_text, tmp_path, measured, mm):
     assert plan[1][:2] == ("M2", "Circle") and holds_results(tmp_path / "a.xml")
 
 
+@pytest.mark.parametrize(("origin", "is_named"), [("0 0 0", False), ("0 5 0", True)])
+def test_a_qif_transform_is_named_if_it_moves_anything(read_text, origin, is_named):
+    transforms = f"<Transforms><Transform><Origin>{origin}</Origin></Transform></Transforms><Features>"
+    run = read_text(qif().replace("<Features>", transforms), "a.qif")
+    assert any("transforms were not applied" in warning for warning in run.warnings) == is_named
+
+
 @pytest.mark.parametrize(
     "head",
     [
