@@ -1,14 +1,16 @@
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QApplication, QWidget
 
 from sensorplacer.formats.measurements import sources
 from sensorplacer.gui.diagnose.opening import MeasurementOpener
+from sensorplacer.gui.diagnose.view import DiagnoseView
 from sensorplacer.gui.state.document import Document
 from tests.formats.measurements.plant import HEADER, NAMES, PROJECT, TRUTH, WIDE, without, write
-from tests.gui.driver import click, type_into, wait_until
+from tests.gui.driver import LEFT, PLAIN, click, type_into, wait_until
 
 
 class Desk:
@@ -119,3 +121,25 @@ def test_a_long_read_shows_its_progress_and_stops(desk, tmp_path, monkeypatch):
     click(desk.opener.dialog.cancel_button)
     wait_until(lambda: not desk.opener.busy)
     assert len(read) < 100 and not desk.opened and not desk.document.modified
+
+
+@pytest.mark.filterwarnings("ignore:.*QDragEnterEvent:DeprecationWarning")
+@pytest.mark.parametrize("as_folder", [False, True])
+def test_files_or_a_folder_dropped_on_the_window_are_one_run(user, tmp_path, as_folder):
+    user.open(PROJECT)
+    files = [write(tmp_path / "week" / f"{n}.csv", NAMES, row) for n, row in enumerate(TRUTH, 1)]
+    data = QMimeData()
+    data.setUrls(
+        [QUrl.fromLocalFile(str(path)) for path in ([files[0].parent] if as_folder else files[::-1])]
+    )
+    for kind, at in ((QDragEnterEvent, QPoint(600, 300)), (QDropEvent, QPointF(600, 300))):
+        QApplication.sendEvent(user.window, kind(at, Qt.DropAction.CopyAction, data, LEFT, PLAIN))
+    wait_until(lambda: user.window.findChild(DiagnoseView))
+    view, opened = user.window.findChild(DiagnoseView), []
+    opener = view.opener
+    opener.opened.connect(opened.append)
+    wait_until(lambda: opener.dialog and opener.dialog.attempt)
+    click(opener.dialog.open_button)
+    wait_until(lambda: opened)
+    np.testing.assert_allclose(opened[0].measurements.deviations, TRUTH)
+    assert view.isVisible() and len(user.project.gauge_choices) == 1

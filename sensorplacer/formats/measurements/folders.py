@@ -15,25 +15,13 @@ from sensorplacer.phrases import listed
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".dfq", ".dfd", ".dfx", ".qif", ".dmo")
 FILE, SHEET = "File", "Sheet"
 # In a folder these are measurements only if nothing else is.
-_OTHER_SUFFIXES = (
-    ".xml",
-    ".dat",
-    ".asc",
-    ".out",
-    ".res",
-    ".rpt",
-    ".prn",
-    ".tab",
-    ".xls",
-    ".ods",
-    ".pdf",
-    ".rtf",
+_OTHER_SUFFIXES = tuple(
+    f".{end}" for end in ["xml", "dat", "asc", "out", "res", "rpt", "prn", "tab", "xls", "ods", "pdf", "rtf"]
 )
 _CALYPSO = re.compile(r"(.*)_(chr|fet|hdr)\.txt", re.IGNORECASE)
 _DAY = r"20\d\d[-_.]?[01]\d[-_.]?[0-3]\d"
-_STAMP = re.compile(
-    rf"(?<!\d)(?:({_DAY})|(\d\d\.\d\d\.20\d\d))(?:[-_ T.]?([0-2]\d[-_.:]?[0-5]\d(?:[-_.:]?[0-5]\d)?))?(?!\d)"
-)
+_CLOCK = r"[0-2]\d[-_.:]?[0-5]\d(?:[-_.:]?[0-5]\d)?"
+_STAMP = re.compile(rf"(?<!\d)(?:({_DAY})|(\d\d[-.]\d\d[-.]20\d\d))(?:[-_ T.]?({_CLOCK}))?(?!\d)")
 _TOKEN = re.compile(r"\d+|[^\W\d_]+")
 
 
@@ -153,8 +141,9 @@ def name_fields(file: str, sheet: str) -> Iterator[tuple[Heading, str]]:
     stem = file.rpartition(".")[0] or file
     name = f"{stem} {sheet}"
     if found := _STAMP.search(name):
-        day = "".join(reversed(found[2].split("."))) if found[2] else found[1]
-        yield Heading("Time in name", role="time"), re.sub(r"\D", "", day + (found[3] or ""))
+        clock = ":".join(re.findall(r"\d\d", found[3] or ""))
+        day = found[2] or "{}{}-{}-{}".format(*re.findall(r"\d\d", found[1]))
+        yield Heading("Time in name", role="time"), f"{day} {clock}".strip()
     if side := side_in(sheet) or side_in(stem) or side_in(file.rpartition("/")[0]):
         yield Heading("Side in name", role="group"), side
     pairs = pairwise(_TOKEN.findall(name))

@@ -38,7 +38,8 @@ class Block:
     """The rows under one header, of a file or a sheet called `name`.
 
     `shape` says in words how it was laid out, and `signature` tells its gauge's files from others.
-    `lines` are the rows' numbers in the file, and `line_word` says what those count. `unit` is from a title.
+    `lines` are the rows' numbers in the file, and `line_word` says what those count. `unit` is from a title,
+    and so is `time`, which may be that of printing and so only serves to order files.
     `order` is the declared order of measuring. `cut` says that the end may be missing, `growing` that the
     file was written a moment ago, and `fits` that the block names a sensor.
     """
@@ -52,6 +53,7 @@ class Block:
     line_word: str = "row"
     separator: str | None = ","
     unit: str | None = None
+    time: str = ""
     order: tuple[str, ...] = ()
     simulated: bool = False
     cut: bool = False

@@ -1,5 +1,6 @@
 """A table as blocks: the rows under each header, with what the lines around them say."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
@@ -18,6 +19,7 @@ from sensorplacer.formats.measurements.matching import Matcher
 from sensorplacer.formats.measurements.turning import turned_tables
 from sensorplacer.formats.measurements.vocabulary import (
     is_nominal,
+    is_side,
     role_of,
     side_in,
     words_in,
@@ -25,10 +27,12 @@ from sensorplacer.formats.measurements.vocabulary import (
 from sensorplacer.formats.tables.headings import unit_in_titles
 from sensorplacer.formats.tables.numbers import looks_numeric
 from sensorplacer.formats.tables.table import Row, Table, is_remark
+from sensorplacer.formats.tables.times import moment_of
 from sensorplacer.formats.units import unit_named
 from sensorplacer.phrases import listed
 
 _UNITS_WITHIN = 6  # rows under the header
+_BEFORE_DIGITS = re.compile(r"^\D*")
 _NO_UNITS = Row(0, [])
 _FIELD_CELLS = 4  # a line between the rows that says more is data
 
@@ -43,6 +47,12 @@ def table_blocks(table: Table, matcher: Matcher, should_stop: ShouldStop, *, dro
         blocks.append(reader.read(should_stop))
         if not reader.begin_next():
             return [block for block in blocks if len(block)] or blocks[:1]
+
+
+def _time_in(line: str) -> str:
+    """The date, with or without its clock, that ends a line such as "Measured on 2025-03-13 06:00"."""
+    text = _BEFORE_DIGITS.sub("", line)
+    return text if (moment := moment_of(text)) and moment.day is not None else ""
 
 
 def _turned_block(table: Table, matcher: Matcher, should_stop: ShouldStop) -> Block:
@@ -60,6 +70,7 @@ class _BlockReader:
         self._table, self._matcher, self._drop_cut = table, matcher, drop_cut
         self._remaining = table.rows()
         self._titles: list[Row] = []
+        self._time = ""
         self._fields: dict[str, list[tuple[int, str]]] = defaultdict(list)  # each value, from which row on
         near = [row for row in table.head if 0 < row.number - header.number <= _UNITS_WITHIN]
         self._begin(header, next((row for row in near if is_units(row, matcher)), _NO_UNITS))
@@ -88,6 +99,8 @@ class _BlockReader:
             if key.casefold() not in map(str.casefold, cells):
                 spans = pairwise([(0, ""), *changes, (len(block), "")])
                 block.add_column(Heading(key), ((text, end - start) for (start, text), (end, _) in spans))
+        if not any(role_of(text) == "time" for text in (*cells, *self._fields_in_force)):
+            block.time = self._time
         titles = [" ".join(row.cells) for row in self._titles]
         block.unit = unit_in_titles(titles)
         block.simulated = any("simulated" in words_in(text) for text in (*titles, *cells))
@@ -101,6 +114,11 @@ class _BlockReader:
                 "The last readings were taken as missing."
             )
         return block
+
+    @property
+    def _fields_in_force(self) -> list[str]:
+        """Not those that stand only under the last row."""
+        return [key for key, changes in self._fields.items() if changes[0][0] < self._count]
 
     def _rows(self) -> Iterator[Row]:
         header, last = self._header, None
@@ -166,6 +184,9 @@ class _BlockReader:
         fields = fields_of(Row(row.number, [line]) if self._table.separator == " " else row)
         if row.number > self._header.number and row.filled <= 2 and (unit := unit_in_titles([line])):
             fields["Unit"] = unit
+        self._time = self._time or _time_in(line)
+        if row.filled == 2 and not fields and row.number < self._header.number and is_side(row.cells[1]):
+            fields["Side"] = row.cells[1]
         if row.filled == 1 and not fields:
             if side := side_in(line):
                 fields["Side"] = side

@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -34,6 +35,7 @@ _EXACT = 1e-8
 _CHANCE = 1e-4  # that any part of a run is taken for something else
 _AT_EACH_END = 10  # rows of a table that may be summaries without a label
 _FEWEST_SUMMARISED = 3  # parts
+_BATCH = 5000  # rows
 _COMPARED = 8  # channels
 _LEADING = ("", "ignore", "counter", "time", "group", "batch")
 
@@ -86,6 +88,16 @@ def _odd(captions: list[str], serials: list[str]) -> np.ndarray:
     )
 
 
+def _in_batches(of_rows: Callable[[np.ndarray], np.ndarray], values: np.ndarray) -> np.ndarray:
+    """Spares a long run several copies of itself."""
+    return np.concatenate([of_rows(values[n : n + _BATCH]) for n in range(0, len(values), _BATCH)])
+
+
+def _multiples(step: float, values: np.ndarray) -> np.ndarray:
+    """How many each row has."""
+    return np.sum(np.abs(values - (values / step).round() * step) < _EXACT, axis=1)
+
+
 def _distinct(values: np.ndarray) -> np.ndarray:
     """How many different sizes each row has."""
     ordered = np.sort(np.abs(values).round(9), axis=1)
@@ -95,27 +107,31 @@ def _distinct(values: np.ndarray) -> np.ndarray:
 def _like_limits(values: np.ndarray, odd: np.ndarray, origin: np.ndarray) -> np.ndarray:
     """Round or equal numbers, where the parts have neither. An odd label needs less proof."""
     counts = (~np.isnan(values)).sum(axis=1)
-    sizes = np.minimum(_distinct(values), _distinct(values - origin))
+    sizes = _in_batches(lambda rows: np.minimum(_distinct(rows), _distinct(rows - origin)), values)
     ordinary = ~odd if (~odd).any() else odd
     varied = np.median(sizes[ordinary]) >= 0.7 * np.median(counts[ordinary])
     few = varied & np.where(
         odd, (counts >= 2) & (sizes <= (counts + 2) // 3), (counts >= 8) & (sizes <= counts // 6)
     )
-    found = few | (odd & _is_beyond(values, values[ordinary])) | _mirrored(values)
-    for step in _ROUND:
-        round_counts = (np.abs(values - (values / step).round() * step) < _EXACT).sum(axis=1)
+    one_signed = np.all(values > 0, axis=1) | np.all(values < 0, axis=1)
+    found = few | _mirrored(values, one_signed)
+    if odd.any():
+        found[odd] |= _is_beyond(values[odd], values[ordinary])
+    # A part whose readings were typed in has hundredths too.
+    for step, suspect in zip(_ROUND, (True, odd | one_signed), strict=True):
+        round_counts = _in_batches(partial(_multiples, step), values)
         share = (round_counts[ordinary].sum() + 1) / (counts[ordinary].sum() + 2)
         chance = share**counts * np.where(odd, 10 * _CHANCE, len(values))
-        found |= (round_counts == counts) & (chance < _CHANCE) & (counts >= np.where(odd, 2, 6))
+        found |= suspect & (round_counts == counts) & (chance < _CHANCE) & (counts >= np.where(odd, 2, 6))
     return found
 
 
-def _mirrored(values: np.ndarray) -> np.ndarray:
-    """A row above 0 in every reading, beside its exact opposite, where most rows are not."""
-    above = (values > 0).all(axis=1)
-    pairs = (above[:-1] | above[1:]) & (values[:-1] == -values[1:]).all(axis=1)
+def _mirrored(values: np.ndarray, one_signed: np.ndarray) -> np.ndarray:
+    """Neighbours that are each other's exact opposite, among others with a measurement's many digits."""
+    pairs = one_signed[1:] & (values[:-1] == -values[1:]).all(axis=1)
     found = np.append(pairs, False) | np.insert(pairs, 0, False)
-    return found & (values.shape[1] >= 4 and 2 * found.sum() <= len(values))
+    others = values[np.flatnonzero(~found)[:20]]
+    return found & (values.shape[1] >= 4 and resolution_of(others) < min(_ROUND))
 
 
 def _is_beyond(values: np.ndarray, parts: np.ndarray) -> np.ndarray:
@@ -178,8 +194,8 @@ def _by_values(
     account: Account, parts: Parts, values: np.ndarray, odd: np.ndarray, roles: np.ndarray
 ) -> None:
     """Settles the `roles` that are still PART."""
-    typical = np.nanmedian(values[roles == PART], axis=0)
     unsettled = np.flatnonzero(roles == PART)
+    typical = np.array([np.nanmedian(column[unsettled]) for column in values.T])
     origin = next((values[n] for n in np.flatnonzero(roles == NOMINAL)), typical.round())
     limits = _like_limits(values[unsettled], odd[unsettled], origin)
     blocks = account.grid.block_of[parts.first_rows]
@@ -203,7 +219,8 @@ def judge_rows(account: Account, parts: Parts, channels: list[Channel]) -> np.nd
     """Which of `parts` are real ones. A row of nominals is given to the channels."""
     measured = [channel for channel in channels if not channel.is_vector]
     values = np.array([channel.values for channel in measured]).T
-    unreadable, values = (values == UNREADABLE).any(axis=1), np.where(np.isfinite(values), values, np.nan)
+    unreadable = (values == UNREADABLE).any(axis=1)
+    values[np.isinf(values)] = np.nan
     captions, serials = _captions(account, parts), parts.texts(parts.serial)
     odd, empty = _odd(captions, serials), np.isnan(values).all(axis=1)
     roles = np.full(parts.count, PART)
@@ -215,8 +232,9 @@ def judge_rows(account: Account, parts: Parts, channels: list[Channel]) -> np.nd
     waiting = empty & (roles == PART)
     roles[waiting] = SKIPPED
     if (roles == PART).any():
+        values = values[:, ~np.isnan(values)[roles == PART].all(axis=0)]
         with np.errstate(all="ignore"):
-            _by_values(account, parts, values[:, ~np.isnan(values[roles == PART]).all(axis=0)], odd, roles)
+            _by_values(account, parts, values, odd, roles)
     doubtful = _doubtful(captions, odd, roles == PART)
     roles[waiting] = PART
     roles[list(chosen)] = list(chosen.values())

@@ -98,6 +98,9 @@ class Loader:
         if len(damaged) > _NAMED_IN_WARNING:
             run.warnings.append(f"Skipped {counted(len(damaged) - _NAMED_IN_WARNING, 'more damaged file')}.")
         self._keep_fitting(run)
+        if len({block.time for block in run.blocks} - {""}) > 1:
+            for block in run.blocks:
+                block.add_column(Heading("Time in title", role="time"), [(block.time, len(block))])
         return run
 
     def _remembered(self, stamp: Stamp, many: bool) -> Loaded:

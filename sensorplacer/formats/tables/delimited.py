@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
@@ -48,8 +49,8 @@ def _rows(content: bytes, name: str, separator: str) -> Iterator[Row]:
 
 def _find_separator(content: bytes) -> str:
     """The one that lays most numbers bare. Counting separators would mistake decimal commas for them."""
-    numbers, widths = {}, {}
-    for separator in (*_SEPARATORS, " "):
+    numbers, widths = Counter[str](), Counter[str]()
+    for separator in (each for each in (*_SEPARATORS, " ") if each.encode() in content):
         cells: list[str] = []
         with suppress(InputError):
             for row in islice(_rows(content, "", separator), HEAD_ROWS):

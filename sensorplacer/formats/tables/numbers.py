@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -50,6 +51,7 @@ def _match(cell: str) -> re.Match[str] | None:
     return None
 
 
+@lru_cache(maxsize=4096)  # each step of finding a layout asks about the same first cells
 def looks_numeric(cell: str) -> bool:
     if _COMMON.fullmatch(cell):
         return True

@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 
 from sensorplacer.errors import InputError
+from sensorplacer.formats.measurements import read_measurements
 from tests.formats.measurements.plant import (
     HEADER,
     NAMES,
+    PROJECT,
     SERIALS,
     TRUTH,
     WIDE,
@@ -16,6 +18,7 @@ from tests.formats.measurements.plant import (
     long_rows,
     said,
     without,
+    write,
 )
 
 TOLERANCES = np.array([0.5, 0.7, 0.35, 0.5, 0.8, 0.42, 0.6, 0.5])
@@ -116,3 +119,31 @@ def test_times_are_known_under_any_heading(read, form):
 def test_a_clock_of_digits_alone(read):
     rows = ([f"{TIMES[n]:%Y%m%d}", int(f"{TIMES[n]:%H%M%S}"), *WIDE[n]] for n in SHUFFLED)
     assert read(["Date", "Time", *HEADER], *rows).times.tolist() == TIMES
+
+
+def test_a_part_that_was_typed_in_is_no_row_of_limits(read):
+    truth = np.vstack([TRUTH[:11], TRUTH[11].round(2)])
+    assert_true(read(NAMES, *truth), truth)
+
+
+@pytest.mark.parametrize(
+    ("name", "above", "below"),
+    [
+        ("{other}", "Measured on {time}", ""),
+        ("{other}", "", "Date,{time}"),
+        ("{time:%d-%m-%Y}", "", ""),
+        ("{time:%m-%d-%Y_%H%M}", "", ""),
+    ],
+)
+def test_files_are_ordered_by_a_time_in_any_line_or_name(tmp_path, name, above, below):
+    for n, other in enumerate(SHUFFLED):
+        about = {"time": datetime(2025, 12, 25, 6) + timedelta(days=n), "other": other}
+        rows = [above.format(**about)], NAMES, TRUTH[n], [below.format(**about)]
+        write(tmp_path / f"{name.format(**about)}.csv", *rows)
+    assert_true(read_measurements(tmp_path, PROJECT))
+
+
+def test_a_side_in_a_title_is_known_under_any_word(tmp_path):
+    for n, row in enumerate(TRUTH):
+        write(tmp_path / f"{n}.csv", ["Position", ("LH", "RH")[n % 2]], NAMES, row)
+    assert_true(read_measurements(tmp_path, PROJECT, where={"Side": "LH"}), TRUTH[::2])
