@@ -41,7 +41,9 @@ class Nesting:
         meet[meet] = shapely.intersects(shapes[large[meet]], shapes[small[meet]])
         shapely.destroy_prepared(shapes)
         # Rings from our own export are kept as they were, even those that cross themselves.
-        overlaps = shapely.intersection(*(shapely.make_valid(shapes[side[meet]]) for side in (large, small)))
+        valid, involved = shapes.copy(), np.union1d(large[meet], small[meet])
+        valid[involved] = shapely.make_valid(shapes[involved])
+        overlaps = shapely.intersection(valid[large[meet]], valid[small[meet]])
         share[meet] = shapely.area(overlaps) / self.areas[small[meet]]
         for outer, inner, part, touches in zip(
             *(v.tolist() for v in (large, small, share, meet)), strict=True

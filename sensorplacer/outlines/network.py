@@ -105,11 +105,13 @@ class Network:
         ends = self._loose_ends()
         if len(ends) < 2:
             return
-        chain, spots = self._chains(), self.position[self.node[ends]]
-        room = _GAP_SHARE * np.bincount(chain, self.lengths)[chain[ends // 2]]
+        spots = self.position[self.node[ends]]
         gaps, others = KDTree(spots).query(spots, neighbours, distance_upper_bound=radius * (1 + 1e-9))
         own, rank = np.nonzero(np.isfinite(gaps) & (gaps > 0))
-        other, gap = others[own, rank], gaps[own, rank]
+        if not len(own):
+            return
+        other, gap, chain = others[own, rank], gaps[own, rank], self._chains()
+        room = _GAP_SHARE * np.bincount(chain, self.lengths)[chain[ends // 2]]
         near = gap <= np.minimum(room[own], room[other])
         if neighbours == 2:
             near &= (others[other] == own[:, None]).any(axis=1)
@@ -167,6 +169,8 @@ class Network:
         tree = KDTree(self.position[self.node[targets]])
         gaps, nearest = tree.query(self.position[self.node[ends]], distance_upper_bound=tolerance)
         near = np.isfinite(gaps)
+        if not near.any():
+            return
         ends, gaps, found = ends[near], gaps[near], targets[nearest[near]]
         chain = self._chains()
         own, other = chain[ends // 2], chain[found // 2]

@@ -1,6 +1,7 @@
 """How the panels were imported, so that a revision is read, and an export written, the same way."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Literal, get_args
 
 import numpy as np
@@ -18,6 +19,7 @@ PLANES: dict[Plane, View | None] = {"xy": None, "xz": "+y", "yz": "-x"}
 Role = Literal["panel", "hole", "form", "keep_out", "ignored"]
 
 
+@cache
 def turn(view: View | None) -> np.ndarray:
     """The rotation whose rows are the project's x, y and z in the source. A flat drawing is seen from above.
 
@@ -26,7 +28,9 @@ def turn(view: View | None) -> np.ndarray:
     sign, axis = (view or "-z")[0], "xyz".index((view or "-z")[1])
     away = np.eye(3)[axis] * (1 if sign == "+" else -1)
     up = np.eye(3)[1 if axis == 2 else 2]
-    return np.array((np.cross(away, up), away, up)) + 0.0
+    rows = np.array((np.cross(away, up), away, up)) + 0.0
+    rows.setflags(write=False)
+    return rows
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@
 """
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -222,14 +222,16 @@ def _edge(edge: Any, sag: float) -> np.ndarray:
 def _head_to_tail(edges: list[np.ndarray]) -> Iterator[np.ndarray]:
     """Turn each edge of a hatch boundary to follow the one before, whichever way it is stored."""
 
-    def gap(point: Iterable[float], edge: np.ndarray) -> float:
-        return min(math.dist(point, edge[0]), math.dist(point, edge[-1]))
+    def gaps(point: np.ndarray, edge: np.ndarray) -> tuple[float, float]:
+        at = point.tolist()
+        return math.dist(at, edge[0].tolist()), math.dist(at, edge[-1].tolist())
 
     last = edges[0]
-    if len(edges) > 1 and gap(last[0], edges[1]) < gap(last[-1], edges[1]):
+    if len(edges) > 1 and min(gaps(last[0], edges[1])) < min(gaps(last[-1], edges[1])):
         last = last[::-1]
     for edge in edges[1:]:
-        joined = gap(last[-1], edge) <= 1e-9 * np.abs(last[-1]).max()
+        to_start, to_end = gaps(last[-1], edge)
+        joined = min(to_start, to_end) <= 1e-9 * math.hypot(*last[-1].tolist())
         yield last[:-1] if joined else last
-        last = edge if math.dist(last[-1], edge[0]) <= math.dist(last[-1], edge[-1]) else edge[::-1]
+        last = edge if to_start <= to_end else edge[::-1]
     yield last
