@@ -77,6 +77,7 @@ def main() -> None:
     IMAGES.mkdir(exist_ok=True)
     follow_the_tutorial(window)
     open_example(window, "suv-features")
+    window.design.tabs.show_page("Search")
     shoot(window, "side-frame")
     window.use_theme("dark")
     open_example(window, "pressed-door")
