@@ -22,10 +22,9 @@ _LIMITS = _set(
     "plus minus"
 )
 _SUMMARIES = _LIMITS | _set(
-    "total totals subtotal grand sum summe gesamt count anzahl mean average avg mittelwert moyenne "
-    "media média "
-    "promedio median min max minimum maximum range spannweite std stdev stddev sd standard sigma variance "
-    "stdabw cp cpk pp ppk"
+    "total totals subtotal grand sum summe gesamt count anzahl mean average avg mittelwert moyenne media "
+    "média promedio median min max minimum maximum range spannweite std stdev stddev sd standard sigma "
+    "variance stdabw cp cpk pp ppk"
 )
 _BESIDE_SUMMARIES = _set("dev deviation value s p of out")
 _REPEATS = _set("run trial repeat repetition rep attempt pass durchlauf")
@@ -35,8 +34,8 @@ _SERIALS = _set(
 )
 _PARTS = _set(
     "part parts partid partno partnumber piece pièce pieza body car vehicle job sample assembly teil "
-    "teilenummer teilnr bauteil karosse karosserie fahrzeug cycle sequence seq workpiece werkstück "
-    "obs observation"
+    "teilenummer teilnr bauteil karosse karosserie fahrzeug cycle sequence seq workpiece werkstück obs "
+    "observation"
 )
 # In the order in which they count: "Gauge serial" is a gauge, and "Station temperature" is nothing.
 _ROLE_WORDS = {
@@ -48,22 +47,20 @@ _ROLE_WORDS = {
     ),
     "unit": _set("unit units einheit uom unité"),
     "time": _set(
-        "time date datetime timestamp stamp ts epoch day datum zeit uhrzeit zeitstempel heure "
-        "horodatage fecha "
-        "hora ora czas čas tid tijd"
+        "time date datetime timestamp stamp ts epoch day datum zeit uhrzeit zeitstempel heure horodatage "
+        "fecha hora ora czas čas tid tijd"
     ),
     "batch": _set("batch lot charge chargennummer los losnummer coil lote"),
     "status": _set(
-        "status state valid validity flag error errorcode err fehler quality zustand gültig verdict "
-        "état statut stato estado"
+        "status state valid validity flag error errorcode err fehler quality zustand gültig verdict état "
+        "statut stato estado"
     ),
     "group": _set(
         "side seite hand côté lado shift schicht équipe turno gauge gage cmm machine maschine messmittel "
         "prüfmittel device model modell variant variante type typ teiletyp style product line linie station "
         "fixture cavity nest program programme routine planid plant crew equipment instrument lato strona "
-        "strana sida zijde zmiana směna smena skift ploeg modelo modello modèle tipo línea linea "
-        "ligne máquina "
-        "macchina maszyna"
+        "strana sida zijde zmiana směna smena skift ploeg modelo modello modèle tipo línea linea ligne "
+        "máquina macchina maszyna"
     ),
     "axis": _set("axis ax direction dir coordinate coord component achse richtung axe control"),
     "name": _set(
@@ -88,9 +85,8 @@ _FAILURES = re.compile(
     r"skip|abort|overflow|ovf|void|fehle|fehlt)\w*",
 )
 _VERDICTS = _set(
-    "ok nok pass passed fail failed good bad io nio ng go nogo in out intol outol "
-    "outtol oot "
-    "accept accepted reject rejected rework warn warning alarm high low green yellow red measured valid done"
+    "ok nok pass passed fail failed good bad io nio ng go nogo in out intol outol outtol oot accept accepted "
+    "reject rejected rework warn warning alarm high low green yellow red measured valid done"
 )
 
 
