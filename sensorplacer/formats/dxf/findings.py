@@ -162,12 +162,15 @@ def role_findings(shapes: Shapes, roles: Roles, area: shapely.Geometry | None) -
     """What befell contours outside `area` is a detail."""
     if lines := shapes.projections:
         text = f"Left out as projection lines between views: {counted(len(lines), 'line')}."
-        yield Finding(text, _RESULT, _around(np.concatenate([line.points for line in lines])))
+        place_of_all = _around(np.concatenate([line.points for line in lines]))
+        yield Finding(f"{text} If they are edges, drag a box round the part.", _RESULT, place_of_all)
     groups, outlines = defaultdict(list), shapes.nesting.shapes
     for index, reason in roles.reason.items():
         groups[reason].append(index)
     for reason, (message, weight) in _REASONS.items():
         if own := groups.get(reason):
+            if reason == "frame" and not all(frame.is_sure for frame in shapes.sheet.frames):
+                weight = _RESULT
             near = [n for n in own if area is None or area.intersects(outlines[n])]
             layers = quoted((shapes.tracing.contours[n].layer for n in own), 3)
             text = f"{message}: {counted(len(own), 'contour')} on layer {layers}."

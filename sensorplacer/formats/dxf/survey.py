@@ -17,6 +17,7 @@ from sensorplacer.formats.dxf.true_size import Size, true_size
 from sensorplacer.formats.dxf.views import main_view
 from sensorplacer.outlines.contours import OpenContour
 from sensorplacer.outlines.network import Mend
+from sensorplacer.outlines.shapes import as_lines
 from sensorplacer.phrases import counted
 from sensorplacer.project.drawing_source import Correction, Pick, Role
 
@@ -67,6 +68,9 @@ def survey(traced: Traced, options: Options, should_stop: ShouldStop = never_sto
 def _survey(traced: Traced, options: Options, should_stop: ShouldStop) -> Survey:
     as_views = traced.sheet.is_drawing or bool(options.picks)
     shapes = traced.as_views if as_views else traced.as_cuts
+    lines = as_lines([line.points for line in shapes.projections])
+    if any(shapely.covers(box_of(pick), lines).any() for pick in options.picks if pick.to):
+        shapes = traced.as_joined  # a box round them says that they are edges
     raise_if_cancelled(should_stop)
     chosen, lost = corrected(shapes, options.corrections)
     roles, parts, missed, said = _choose(shapes, options.picks, chosen, as_views)

@@ -80,6 +80,14 @@ class Traced:
         return find_sheet(self.drawing, self.tracing, self._nesting, self.has_arrows)
 
     @cached_property
+    def _skipped(self) -> dict[int, Clutter]:
+        return sheet_clutter(self._nesting, self.sheet)
+
+    @property
+    def _reach(self) -> float:
+        return max(self.tolerance, self.noise)
+
+    @cached_property
     def as_cuts(self) -> Shapes:
         """Each contour as it was traced."""
         clutter = {} if self.drawing.exported else all_clutter(self.tracing, self._nesting, self.sheet, ())
@@ -87,14 +95,16 @@ class Traced:
 
     @cached_property
     def as_views(self) -> Shapes:
+        """As `as_joined`, but with the views parted where projection lines join them."""
+        lines = [] if self.drawing.exported else projection_lines(self.tracing, self._skipped, self._reach)
+        return replace(self._without(lines).as_joined, projections=lines) if lines else self.as_joined
+
+    @cached_property
+    def as_joined(self) -> Shapes:
         """With each view's outer boundary in place of its pieces."""
-        if self.drawing.exported:
-            return self.as_cuts
-        skipped, reach = sheet_clutter(self._nesting, self.sheet), max(self.tolerance, self.noise)
-        if projections := projection_lines(self.tracing, skipped, reach):
-            return replace(self._without(projections).as_views, projections=projections)
         named = {layer for layer in self.layers if meaning(layer) == "unknown"}
-        if not (found := list(outer_boundaries(self.tracing, skipped, named, reach, self.noise))):
+        found = list(outer_boundaries(self.tracing, self._skipped, named, self._reach, self.noise))
+        if self.drawing.exported or not found:
             return self.as_cuts
         tracing = with_boundaries(self.tracing, found, 10 * self.noise)
         nesting = Nesting(shapes_of(tracing.contours), 10 * self.noise)

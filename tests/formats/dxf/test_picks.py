@@ -155,6 +155,9 @@ def test_projection_lines_do_not_make_one_view_of_two(sketch, gap, closed_by):
     imported = sketch.read(pick=(300, 200))
     assert is_the_plate(imported) and "projection lines" in imported.warnings[0]
     assert areas(sketch.read(pick=(610 + gap, 200))) == [25 * 400]
+    if closed_by == "polyline":
+        whole = sketch.read(pick=(-20, -20, 1400, 420))
+        assert areas(whole) == approx([237_487 + (gap + 25) * 400], rel=1e-4)
 
 
 @pytest.mark.parametrize(("declared", "earlier", "shrink"), [(6, "mm", 1), (4, "in", 25.4), (1, "mm", 25.4)])
