@@ -86,8 +86,9 @@ def _change_in_words(change: Suspect | Disturbance, length: FormatLength, *, adv
 
 def _alarms(diagnosis: Diagnosis) -> list[Suspect | Disturbance]:
     """Locators first. A sensor that is only a locator's rival has been named with it."""
-    named = {rival for suspect in diagnosis.suspects for rival in suspect.rivals}
-    return [*diagnosis.suspects, *(d for d in diagnosis.disturbances if f"sensor {d.sensor}" not in named)]
+    named = {(each.kind, each.start, rival) for each in diagnosis.suspects for rival in each.rivals}
+    others = [d for d in diagnosis.disturbances if (d.kind, d.start, f"sensor {d.sensor}") not in named]
+    return [*diagnosis.suspects, *others]
 
 
 def verdict_in_words(diagnosis: Diagnosis, length: FormatLength = in_mm) -> str:

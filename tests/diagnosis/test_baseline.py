@@ -13,7 +13,7 @@ from sensorplacer.diagnosis.plant import Plant
 from sensorplacer.diagnosis.power import detection_limits
 from sensorplacer.diagnosis.simulation import simulate, simulate_with_baseline
 from sensorplacer.diagnosis.weights import Weights
-from sensorplacer.diagnosis.wording import notes_in_words
+from sensorplacer.diagnosis.wording import notes_in_words, verdict_in_words
 from sensorplacer.errors import Cancelled, InputError
 from sensorplacer.formats.project_file import load_project, save_project
 from tests.cases import plate, with_reference_layout
@@ -115,6 +115,13 @@ def test_mixed_up_columns_in_both_files_get_a_message(panels, healthy):
     order = np.random.default_rng(0).permutation(later.shape[1])
     assert not diagnose(panels, later, baseline=baseline).warnings
     assert "another layout" in diagnose(panels, later[:, order], baseline=baseline[:, order]).warnings[0]
+
+
+def test_a_knock_stays_in_the_verdict_when_its_sensor_rivals_another_change(panels):
+    sensor = panels.sensors[0].name
+    found = diagnosed(panels, knocks={sensor: 0.5}, sigmas={"P7.z": 0.15})
+    rivalled = replace(found, suspects=(replace(found.suspects[0], rivals=(f"sensor {sensor}",)),))
+    assert f"sensor {sensor} was knocked" in verdict_in_words(rivalled)
 
 
 def test_noise_and_healthy_spread_are_learnt_not_typed(panels):
