@@ -33,6 +33,7 @@ class Account:
     stated: set[Column] = field(default_factory=set)
     series: dict[Column, Quantity] = field(default_factory=dict)
     headed: set[Column] = field(default_factory=set)
+    split_time: dict[str, Column] = field(default_factory=dict)  # by field, such as "year"
     labels: list[str] = field(default_factory=list)
     matched: dict[str, str] = field(default_factory=dict)
     filters: dict[str, list[str]] = field(default_factory=dict)

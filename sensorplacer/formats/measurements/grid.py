@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain, islice, zip_longest
+from pathlib import PurePath
 
 import numpy as np
 
@@ -65,6 +66,12 @@ class Block:
     def __len__(self) -> int:
         return len(self.lines)
 
+    @property
+    def short_name(self) -> str:
+        """The sheet's, or the file's without its suffix."""
+        is_file = self.name == self.file
+        return PurePath(self.file).stem if is_file else self.name.removeprefix(f"{self.file}, sheet ")
+
     def add_column(self, heading: Heading, runs: Iterable[tuple[str, int]]) -> None:
         """`runs` are each a text and the number of rows that have it."""
         self.headings.append(heading)
@@ -102,6 +109,10 @@ def pack_report(
 class Column:
     def __init__(self, heading: Heading, chunks: list[str]) -> None:
         self.heading, self.unit, self.role, self._chunks = heading.text, heading.unit, heading.role, chunks
+
+    @classmethod
+    def of(cls, heading: str, cells: Iterable[str]) -> "Column":
+        return cls(Heading(heading), [_JOINT.join(cells)])
 
     def batches(self) -> Iterator[list[str]]:
         return (chunk.split(_JOINT) for chunk in self._chunks)

@@ -4,7 +4,6 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass
 from itertools import pairwise
-from pathlib import PurePath
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from sensorplacer.formats.measurements.grouping import combined, varies_within
 from sensorplacer.formats.measurements.options import Answer, Question
 from sensorplacer.formats.measurements.parts import Parts
 from sensorplacer.formats.measurements.selection import ask_which
+from sensorplacer.formats.measurements.split_times import check_order, joined_times
 from sensorplacer.formats.measurements.vocabulary import counts_repeats
 from sensorplacer.formats.tables.times import Moment, moment_of
 from sensorplacer.phrases import counted, listed
@@ -107,14 +107,18 @@ def _seconds(account: Account, parts: Parts, real: np.ndarray) -> tuple[np.ndarr
     """Each real part's time, and whether it has a date."""
     grid, columns = account.grid, account.having("time")
     columns = [column for column in columns if column in account.stated] or columns
-    found = [_Times(account, column, parts.each(grid.filled_down(column))[real]) for column in columns]
+    whole = [column for column in columns if column not in account.split_time.values()]
+    found = [_Times(account, column, parts.each(grid.filled_down(column))[real]) for column in whole]
+    if len(whole) < len(columns):
+        joined = joined_times(account, parts, real, dated=any(_has(times.days) for times in found))
+        found += [_Times(account, column, column.codes) for column in joined]
     found.sort(key=lambda times: -times.variety)
     dated = next((times for times in found if _has(times.days)), None)
     clocked = dated if dated and _has(dated.clocks) else None
     alone = next((times for times in found if _has(times.clocks) and not _has(times.days)), None)
     clocked = alone if alone and (not clocked or clocked.variety < alone.variety) else clocked
     for times in found:
-        if times not in (dated, clocked):
+        if times not in (dated, clocked) and times.column in whole:
             account.roles[times.column] = "ignore"
         # A short number, such as a cycle's seconds, is not meant as one.
         if times.unread and _LIKE_TIME.search(times.unread[0]):
@@ -250,6 +254,8 @@ def identify(
         order = _by_serial(account, grid.block_of[parts.first_rows[real]], [every[n] for n in real.tolist()])
     else:
         order = _by_time(account, seconds, dated)
+    if not dated:
+        check_order(account, parts, real[order])
     labels, values = [every[n] for n in real[order].tolist()], values[order]
     repeats = _repeats(account, parts, real[order], labels, values)
     if repeats and seconds is None:
@@ -262,7 +268,7 @@ def identify(
     order, labels = order[kept], [label for label, keep in zip(labels, kept.tolist(), strict=True) if keep]
     blocks = grid.block_of[parts.first_rows[real[order]]]
     if not parts.serial and len(order) > 1 and len(set(blocks.tolist())) == len(order):
-        labels = [_name_of(grid.blocks[n].name, grid.blocks[n].file) for n in blocks]
+        labels = [grid.blocks[n].short_name for n in blocks]
     if seconds is None and len(labels) > 3 and _falls(labels):
         account.warnings.append(
             "The serial numbers fall, and there are no times. The parts keep the file's order, which may be "
@@ -280,10 +286,6 @@ def identify(
         real[order], tuple(labels) if any(labels) else (), times, batches if any(batches) else ()
     )
     return identity, values[kept]
-
-
-def _name_of(block: str, file: str) -> str:
-    return PurePath(file).stem if block == file else block.removeprefix(f"{file}, sheet ")
 
 
 def _falls(labels: list[str]) -> bool:

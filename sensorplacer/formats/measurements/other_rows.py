@@ -88,6 +88,32 @@ def _odd(captions: list[str], serials: list[str]) -> np.ndarray:
     )
 
 
+def _has_one_part_files(blocks: np.ndarray) -> bool:
+    """`blocks` has each part's."""
+    sizes = np.unique(blocks, return_counts=True)[1]
+    return len(sizes) > 1 and 2 * np.count_nonzero(sizes == 1) > len(sizes)
+
+
+def _odd_files(account: Account, blocks: np.ndarray, named: np.ndarray) -> dict[int, str]:
+    """Where files or sheets hold one part each, their names are labels: the odd ones, by part.
+
+    A part that is `named` by a serial number is doubted only if its file is called a summary.
+    """
+    if not _has_one_part_files(blocks):
+        return {}
+    names = {n: account.grid.blocks[n].short_name for n in np.unique(blocks).tolist()}
+    distinct = sorted(set(names.values()))
+    stems = Counter(_DIGITS.sub("", name) for name in distinct)
+    rare = {stem for stem, count in stems.items() if count < min(_SERIES_OF, len(distinct))}
+    known = {name for name in distinct if (stem := _DIGITS.sub("", name)) in rare and is_summary(stem)}
+    unlike = {name for name, is_odd in zip(distinct, _odd(distinct, []), strict=True) if is_odd}
+    return {
+        part: name
+        for part, name in enumerate(map(names.__getitem__, blocks.tolist()))
+        if name in known or (name in unlike and not named[part])
+    }
+
+
 def _in_batches(of_rows: Callable[[np.ndarray], np.ndarray], values: np.ndarray) -> np.ndarray:
     """Spares a long run several copies of itself."""
     return np.concatenate([of_rows(values[n : n + _BATCH]) for n in range(0, len(values), _BATCH)])
@@ -199,6 +225,8 @@ def _by_values(
     origin = next((values[n] for n in np.flatnonzero(roles == NOMINAL)), typical.round())
     limits = _like_limits(values[unsettled], odd[unsettled], origin)
     blocks = account.grid.block_of[parts.first_rows]
+    if _has_one_part_files(blocks):
+        blocks = np.zeros_like(blocks)  # together they are one table
     core = (roles == PART) & ~odd
     core[unsettled[limits]] = False
     sizes = np.bincount(blocks, core)
@@ -226,6 +254,9 @@ def judge_rows(account: Account, parts: Parts, channels: list[Channel]) -> np.nd
     roles = np.full(parts.count, PART)
     roles[odd] = [_by_word(captions[n]) for n in np.flatnonzero(odd)]
     named = np.array(list(map(bool, serials))) & ~odd
+    for n, name in _odd_files(account, account.grid.block_of[parts.first_rows], named).items():
+        if roles[n] == PART:
+            captions[n], odd[n], roles[n] = name, True, _by_word(_DIGITS.sub("", name))
     roles[empty & (odd | (unreadable & ~named))] = TEXT
     chosen = _chosen(account, parts, captions)
     roles[list(chosen)] = [SKIPPED if role == PART else role for role in chosen.values()]

@@ -6,6 +6,7 @@ from sensorplacer.errors import InputError, raise_if_cancelled
 from sensorplacer.formats.measurements.account import SERIES, Account
 from sensorplacer.formats.measurements.grid import Column
 from sensorplacer.formats.measurements.series import find_series
+from sensorplacer.formats.measurements.split_times import find_split_time
 from sensorplacer.formats.measurements.vocabulary import (
     Quantity,
     is_failure,
@@ -42,6 +43,7 @@ def assign_roles(account: Account) -> None:
         raise_if_cancelled(account.should_stop)
         if column not in account.stated and not _take_headed(account, column):
             account.roles[column] = column.role or _by_content(column)
+    find_split_time(account)
     if name := _name_column(account):
         account.roles[name] = "name"
     for column in account.having("name", "label", "axis"):

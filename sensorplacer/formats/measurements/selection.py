@@ -17,7 +17,8 @@ _MOST_GROUPS = 24
 _SERIALS_LOOKED_AT, _MOSTLY = 1000, 0.7
 _NEARLY_ALL = 0.9
 _FEWEST_PARTS = 3  # in each group, to compare their readings
-_CHANCE = 1e-6  # below which a difference between groups is real
+_CERTAIN, _LIKELY = 1e-6, 1e-3  # chances below which a difference between groups is asked about, and named
+_MOST_SETTINGS = 4  # different fractions in a column. More are a measurement
 
 
 def _codes(account: Account, column: Column) -> np.ndarray:
@@ -133,24 +134,36 @@ def check_unknown_groups(
 ) -> None:
     """Asks about a column of a few words, whatever its heading, if the readings differ with them.
 
-    If they do not, it is named in a warning. `rows` has a row of each part.
+    If they do not, it is named in a warning. So are numbers with which they differ, where a fault may be the
+    cause. `rows` has a row of each part.
     """
     for column in account.having(""):
-        if column in settled or column.has_fractions or not 2 < len(column.texts) <= _MOST_GROUPS:
+        is_measured = column.has_fractions and len(set(column.sample)) > _MOST_SETTINGS
+        if column in settled or is_measured or not 2 < len(column.texts) <= _MOST_GROUPS:
             continue
         codes = column.folded[rows]
-        # Numbers that only go on count weeks or batches, and 0 and 1 are a flag.
+        # Numbers that only go on may count weeks or batches, 0 and 1 be a flag, and fractions a setting.
         is_group = not column.is_numeric or not (
-            (np.diff(codes) >= 0).all() or set(column.texts) <= {"", "0", "1"}
+            column.has_fractions or (np.diff(codes) >= 0).all() or set(column.texts) <= {"", "0", "1"}
         )
-        groups = [deviations[codes == code] for code in np.unique(codes) if code and is_group]
+        groups = [deviations[codes == code] for code in np.unique(codes) if code]
         groups = [group for group in groups if len(group) >= _FEWEST_PARTS]
-        if len(groups) > 1 and _differ(groups):
+        chance, title = _chance_of(groups) if len(groups) > 1 else 1.0, account.title(column)
+        if is_group and chance < _CERTAIN:
             raise ask_which(account, column, codes, ", and the readings differ with it")
-        if len(groups) > 1 or _has_exceptions(column.folded[account.kept]):
+        if chance < _LIKELY:
+            values = account.filters[title] = _values(column, codes)
             account.warnings.append(
-                f"The column {account.title(column)} has {quoted(column.texts[1:], 4)}, and all were read. "
-                "If they are groups, or one marks a failed reading, give it the role group or status."
+                f"The column {title} has {quoted(values, 4)}, and the readings differ with it. All were "
+                f'pooled. If they are groups, choose one, as with --where "{title}={values[0]}".'
+            )
+        elif (is_group and len(groups) > 1) or (
+            not column.has_fractions and _has_exceptions(column.folded[account.kept])
+        ):
+            account.warnings.append(
+                f"The column {title} has {quoted(column.texts[1:], 4)}, and all were read. "
+                "If they are groups, choose with --where. If one marks a failed reading, give the column the "
+                "role status."
             )
 
 
@@ -160,8 +173,8 @@ def _has_exceptions(codes: np.ndarray) -> bool:
     return bool(np.count_nonzero(counts) > 1 and counts.max() > _NEARLY_ALL * len(codes))
 
 
-def _differ(groups: list[np.ndarray]) -> bool:
-    """One-way analysis of variance of each reading, corrected for their number."""
+def _chance_of(groups: list[np.ndarray]) -> float:
+    """That like groups differ so much: an analysis of variance of each reading, times their number."""
     from scipy.special import fdtrc
 
     counts = np.array([(~np.isnan(group)).sum(axis=0) for group in groups])
@@ -172,4 +185,4 @@ def _differ(groups: list[np.ndarray]) -> bool:
         between = explained - sums.sum(axis=0) ** 2 / counts.sum(axis=0)
         across, within = (counts > 0).sum(axis=0) - 1, counts.sum(axis=0) - (counts > 0).sum(axis=0)
         chances = fdtrc(across, within, between / across / ((squares - explained) / within))
-    return bool((chances * len(chances) < _CHANCE).any())
+    return float(np.fmin.reduce(chances * len(chances), initial=1.0))

@@ -24,7 +24,7 @@ _LIMITS = _set(
 _SUMMARIES = _LIMITS | _set(
     "total totals subtotal grand sum summe gesamt count anzahl mean average avg mittelwert moyenne media "
     "média promedio median min max minimum maximum range spannweite std stdev stddev sd standard sigma "
-    "variance stdabw cp cpk pp ppk"
+    "variance stdabw cp cpk pp ppk summary statistics stats statistik zusammenfassung"
 )
 _BESIDE_SUMMARIES = _set("dev deviation value s p of out")
 _REPEATS = _set("run trial repeat repetition rep attempt pass durchlauf")

@@ -50,7 +50,8 @@ def _day(year: int, month: int, day: int) -> float | None:
         return None
 
 
-def _month(word: str) -> int:
+def month_named(word: str) -> int:
+    """0 for none."""
     return _MONTHS.get(word[:4], _MONTHS.get(word[:3], 0))
 
 
@@ -59,13 +60,13 @@ def _date(text: str) -> Moment | None:
         return None
     first, mark, second, last = found.groups()
     if not first.isdigit():
-        day = _day(int(last), _month(first), int(second)) if second.isdigit() else None
+        day = _day(int(last), month_named(first), int(second)) if second.isdigit() else None
     elif len(first) == 4:
-        day = _day(int(first), int(second) if second.isdigit() else _month(second), int(last))
+        day = _day(int(first), int(second) if second.isdigit() else month_named(second), int(last))
     elif len(last) not in (2, 4):
         day = None
     elif not second.isdigit() or mark == ".":
-        day = _day(int(last), int(second) if second.isdigit() else _month(second), int(first))
+        day = _day(int(last), int(second) if second.isdigit() else month_named(second), int(first))
     else:
         dmy, mdy = _day(int(last), int(second), int(first)), _day(int(last), int(first), int(second))
         if dmy is not None and mdy is not None:

@@ -173,3 +173,41 @@ def test_serials_times_and_batches_are_written_read_and_sliced(tmp_path, name):
     write_measurements(written, tmp_path / name)
     run = read_measurements(tmp_path / name, PROJECT).between(4, 7)
     assert (run.labels, run.times.tolist(), run.batches) == (tuple(SERIALS[3:7]), TIMES[3:7], batches[3:7])
+
+
+@pytest.mark.parametrize(
+    ("headings", "form"),
+    [
+        ("Year,Month,Day,Hour,Minute", "%Y,%m,%d,%H,%M"),
+        ("Tag,Monat,Jahr,Stunde,Min", "%d,%m,%y,%H,%M"),
+        ("Year,Month,Day,Time", "%Y,%b,%d,%H:%M"),
+        ("Date,Hour,Minute,Half", "%Y-%m-%d,%I,%M,%p"),
+    ],
+)
+def test_a_time_in_several_columns_orders_the_parts(read, headings, form):
+    wide = read([headings, *HEADER], *([TIMES[n].strftime(form), *WIDE[n]] for n in SHUFFLED))
+    rows = ([TIMES[n].strftime(form), *row[1:]] for n in SHUFFLED for row in long_rows()[8 * n : 8 * n + 8])
+    for run in (wide, read([headings, "Point", "Axis", "Dev"], *rows)):
+        assert_true(run)
+        assert run.times.tolist() == [time.replace(second=0) for time in TIMES]
+
+
+@pytest.mark.parametrize(
+    ("headings", "form"), [("Month,Day,Hour", "%m,%d,%H"), ("Vuosi,Kuukausi,Päivä,Tunti", "%Y,%m,%d,%H")]
+)
+def test_columns_that_make_no_sure_date_are_named_if_they_disagree(read, headings, form):
+    rows = [[time.strftime(form), *row] for time, row in zip(TIMES, WIDE, strict=True)]
+    assert "disagree" not in said(read([headings, *HEADER], *rows))
+    run = read([headings, *HEADER], *(rows[n] for n in SHUFFLED))
+    assert_true(run, TRUTH[SHUFFLED])
+    assert "disagree with the file's order" in said(run)
+
+
+@pytest.mark.parametrize("codes", [[0, 1] * 6, [1] * 6 + [2] * 6, [0.5, 1.5] * 6])
+def test_numbers_with_which_the_readings_differ_are_named(read, codes):
+    first = np.array(codes) == codes[0]
+    moved = TRUTH + np.outer(~first, [1, 0, -1, 0, 0, 0, 0, 0])
+    rows = ["Kod", *HEADER], *([codes[n], SERIALS[n], *moved[n]] for n in range(12))
+    assert f'--where "Kod={codes[0]}"' in said(read(*rows))
+    assert_true(read(*rows, where={"Kod": str(codes[0])}), TRUTH[first])
+    assert not read(rows[0], *([codes[n], *WIDE[n]] for n in range(12))).warnings

@@ -186,3 +186,36 @@ def test_saved_choices_serve_the_next_file_of_that_gauge_only(tmp_path):
     assert_true(read_measurements(write(tmp_path / "tuesday.csv", header, *rows), project))
     assert_true(read_measurements(tmp_path / "tuesday.csv", project, units="mil"), TRUTH * 25.4)
     assert_true(read_measurements(write(tmp_path / "other.csv", HEADER, *WIDE), project))
+
+
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [
+        ("summary", TRUTH[:5].mean(0)),
+        ("mean_20250313", TRUTH[:5].mean(0)),
+        ("limits", TRUTH[0] * 3),
+        ("średnia", TRUTH.mean(0)),
+        ("part 13", TRUTH.mean(0)),
+    ],
+)
+def test_a_summary_file_is_no_part(folder, name, values):
+    write_part(folder / f"{name}.csv", 0, values[None].round(4))
+    run = read_measurements(folder, PROJECT)
+    assert_true(run)
+    assert f"not parts: {name}.csv" in said(run)
+
+
+def test_a_summary_file_among_parts_with_serial_numbers(tmp_path):
+    for row in WIDE:
+        write(tmp_path / f"{row[0]}.csv", HEADER, row)
+    write(tmp_path / "summary.csv", NAMES, TRUTH[:5].mean(0), TRUTH[:5].std(0))
+    write(tmp_path / "B1012.csv", HEADER, WIDE[11]).rename(tmp_path / "last.csv")
+    assert_true(read_measurements(tmp_path, PROJECT))
+
+
+def test_a_file_that_is_named_unlike_the_parts_is_asked_about(folder):
+    write_part(folder / "wynik.csv", 0, TRUTH[:5].mean(0, keepdims=True))
+    with pytest.raises(InputError, match=r"wynik\.csv.*--row"):
+        read_measurements(folder, PROJECT)
+    assert_true(read_measurements(folder, PROJECT, rows={"wynik": "skip"}))
+    assert len(read_measurements(folder, PROJECT, rows={"wynik": "part"}).deviations) == 13
