@@ -9,20 +9,10 @@ from sensorplacer.diagnosis.measurements import Measurements
 from sensorplacer.errors import InputError
 from sensorplacer.formats.measurements import read_measurements, write_measurements
 from sensorplacer.project.readings import list_readings
-from tests.formats.measurements.plant import (
-    HEADER,
-    NAMES,
-    PROJECT,
-    SERIALS,
-    TRUTH,
-    WIDE,
-    assert_true,
-    long_rows,
-    said,
-)
+
+from .plant import HEADER, NAMES, PROJECT, SERIALS, TRUTH, WIDE, assert_true, long_rows, said
 
 TIMES = [datetime(2025, 3, 10, 22, 15) + n * timedelta(hours=9, seconds=7) for n in range(12)]
-SHUFFLED = np.random.default_rng(0).permutation(12)
 
 
 @pytest.mark.parametrize(
@@ -40,17 +30,17 @@ SHUFFLED = np.random.default_rng(0).permutation(12)
         "%Y/%m/%d,%H:%M:%S",
     ],
 )
-def test_parts_are_ordered_by_time(read, form):
+def test_parts_are_ordered_by_time(read, shuffled, form):
     headings = ["Date", "Time"] if "," in form else ["Timestamp"]
-    run = read([*headings, *HEADER], *([TIMES[n].strftime(form), *WIDE[n]] for n in SHUFFLED))
+    run = read([*headings, *HEADER], *([TIMES[n].strftime(form), *WIDE[n]] for n in shuffled))
     assert_true(run)
     assert run.times.tolist() == TIMES and run.labels == tuple(SERIALS)
 
 
-def test_times_as_a_spreadsheet_counts_them_or_under_any_heading(read):
+def test_times_as_a_spreadsheet_counts_them_or_under_any_heading(read, shuffled):
     days = [(time - datetime(1899, 12, 30)) / timedelta(1) for time in TIMES]
-    assert read(["Date", *HEADER], *([days[n], *WIDE[n]] for n in SHUFFLED)).times.tolist() == TIMES
-    assert_true(read(["Kiedy", *HEADER], *([TIMES[n], *WIDE[n]] for n in SHUFFLED)))
+    assert read(["Date", *HEADER], *([days[n], *WIDE[n]] for n in shuffled)).times.tolist() == TIMES
+    assert_true(read(["Kiedy", *HEADER], *([TIMES[n], *WIDE[n]] for n in shuffled)))
 
 
 def test_days_alone_newest_first_and_clock_times_over_midnight(read):
@@ -58,8 +48,8 @@ def test_days_alone_newest_first_and_clock_times_over_midnight(read):
     assert_true(read(["Time", *HEADER], *([f"{(20 + n) % 24}:00", *WIDE[n]] for n in range(12))))
 
 
-def test_dates_that_order_the_parts_in_two_ways(read):
-    rows = ["Date", *HEADER], *([f"{n % 4 + 1}/{n // 4 + 1}/2025", *WIDE[n]] for n in SHUFFLED)
+def test_dates_that_order_the_parts_in_two_ways(read, shuffled):
+    rows = ["Date", *HEADER], *([f"{n % 4 + 1}/{n // 4 + 1}/2025", *WIDE[n]] for n in shuffled)
     with pytest.raises(InputError, match=r"column Date.*--dates dmy.*--dates mdy"):
         read(*rows)
     assert_true(read(*rows, dates="dmy"))
@@ -184,9 +174,9 @@ def test_serials_times_and_batches_are_written_read_and_sliced(tmp_path, name):
         ("Date,Hour,Minute,Half", "%Y-%m-%d,%I,%M,%p"),
     ],
 )
-def test_a_time_in_several_columns_orders_the_parts(read, headings, form):
-    wide = read([headings, *HEADER], *([TIMES[n].strftime(form), *WIDE[n]] for n in SHUFFLED))
-    rows = ([TIMES[n].strftime(form), *row[1:]] for n in SHUFFLED for row in long_rows()[8 * n : 8 * n + 8])
+def test_a_time_in_several_columns_orders_the_parts(read, shuffled, headings, form):
+    wide = read([headings, *HEADER], *([TIMES[n].strftime(form), *WIDE[n]] for n in shuffled))
+    rows = ([TIMES[n].strftime(form), *row[1:]] for n in shuffled for row in long_rows()[8 * n : 8 * n + 8])
     for run in (wide, read([headings, "Point", "Axis", "Dev"], *rows)):
         assert_true(run)
         assert run.times.tolist() == [time.replace(second=0) for time in TIMES]
@@ -195,11 +185,11 @@ def test_a_time_in_several_columns_orders_the_parts(read, headings, form):
 @pytest.mark.parametrize(
     ("headings", "form"), [("Month,Day,Hour", "%m,%d,%H"), ("Vuosi,Kuukausi,Päivä,Tunti", "%Y,%m,%d,%H")]
 )
-def test_columns_that_make_no_sure_date_are_named_if_they_disagree(read, headings, form):
+def test_columns_that_make_no_sure_date_are_named_if_they_disagree(read, shuffled, headings, form):
     rows = [[time.strftime(form), *row] for time, row in zip(TIMES, WIDE, strict=True)]
     assert "disagree" not in said(read([headings, *HEADER], *rows))
-    run = read([headings, *HEADER], *(rows[n] for n in SHUFFLED))
-    assert_true(run, TRUTH[SHUFFLED])
+    run = read([headings, *HEADER], *(rows[n] for n in shuffled))
+    assert_true(run, TRUTH[shuffled])
     assert "disagree with the file's order" in said(run)
 
 

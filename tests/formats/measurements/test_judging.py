@@ -4,18 +4,8 @@ import numpy as np
 import pytest
 
 from sensorplacer.errors import InputError
-from tests.formats.measurements.plant import (
-    HEADER,
-    NAMES,
-    NOMINAL,
-    SERIALS,
-    TRUTH,
-    WIDE,
-    assert_true,
-    long_rows,
-    said,
-    without,
-)
+
+from .plant import HEADER, NAMES, NOMINAL, SERIALS, TRUTH, WIDE, assert_true, long_rows, said, without
 
 LONG = ["Serial", "Point", "Axis", "Value"]
 TOLERANCES = np.array([0.5, 0.5, 0.7, 0.7, 1.0, 1.0, 0.3, 1.5])

@@ -14,19 +14,8 @@ from sensorplacer.formats.measurements import (
     sources,
 )
 from sensorplacer.formats.project_file import load_project, save_project
-from tests.formats.measurements.plant import (
-    HEADER,
-    NAMES,
-    PROJECT,
-    SERIALS,
-    TRUTH,
-    WIDE,
-    assert_true,
-    long_rows,
-    said,
-    without,
-    write,
-)
+
+from .plant import HEADER, NAMES, PROJECT, SERIALS, TRUTH, WIDE, assert_true, long_rows, said, without, write
 
 
 def write_part(path, n, values=TRUTH):

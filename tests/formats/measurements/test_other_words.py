@@ -7,24 +7,12 @@ import pytest
 
 from sensorplacer.errors import InputError
 from sensorplacer.formats.measurements import read_measurements
-from tests.formats.measurements.plant import (
-    HEADER,
-    NAMES,
-    PROJECT,
-    SERIALS,
-    TRUTH,
-    WIDE,
-    assert_true,
-    long_rows,
-    said,
-    without,
-    write,
-)
+
+from .plant import HEADER, NAMES, PROJECT, SERIALS, TRUTH, WIDE, assert_true, long_rows, said, without, write
 
 TOLERANCES = np.array([0.5, 0.7, 0.35, 0.5, 0.8, 0.42, 0.6, 0.5])
 LONG = ["Serial", "Point", "Axis"]
 TIMES = [datetime(2025, 3, 13, 22) + n * timedelta(hours=7, minutes=3) for n in range(12)]
-SHUFFLED = np.random.default_rng(0).permutation(12)
 
 
 @pytest.mark.parametrize(
@@ -110,14 +98,14 @@ def test_a_status_of_numbers_is_no_counter(read):
         "%d%b%Y:%H:%M:%S",
     ],
 )
-def test_times_are_known_under_any_heading(read, form):
-    run = read(["Quando", *HEADER], *([TIMES[n].strftime(form), *WIDE[n]] for n in SHUFFLED))
+def test_times_are_known_under_any_heading(read, shuffled, form):
+    run = read(["Quando", *HEADER], *([TIMES[n].strftime(form), *WIDE[n]] for n in shuffled))
     assert_true(run)
     assert run.times.tolist() == TIMES
 
 
-def test_a_clock_of_digits_alone(read):
-    rows = ([f"{TIMES[n]:%Y%m%d}", int(f"{TIMES[n]:%H%M%S}"), *WIDE[n]] for n in SHUFFLED)
+def test_a_clock_of_digits_alone(read, shuffled):
+    rows = ([f"{TIMES[n]:%Y%m%d}", int(f"{TIMES[n]:%H%M%S}"), *WIDE[n]] for n in shuffled)
     assert read(["Date", "Time", *HEADER], *rows).times.tolist() == TIMES
 
 
@@ -135,8 +123,8 @@ def test_a_part_that_was_typed_in_is_no_row_of_limits(read):
         ("{time:%m-%d-%Y_%H%M}", "", ""),
     ],
 )
-def test_files_are_ordered_by_a_time_in_any_line_or_name(tmp_path, name, above, below):
-    for n, other in enumerate(SHUFFLED):
+def test_files_are_ordered_by_a_time_in_any_line_or_name(tmp_path, shuffled, name, above, below):
+    for n, other in enumerate(shuffled):
         about = {"time": datetime(2025, 12, 25, 6) + timedelta(days=n), "other": other}
         rows = [above.format(**about)], NAMES, TRUTH[n], [below.format(**about)]
         write(tmp_path / f"{name.format(**about)}.csv", *rows)
