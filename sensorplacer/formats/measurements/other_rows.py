@@ -91,7 +91,7 @@ def _odd(captions: list[str], serials: list[str]) -> np.ndarray:
 def _has_one_part_files(blocks: np.ndarray) -> bool:
     """`blocks` has each part's."""
     sizes = np.unique(blocks, return_counts=True)[1]
-    return len(sizes) > 1 and 2 * np.count_nonzero(sizes == 1) > len(sizes)
+    return len(sizes) > 1 and 2 * int((sizes == 1).sum()) > len(sizes)
 
 
 def _odd_files(account: Account, blocks: np.ndarray, named: np.ndarray) -> dict[int, str]:
@@ -254,9 +254,9 @@ def judge_rows(account: Account, parts: Parts, channels: list[Channel]) -> np.nd
     roles = np.full(parts.count, PART)
     roles[odd] = [_by_word(captions[n]) for n in np.flatnonzero(odd)]
     named = np.array(list(map(bool, serials))) & ~odd
-    for n, name in _odd_files(account, account.grid.block_of[parts.first_rows], named).items():
-        if roles[n] == PART:
-            captions[n], odd[n], roles[n] = name, True, _by_word(_DIGITS.sub("", name))
+    for part, name in _odd_files(account, account.grid.block_of[parts.first_rows], named).items():
+        if roles[part] == PART:
+            captions[part], odd[part], roles[part] = name, True, _by_word(_DIGITS.sub("", name))
     roles[empty & (odd | (unreadable & ~named))] = TEXT
     chosen = _chosen(account, parts, captions)
     roles[list(chosen)] = [SKIPPED if role == PART else role for role in chosen.values()]
