@@ -72,7 +72,7 @@ class DiagnoseView(QWidget):
         )
         self.more_button, more = QPushButton("More"), QMenu(self)
         self.more_button.setMenu(more)
-        self.folder_action = more.addAction("Open a &Folder of Measurements…", self.open_folder)
+        more.addAction("Open a &Folder of Measurements…", self.open_folder)
         self.columns_action = more.addAction("Show &What Was Read…", self._review)
         self.save_action = more.addAction("&Save Simulated Parts…", self._save_simulated)
         self.template_action = more.addAction("Export an &Empty Table…", self.export_template)
