@@ -61,9 +61,8 @@ class History:
 class Change(NamedTuple):
     """`onset` is an index in the history. `sizes` has an entry for each of the cause's columns.
 
-    A size is the present shift, with a standard `error`, or the rise in variance.
-    `rivals` are other causes with the sizes that they
-    would need. A shift that is `over` has gone back, and its size is the largest that it had.
+    A size is the present shift, with a standard `error`, or the rise in variance. `rivals` are other causes
+    with the sizes that they would need. A shift that is `over` has gone back; its size is the largest it had.
     """
 
     cause: int
