@@ -5,8 +5,6 @@ import time
 from collections.abc import Iterator
 from contextlib import suppress
 
-import numpy as np
-
 from sensorplacer.errors import Cancelled, InputError, ShouldStop, never_stop
 from sensorplacer.layout.posing import LayoutProblem, pose
 from sensorplacer.project.items import Project
@@ -35,8 +33,7 @@ def tightening_bounds(
     """The quick bound, then ever lower ones, until `s_m` is proven the best or nothing more can be gained."""
     if posed.rank < posed.sources:
         return iter([0.0])
-    places = np.stack([posed.candidates.station[posed.sites], posed.candidates.panel[posed.sites]], axis=1)
-    return upper_bounds(posed.problem, places, count - len(posed.locked), s_m, should_stop)
+    return upper_bounds(posed.problem, count - len(posed.locked), s_m, should_stop)
 
 
 def proven_bound(

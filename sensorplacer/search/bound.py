@@ -47,20 +47,20 @@ def quick_ceilings(problem: Problem, most: int) -> np.ndarray:
 
 
 def upper_bounds(
-    problem: Problem, places: np.ndarray, count: int, reached: float, should_stop: ShouldStop = never_stop
+    problem: Problem, count: int, reached: float, should_stop: ShouldStop = never_stop
 ) -> Iterator[float]:
     """No layout of `count` options has a higher λmin than any of these. The first comes quickly.
 
-    `places` (sites, 2) are each site's station and panel. It ends once `reached` is proven the best.
+    It ends once `reached` is proven the best.
     """
     if not count or not problem.blocks.sites or not problem.quotas.sum():
         yield _rounded_up(float(np.linalg.eigvalsh(problem.base)[0]), problem.base)
         return
     parts = _independent_parts(problem, should_stop)
-    teams = [[_Curve(part, places[sites], count, should_stop) for part, sites in parts]]
+    teams = [[_Curve(part, count, should_stop) for part in parts]]
     # The parts compete for whatever is scarce.
-    if len(parts) > 1 and (problem.quotas.min() < count or problem.rationed is not None):
-        teams.append([_Curve(problem, places, count, should_stop)])
+    if len(parts) > 1 and problem.is_short(count):
+        teams.append([_Curve(problem, count, should_stop)])
     floor = reached * _PROVEN
     while True:
         bound, shares = min((_shared_out(team, count) for team in teams), key=lambda outcome: outcome[0])
@@ -87,8 +87,8 @@ def _rounded_up(bound: float, information: np.ndarray) -> float:
     return bound * (1 + 1e-9) + 1e-14 * float(information.trace()) if bound > 0 else 0.0
 
 
-def _independent_parts(problem: Problem, should_stop: ShouldStop) -> list[tuple[Problem, np.ndarray]]:
-    """The sets of columns that no option and no part of the base connects, as problems with their sites."""
+def _independent_parts(problem: Problem, should_stop: ShouldStop) -> list[Problem]:
+    """The sets of columns that no option and no part of the base connects, each as a problem."""
     blocks = problem.blocks
     touched = np.abs(blocks.take(blocks.spanning())).sum(axis=1)
     linked = (
@@ -98,23 +98,23 @@ def _independent_parts(problem: Problem, should_stop: ShouldStop) -> list[tuple[
     for _ in range(blocks.columns.bit_length()):
         linked = gram(linked.astype(float)) > 0
     if linked.all():
-        return [(problem, np.arange(blocks.sites))]
+        return [problem]
     parts = []
     for columns in np.unique(linked, axis=0):
         raise_if_cancelled(should_stop)
         weights = blocks.traces(np.diag(columns.astype(float))[None]).reshape(blocks.kinds, -1).max(axis=0)
-        pool = Pool(problem, np.flatnonzero(weights > 1e-24 * touched.max() ** 2))
-        part, basis = pool.problem, np.eye(blocks.columns)[:, columns]
+        part = Pool(problem, np.flatnonzero(weights > 1e-24 * touched.max() ** 2)).problem
+        basis = np.eye(blocks.columns)[:, columns]
         probes = problem.probes[~problem.probes[:, ~columns].any(axis=1)] @ basis
         own = replace(part, blocks=part.blocks.transformed(basis), base=basis.T @ part.base @ basis)
-        parts.append((replace(own, probes=probes), pool.sites))
+        parts.append(replace(own, probes=probes))
     return parts
 
 
 class _Curve:
     """`bounds[n]` holds for n sensors, and is the lowest that any witness so far has given."""
 
-    def __init__(self, problem: Problem, places: np.ndarray, count: int, should_stop: ShouldStop) -> None:
+    def __init__(self, problem: Problem, count: int, should_stop: ShouldStop) -> None:
         raise_if_cancelled(should_stop)
         self._problem = problem
         self._designs: dict[int, Round] = {}
@@ -123,8 +123,7 @@ class _Curve:
         self.tried = {0} if problem.blocks.sites else set(range(count + 1))
         if not problem.blocks.sites:
             return
-        firsts = np.flatnonzero(np.diff(places, axis=0, prepend=-1).any(axis=1))
-        self._witnesses = Witnesses(problem, np.append(firsts, len(places)), count, should_stop)
+        self._witnesses = Witnesses(problem, count, should_stop)
         self.bounds[1:] = np.inf
         self.bounds[: options_needed(problem.blocks, problem.base)] = 0
         weakest = np.linalg.eigh(problem.base + count * problem.typical)[1][:, 0]
@@ -147,7 +146,7 @@ class _Curve:
             for design in self._witnesses.rough_rounds(options, count):
                 self._lower(design.curve)
             self._designs[count] = design
-            if problem.blocks.columns > _MOST_EXACT_COLUMNS and not self._witnesses.is_short(count):
+            if problem.blocks.columns > _MOST_EXACT_COLUMNS and not problem.is_short(count):
                 return
             options = design.wanted[:_MOST_EXACT_OPTIONS]
         for design in islice(self._witnesses.exact_rounds(options, count), _ROUNDS):

@@ -86,6 +86,10 @@ class Problem:
         """How many more of each kind a layout may take."""
         return self.quotas - np.bincount(self.kinds_of(layout), minlength=len(self.quotas))
 
+    def is_short(self, count: int) -> bool:
+        """Whether some kind or some sites are too scarce for this many sensors."""
+        return bool(self.quotas.min() < count or (self.rationed is not None and self.rationed.any()))
+
     def is_rationed(self, options: np.ndarray) -> np.ndarray:
         if self.rationed is None:
             return np.zeros(options.shape, dtype=bool)

@@ -71,15 +71,12 @@ def _not_among(values: np.ndarray, known: np.ndarray) -> np.ndarray:
 class Witnesses:
     """For curves up to `most` sensors. `starts` are the first sites of the panels, and then the end."""
 
-    def __init__(self, problem: Problem, starts: np.ndarray, most: int, should_stop: ShouldStop) -> None:
-        self.problem, self.starts, self._most, self._should_stop = problem, starts, most, should_stop
+    def __init__(self, problem: Problem, most: int, should_stop: ShouldStop) -> None:
+        self.problem, self._most, self._should_stop = problem, most, should_stop
+        self.starts = distinct(problem.blocks.starts)  # a pool may leave a panel with no site
         self._rationed = (
             np.zeros(problem.blocks.sites, dtype=bool) if problem.rationed is None else problem.rationed
         )
-
-    def is_short(self, count: int) -> bool:
-        """Whether some kind or some sites are too scarce for this many sensors."""
-        return bool(self.problem.quotas.min() < count or self._rationed.any())
 
     def weights(self, witness: Witness) -> tuple[np.ndarray, float]:
         """What each option adds to the bound, as (kinds, sites), and the bound with no option."""
