@@ -23,7 +23,7 @@ _BINARY = b"AutoCAD Binary DXF"
 _OTHER_FORMATS = {
     b"AC10": "a DWG file. Save it as DXF in your CAD program",
     b"%PDF": "a PDF. Export the drawing as DXF from your CAD program",
-    b"ISO-10303": "a STEP model. Export a flat view of it as DXF",
+    b"ISO-10303": "a STEP model. Give it the extension .step, and import it again",
     b"PK\x03\x04": "a ZIP archive or an office document. Unpack the DXF first",
     b"\x1f\x8b": "compressed. Unpack it first",
 }
