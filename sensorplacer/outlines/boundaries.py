@@ -13,7 +13,7 @@ import shapely
 
 from sensorplacer.outlines.contours import Contour, Tracing, shapes_of
 from sensorplacer.outlines.crossings import faces_between
-from sensorplacer.outlines.network import components
+from sensorplacer.outlines.grouping import components
 from sensorplacer.outlines.shapes import (
     MOST_PAIRS,
     as_lines,

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sensorplacer.outlines.branches import mesh_edges, untangled, without_strays
-from sensorplacer.outlines.network import Mend, Network, components
+from sensorplacer.outlines.grouping import components
+from sensorplacer.outlines.network import Mend, Network
 
 # Lines that enclose more areas than this between them are a mesh, and no assembly.
 _MOST_AREAS = 500

@@ -5,11 +5,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 import shapely
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 from shapely.ops import substring
 
+from sensorplacer.outlines.grouping import components, distinct_rows
 from sensorplacer.outlines.shapes import MOST_PAIRS, as_lines, estimated_pairs
 from sensorplacer.project.items import Point
 
@@ -23,12 +22,6 @@ class Mend(NamedTuple):
     kind: Literal["gap", "overlap", "doubled"]
     at: Point
     size: float
-
-
-def components(count: int, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """A label for each of `count` things, equal for those that the pairs link."""
-    links = coo_array((np.ones(len(first), dtype=bool), (first, second)), shape=(count, count))
-    return connected_components(links, directed=False)[1]
 
 
 class Network:
@@ -52,9 +45,10 @@ class Network:
         self._outward = ends - points[np.column_stack((first + 1, first + sizes - 2)).ravel()]
         # Groups lie far apart along a third axis, so that one search serves them all.
         self._reach = float(np.ptp(points, axis=0).sum()) + noise
-        spots, spot_of = _distinct(np.column_stack((ends, np.repeat(groups, 2) * 2 * self._reach)))
-        self.node, self.position = spot_of, spots
-        self._merge(*KDTree(spots).query_pairs(noise, output_type="ndarray").T)
+        spots = np.column_stack((ends, np.repeat(groups, 2) * 2 * self._reach))
+        distinct, self.node = distinct_rows(spots)
+        self.position = spots[distinct]
+        self._merge(*KDTree(self.position).query_pairs(noise, output_type="ndarray").T)
         # An end that meets a loose end of another group is no gap: the outline goes on in that group.
         self._goes_on = np.zeros(len(ends), dtype=bool)
         if groups.min() < groups.max():
@@ -69,8 +63,8 @@ class Network:
         position[label] = self.position
         self.node, self.position = label[self.node], position
         pairs = np.sort(self.node.reshape(-1, 2), axis=1)
-        _, copy_of = _distinct(np.column_stack((pairs, np.round(self._middles / (8 * self.noise)))))
-        self.original = np.unique(copy_of, return_index=True)[1][copy_of]
+        firsts, copy_of = distinct_rows(np.column_stack((pairs, np.round(self._middles / (8 * self.noise)))))
+        self.original = firsts[copy_of]
         span = np.maximum(np.linalg.norm(self._middles - position[pairs[:, 0], :2], axis=1), self.noise)
         self.has_length = (pairs[:, 0] != pairs[:, 1]) | (span > 2 * self.noise)
         self.counts = (self.original == np.arange(len(pairs))) & self.has_length
@@ -219,15 +213,6 @@ class Network:
         points = self.lines[line].copy()
         points[[0, -1]] = self.position[self.node[2 * line : 2 * line + 2], :2]
         return points
-
-
-def _distinct(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """As `np.unique(rows, axis=0, return_inverse=True)`, which is several times slower."""
-    order = np.lexsort(rows.T)
-    is_new = np.concatenate(([True], (rows[order[1:]] != rows[order[:-1]]).any(axis=1)))
-    inverse = np.empty(len(rows), dtype=int)
-    inverse[order] = np.cumsum(is_new) - 1
-    return rows[order[is_new]], inverse
 
 
 def _meeting_points(

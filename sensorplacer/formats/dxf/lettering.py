@@ -9,8 +9,8 @@ import numpy as np
 import shapely
 
 from sensorplacer.outlines.contours import Tracing
+from sensorplacer.outlines.grouping import components
 from sensorplacer.outlines.nesting import Nesting
-from sensorplacer.outlines.network import components
 from sensorplacer.outlines.shapes import MOST_PAIRS, as_lines, chains_of, estimated_pairs, sizes_of
 
 # The largest letter, as a share of the part that bears it or else of the sheet: in a word of two kinds such

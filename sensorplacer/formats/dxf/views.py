@@ -12,7 +12,7 @@ from sensorplacer.formats.dxf.layers import meaning
 from sensorplacer.formats.dxf.roles import Roles
 from sensorplacer.formats.dxf.sheet import CAPTION
 from sensorplacer.formats.dxf.tracing import Shapes
-from sensorplacer.outlines.network import components
+from sensorplacer.outlines.grouping import components
 from sensorplacer.outlines.shapes import box_corners, extent_of, segments_of
 
 # Panels closer than this share of the largest are one assembly.

@@ -8,7 +8,8 @@ import numpy as np
 from sensorplacer.errors import InputError
 from sensorplacer.formats.parts.contents import Contents, Group
 from sensorplacer.formats.parts.polygons import triangulated
-from sensorplacer.outlines.meshes.topology import areas, compact, edges_of, groups
+from sensorplacer.outlines.grouping import components
+from sensorplacer.outlines.meshes.topology import areas, compact, edges_of
 from sensorplacer.phrases import counted, listed
 
 _MANY_UNUSED = 0.05  # of the nodes; it is all that shows of a deck that was cut short between two lines
@@ -38,7 +39,7 @@ def sheets(
     by_set = [triangulated(vertices.reshape(-1, 3), _faces(file, each, rows)) for each in sets]
     owner = np.repeat(np.arange(len(sets)), [3 * len(triangles) for triangles in by_set])
     edge = edges_of(np.concatenate(by_set)).of.ravel()
-    sheet = groups(len(sets) + edge.max() + 1, np.column_stack([owner, len(sets) + edge]))[: len(sets)]
+    sheet = components(len(sets) + edge.max() + 1, owner, len(sets) + edge)[: len(sets)]
     if (unused := len(nodes) - len(np.unique(np.concatenate(by_set)))) > _MANY_UNUSED * len(nodes):
         notes.append(f"{unused:,} of {len(nodes):,} nodes belong to no shell. Check that the part is whole.")
     found = []

@@ -5,12 +5,12 @@ from collections import Counter
 import numpy as np
 
 from sensorplacer.errors import ShouldStop, raise_if_cancelled
+from sensorplacer.outlines.grouping import components, distinct_rows
 from sensorplacer.outlines.meshes.topology import (
     Triangles,
     areas,
     compact,
     edges_of,
-    groups,
     has_three_corners,
     side_lengths,
 )
@@ -37,7 +37,7 @@ def mended(
     raise_if_cancelled(should_stop)
     whole = triangles[has_three_corners(triangles)]
     found["collapsed"] += len(triangles) - len(whole)
-    triangles = whole[np.sort(_distinct(np.sort(whole, axis=1))[0])]
+    triangles = whole[np.sort(distinct_rows(np.sort(whole, axis=1))[0])]
     found["repeated"] += len(whole) - len(triangles)
     if not len(triangles):
         return vertices[:0], triangles
@@ -52,26 +52,17 @@ def mended(
     return compact(vertices, triangles)
 
 
-def _distinct(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Where each different row first stands, and for every row which of those it equals."""
-    order = np.lexsort(rows.T)
-    fresh = np.ones(len(rows), bool)
-    fresh[1:] = (rows[order[1:]] != rows[order[:-1]]).any(axis=1)
-    kind = np.empty(len(rows), int)
-    kind[order] = np.cumsum(fresh) - 1
-    return order[fresh], kind
-
-
 def _welded(vertices: np.ndarray, triangles: np.ndarray, tolerance: float) -> np.ndarray:
     """Equal vertices become one, and so do those on free edges that nearly meet."""
     from scipy.spatial import cKDTree
 
-    first, kind = _distinct(vertices)
+    first, kind = distinct_rows(vertices)
     triangles = first[kind][triangles]
     edges = edges_of(triangles)
     free = np.unique(edges.ends[edges.uses == 1])
     pairs = cKDTree(vertices[free]).query_pairs(tolerance, output_type="ndarray")
-    _, first, kind = np.unique(groups(len(vertices), free[pairs]), return_index=True, return_inverse=True)
+    label = components(len(vertices), *free[pairs].T)
+    _, first, kind = np.unique(label, return_index=True, return_inverse=True)
     return first[kind][triangles]
 
 
@@ -116,6 +107,7 @@ def _wound_alike(triangles: np.ndarray) -> np.ndarray:
     clash = triangles[pair[:, 0], corner[:, 0]] == triangles[pair[:, 1], corner[:, 1]]
     # Triangle n reversed is n + count. Each patch then falls into two groups, its two consistent windings.
     links = np.column_stack([pair[:, 0], pair[:, 1] + count * clash])
-    kept, turned = groups(2 * count, np.concatenate([links, (links + count) % (2 * count)])).reshape(2, -1)
+    links = np.concatenate([links, (links + count) % (2 * count)])
+    kept, turned = components(2 * count, *links.T).reshape(2, -1)
     votes = np.bincount(kept, minlength=2 * count) + np.linspace(0, 0.5, 2 * count)
     return np.where((votes[turned] > votes[kept])[:, None], triangles[:, ::-1], triangles)

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sensorplacer.outlines.meshes.topology import edges_of, groups, side_lengths
+from sensorplacer.outlines.grouping import components
+from sensorplacer.outlines.meshes.topology import edges_of, side_lengths
 from sensorplacer.project.sight import Sight, area_vectors, unit
 from sensorplacer.project.surface import PLANE
 
@@ -49,7 +50,7 @@ def as_solid(vertices: np.ndarray, triangles: np.ndarray) -> Solid | None:
     along_crease = np.isin(np.arange(len(area)), pair[low & (cosines < _SHARP)[:, None]])
     for crease in _CREASES:
         smooth = cosines > math.cos(math.radians(crease))
-        patch = groups(len(triangles), pair[smooth])
+        patch = components(len(triangles), *pair[smooth].T)
         rims = np.bincount(patch, lengths.sum(axis=1))
         rims -= 2 * np.bincount(patch[pair[smooth, 0]], shared[smooth], len(rims))
         wide = (2 * np.bincount(patch, area) > _WIDEST_CUT_EDGE * roughly * rims)[patch]
@@ -62,7 +63,7 @@ def as_solid(vertices: np.ndarray, triangles: np.ndarray) -> Solid | None:
 
 def _two_sides(pair: np.ndarray, kept: np.ndarray, area: np.ndarray) -> np.ndarray | None:
     """With its cut edges taken out, a sheet falls into two halves."""
-    piece = groups(len(area), pair[kept[pair].all(axis=1)])
+    piece = components(len(area), *pair[kept[pair].all(axis=1)].T)
     sizes = np.bincount(piece, area * kept, 2)
     second, first = np.argsort(sizes)[-2:]
     if sizes[second] <= _LEAST_SIDE * max(sizes.sum(), area.sum() / 2):
@@ -73,7 +74,7 @@ def _two_sides(pair: np.ndarray, kept: np.ndarray, area: np.ndarray) -> np.ndarr
 def _grown(side: np.ndarray, wide: np.ndarray, pair: np.ndarray, bond: np.ndarray) -> np.ndarray:
     """What is left of the wide patches joins the side to which it has the stronger `bond`."""
     left = wide & (side == 0)
-    piece = groups(len(side), pair[left[pair].all(axis=1)])
+    piece = components(len(side), *pair[left[pair].all(axis=1)].T)
     bonds = np.zeros((len(side), 3))
     np.add.at(bonds, (piece[pair], side[pair[:, ::-1]]), bond[:, None])
     bonds[:, 0] = 0

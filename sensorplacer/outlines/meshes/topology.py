@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sensorplacer.outlines.grouping import components
 from sensorplacer.project.sight import area_vectors
 
 Triangles = tuple[np.ndarray, np.ndarray]  # vertices and triangles
@@ -34,19 +35,10 @@ def edges_of(triangles: np.ndarray) -> Edges:
     return Edges(np.column_stack([keys >> 32, keys & 0xFFFFFFFF]), of.reshape(-1, 3), uses)
 
 
-def groups(count: int, links: np.ndarray) -> np.ndarray:
-    """A label for each of `count` things, the same for those that the pairs in `links` connect."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    graph = coo_array((np.ones(len(links), bool), tuple(links.T.astype(np.int32))), shape=(count, count))
-    return connected_components(graph, directed=False)[1]
-
-
 def pieces(triangles: np.ndarray) -> np.ndarray:
     """A label from 0 up for each triangle, the same for those that hang together."""
     links = np.concatenate([triangles[:, :2], triangles[:, 1:]])
-    return np.unique(groups(triangles.max() + 1, links)[triangles[:, 0]], return_inverse=True)[1]
+    return np.unique(components(triangles.max() + 1, *links.T)[triangles[:, 0]], return_inverse=True)[1]
 
 
 def areas(vertices: np.ndarray, triangles: np.ndarray) -> np.ndarray:
